@@ -1,0 +1,1 @@
+"""The Tailquote service: REST API, worker, console, client and commands."""

@@ -1,0 +1,130 @@
+"""The one interface between the methods and everything that quotes, settles or shows a cover."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from tailquote.data import Table
+from tailquote.errors import InputError, Notice
+from tailquote.frequency import Frequency
+from tailquote.laws import DiscreteLaw, Law
+from tailquote.layer import Layer
+from tailquote.loading import Loading
+from tailquote.records import Floats, Ints, Record
+from tailquote.uncertainty import Uncertainty
+
+
+@dataclass(frozen=True)
+class Payouts:
+    """What a rule pays, in row order."""
+
+    amounts: Floats
+    warnings: tuple[Notice, ...] = ()
+    events: Ints | None = None
+    """Rows that share a number here are one event to a quote's terms. None: each row is one."""
+
+
+class TermTable(Record):
+    """A schedule in a term sheet."""
+
+    header: tuple[str, ...]
+    rows: tuple[tuple[str | float | None, ...], ...]
+
+
+class TermSheet(Record):
+    """The cover in plain words. Brokers read it, so it holds no probability or loading."""
+
+    summary: str
+    columns: tuple[str, ...]
+    """What each row must hold to be settled."""
+    clauses: tuple[str, ...] = ()
+    schedule: TermTable | None = None
+
+
+class Subject(Record):
+    """The loss that an index cover stands in for, so that it can be scored on any table."""
+
+    loss: str
+    """The column."""
+    attachment: float = 0
+    limit: float | None = None
+    period: str | None = None
+    """A column whose rows stay together in a fold or a resample."""
+
+
+class Rule(Record, ABC):
+    """From a row of observations to an amount. It holds no pricing."""
+
+    @abstractmethod
+    def pay(self, data: Table) -> Payouts:
+        """Reads its columns with `observe`, so that a missing value never pays zero."""
+
+    @abstractmethod
+    def term_sheet(self) -> TermSheet: ...
+
+
+class Contract(Record):
+    """A payout rule, the law of that payout, and the loading that its method implies.
+
+    Each method subclasses it and narrows `method`, `rule`, `law`, `loading` and `uncertainty` to
+    its own types, which is how stored JSON finds its way back.
+    """
+
+    format: Literal[1] = 1
+    """The version of this JSON."""
+    method: str
+    rule: Rule
+    law: Law
+    frequency: Frequency
+    loading: Loading
+    uncertainty: Uncertainty | None = None
+    """Null for a stated model."""
+    observed: DiscreteLaw | None = None
+    """The payouts on the calibration's rows, for the burn cost, unless `law` is just that."""
+    subject: Subject | None = None
+    """Set where the payout follows an index and the data held losses."""
+    currency: str | None = None
+    unit: float = 1
+    warnings: tuple[Notice, ...] = ()
+    """Caveats on the price, which every quote repeats."""
+
+    def pay(self, data: Table) -> Payouts:
+        """The payout on each row, before any quote's terms."""
+        return self.rule.pay(data)
+
+    @property
+    def history(self) -> DiscreteLaw | None:
+        """The law behind the burn cost; None where the contract comes from a model."""
+        if self.observed is None and self.uncertainty and isinstance(self.law, DiscreteLaw):
+            return self.law
+        return self.observed
+
+    @property
+    def default_attachment(self) -> float:
+        return 0.0
+
+    @property
+    def takes_layers(self) -> bool:
+        """False for a swap, whose payout can be negative."""
+        return True
+
+    @property
+    def sums_insured(self) -> Mapping[str, float] | None:
+        """Zone → amount, where the rule pays a rate."""
+        return None
+
+    def insuring(self, sums_insured: Mapping[str, float] | None) -> "Contract":
+        """The contract that a quote prices and settles: one that pays money for these sums."""
+        if sums_insured is not None:
+            raise InputError(
+                "sums_insured_not_used",
+                "`sums_insured` applies only to a contract with zones. Remove it; `share` and "
+                "`limit` size this cover.",
+                field="sums_insured",
+            )
+        return self
+
+    def cautions(self, layer: Layer, frequency: Frequency, *, own_loading: bool) -> list[Notice]:
+        """Caveats that depend on the quote. `own_loading`: it uses the `contract` principle."""
+        return []

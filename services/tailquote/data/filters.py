@@ -1,0 +1,100 @@
+"""The row filter `where`."""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tailquote.data.columns import Cells, Table, label_key, parse_day, row_count
+from tailquote.errors import InputError, Notice
+from tailquote.records import Bools, Ints
+from tailquote.specs import Condition
+
+_COMPARE: dict[str, Callable[[Any, Any], Any]] = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+def matching_rows(data: Table, where: Sequence[Condition]) -> tuple[Ints, list[Notice]]:
+    """The rows, counted from 1, that meet every condition in turn."""
+    rows = np.arange(1, row_count(data) + 1)
+    warnings = []
+    for condition in where:
+        cells = Cells.of(data, condition.column, "where", rows)
+        values, known, wanted = _comparable(cells, condition)
+        if condition.op == "in":
+            keep = np.isin(values, np.array(wanted))
+        else:
+            keep = _COMPARE[condition.op](values, wanted[0])
+        rows = rows[keep & known]
+        if not len(rows):
+            raise InputError(
+                "no_rows",
+                f"No row is left by the condition {cells.column!r} {condition.op} "
+                f"{condition.value!r}. Check the value against the data.",
+                field="where",
+                column=cells.column,
+            )
+        if not known.all():
+            warnings.append(
+                Notice(
+                    code="where_missing_values",
+                    message=f"{np.count_nonzero(~known):,} rows have no {cells.column!r}, so "
+                    "`where` removed them and they do not count towards the frequency.",
+                )
+            )
+    return rows, warnings
+
+
+def _comparable(cells: Cells, condition: Condition) -> tuple[NDArray[Any], Bools, list[Any]]:
+    """The column, where it is known, and the condition's values, all in one type."""
+    wanted = list(condition.value) if isinstance(condition.value, tuple) else [condition.value]
+    ordered = condition.op in ("<", "<=", ">", ">=")
+
+    def mismatch(holds: str, remedy: str) -> InputError:
+        return InputError(
+            "where_mismatch",
+            f"Column {cells.column!r} holds {holds}, which cannot be compared by "
+            f"{condition.op} with {condition.value!r}. {remedy}",
+            field="where",
+            column=cells.column,
+        )
+
+    if cells.values.dtype.kind == "b" or all(isinstance(value, bool) for value in wanted):
+        if ordered or any(value not in (0, 1) for value in wanted):
+            raise mismatch("true or false", "Use = with true or false.")
+        flags = cells.flags()
+        return flags, ~np.isnan(flags), [float(value) for value in wanted]
+
+    any_text = any(isinstance(value, str) for value in wanted)
+    if cells.values.dtype.kind in "fiu" or (ordered and not any_text):
+        if any_text:
+            raise mismatch("numbers", "Give a number, without quotes.")
+        numbers = cells.numbers()
+        return numbers, ~np.isnan(numbers), wanted
+
+    if cells.values.dtype.kind == "M" or ordered:
+        dates = [parse_day(value) for value in wanted]
+        if None in dates:
+            if cells.values.dtype.kind == "M":
+                raise mismatch("dates", 'Give a date, such as "2024-12-31".')
+            raise mismatch("text", "Use =, != or in.")
+        days = cells.days()
+        return days, ~np.isnat(days), list(np.array(dates, dtype="datetime64[D]"))
+
+    keys = _keys(cells)
+    values = Cells(np.array(wanted, dtype=object), cells.rows, cells.column, cells.field)
+    return keys, keys != "", _keys(values).tolist()
+
+
+def _keys(cells: Cells) -> NDArray[Any]:
+    labels = cells.labels()
+    keys = {label: label_key(label or "") for label in set(labels)}
+    return np.array([keys[label] for label in labels], dtype=object)

@@ -1,0 +1,37 @@
+"""How a method turns the law of a payout into a technical premium."""
+
+from abc import ABC, abstractmethod
+from typing import Literal
+
+from tailquote.laws import DiscreteLaw, Law
+from tailquote.layer import Layer
+from tailquote.records import Floats, Record
+
+
+class Loading(Record, ABC):
+    """The `contract` principle."""
+
+    @abstractmethod
+    def premium(self, law: Law, layer: Layer) -> float:
+        """The technical premium of one event. Infinite where the layer has no price."""
+
+    def charges(self, law: DiscreteLaw, layer: Layer) -> Floats:
+        """What each atom adds to the premium, per unit of probability.
+
+        Only a loading that is linear in the probabilities has these, and only
+        `SampleUncertainty` needs them.
+        """
+        raise NotImplementedError
+
+
+class FlatLoading(Loading):
+    """(1 + loading) × the expected payout."""
+
+    kind: Literal["expected_value"] = "expected_value"
+    loading: float
+
+    def premium(self, law: Law, layer: Layer) -> float:
+        return (1 + self.loading) * layer.mean(law)
+
+    def charges(self, law: DiscreteLaw, layer: Layer) -> Floats:
+        return (1 + self.loading) * layer.recover(law.values)

@@ -1,0 +1,103 @@
+"""What a quote covers and how it is charged. Terms are data, with no pricing in them."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from tailquote.records import LoadingRate, NonNegative, Positive, Probability, Record, Text
+from tailquote.specs import EventsPerYear
+
+
+class ContractPrinciple(Record):
+    """The loading that the contract's own method implies."""
+
+    kind: Literal["contract"] = "contract"
+
+
+class ExpectedValue(Record):
+    """(1 + loading) × the mean of the year's recoveries."""
+
+    kind: Literal["expected_value"] = "expected_value"
+    loading: LoadingRate
+
+
+class StandardDeviation(Record):
+    """The mean of the year's recoveries + loading × their standard deviation."""
+
+    kind: Literal["standard_deviation"] = "standard_deviation"
+    loading: LoadingRate
+
+
+class ProportionalHazard(Record):
+    """The integral of P(the year's recoveries > x) ^ (1 ÷ risk_aversion)."""
+
+    kind: Literal["proportional_hazard"] = "proportional_hazard"
+    risk_aversion: Annotated[float, Field(strict=True, ge=1, le=10)]
+
+
+class CostOfCapital(Record):
+    """The mean of the year's recoveries + rate × (their CVaR − their mean)."""
+
+    kind: Literal["cost_of_capital"] = "cost_of_capital"
+    rate: Annotated[float, Field(strict=True, ge=0, le=1)]
+    tail_share: Probability = 0.01
+    """The share of worst years that the CVaR averages."""
+
+
+Principle = Annotated[
+    ContractPrinciple | ExpectedValue | StandardDeviation | ProportionalHazard | CostOfCapital,
+    Field(discriminator="kind"),
+]
+Ratio = Annotated[float, Field(strict=True, ge=0, lt=1)]
+
+
+class Charges(Record):
+    """The terms that set the price of a given cover."""
+
+    principle: Principle = ContractPrinciple()
+    expense_ratio: Ratio = 0
+    """A share of the gross premium."""
+    brokerage: Ratio = 0
+    """A share of the gross premium."""
+    minimum_premium: NonNegative = 0
+    """In the data's unit."""
+
+    @model_validator(mode="after")
+    def _something_is_left(self) -> Self:
+        if self.expense_ratio + self.brokerage >= 1 - 1e-12:
+            raise ValueError(
+                "`expense_ratio` and `brokerage` are shares of the gross premium, so they must "
+                "add up to less than 1"
+            )
+        return self
+
+
+class Terms(Charges):
+    """A cover on a contract. Amounts are in the data's unit and stated at 100%."""
+
+    attachment: NonNegative | None = None
+    """Per event. By default 0, or the threshold of an `excess_layer` contract."""
+    limit: Positive | None = None
+    """Per event; none by default."""
+    aggregate_deductible: NonNegative = 0
+    """On the year's recoveries."""
+    aggregate_limit: Positive | None = None
+    """On the year's recoveries, after the aggregate deductible."""
+    reinstatements: Annotated[tuple[LoadingRate, ...], Field(max_length=100)] | None = None
+    """One rate each, pro rata to amount: [1, 1] is two at 100%. Null: unlimited and free."""
+    share: Annotated[float, Field(strict=True, gt=0, le=1)] = 1
+    """Multiplies payouts and the technical premium."""
+    events_per_year: EventsPerYear | None = None
+    """Replaces the contract's frequency, for another volume of business."""
+    sums_insured: (
+        Annotated[dict[Text, NonNegative], Field(min_length=1, max_length=10_000)] | None
+    ) = None
+    """Zone → amount, for a contract with zones. Zones left out are not covered."""
+
+    @model_validator(mode="after")
+    def _reinstatements_need_a_limit(self) -> Self:
+        if self.reinstatements is not None and self.limit is None:
+            raise ValueError(
+                "`reinstatements` restore a `limit`, and none is given; give one or remove them"
+            )
+        return self

@@ -1,0 +1,33 @@
+"""Every method. A new one is a folder with a `METHODS` tuple, and a line here."""
+
+import json
+from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from tailquote.contract import Contract
+from tailquote.errors import InputError
+from tailquote.method import Method
+
+
+@cache
+def methods() -> Mapping[str, Method]:
+    """Name → method, loaded on first use so that importing the library stays quick."""
+    folders = sorted(path.parent.name for path in Path(__file__).parent.glob("*/methods.py"))
+    modules = (import_module(f"tailquote.{folder}.methods") for folder in folders)
+    return {method.name: method for module in modules for method in module.METHODS}
+
+
+def load_contract(stored: str | bytes | Mapping[str, Any]) -> Contract:
+    """The contract that `Contract.model_dump_json` wrote."""
+    fields = json.loads(stored) if isinstance(stored, str | bytes) else stored
+    method = methods().get(fields.get("method", ""))
+    if method is None or method.contract is None or fields.get("format") != 1:
+        raise InputError(
+            "unknown_contract_format",
+            f"This release cannot read a {fields.get('method')!r} contract in format "
+            f"{fields.get('format')!r}. Open it with the release that wrote it, or a later one.",
+        )
+    return method.contract.model_validate(fields)
