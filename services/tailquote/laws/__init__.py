@@ -3,5 +3,16 @@
 from tailquote.laws.base import Law
 from tailquote.laws.discrete import DiscreteLaw, merge_atoms
 from tailquote.laws.gpd import GpdLaw, gpd_layer_mean
+from tailquote.laws.parametric import GammaLaw, LognormalLaw, ParetoLaw, WeibullLaw
 
-__all__ = ["DiscreteLaw", "GpdLaw", "Law", "gpd_layer_mean", "merge_atoms"]
+__all__ = [
+    "DiscreteLaw",
+    "GammaLaw",
+    "GpdLaw",
+    "Law",
+    "LognormalLaw",
+    "ParetoLaw",
+    "WeibullLaw",
+    "gpd_layer_mean",
+    "merge_atoms",
+]

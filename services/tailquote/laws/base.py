@@ -38,6 +38,11 @@ class Law(Record, ABC):
         """The values that X takes with a positive probability, ascending, and those chances."""
         return np.empty(0), np.empty(0)
 
+    @property
+    def kinks(self) -> Floats:
+        """Where the density jumps, such as at a threshold. A hint: it makes quotes faster."""
+        return np.empty(0)
+
     def reaching(self, x: float) -> float:
         """P(X ≥ x), which counts a payout that lands exactly on a limit."""
         return float(self.survival(np.nextafter(x, -np.inf)))

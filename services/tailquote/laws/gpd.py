@@ -20,8 +20,11 @@ class GpdLaw(Law):
 
     kind: Literal["gpd"] = "gpd"
     location: NonNegative = 0
+    """The smallest loss."""
     shape: Annotated[float, Field(strict=True, ge=-10, le=10)]
+    """ξ, the tail index: higher is heavier, and the mean is infinite at 1 or more."""
     scale: Positive
+    """σ, in the unit of the loss."""
 
     def survival(self, x: ArrayLike) -> Floats:
         excess = np.maximum(np.asarray(x, dtype=np.float64) - self.location, 0)
@@ -41,6 +44,10 @@ class GpdLaw(Law):
     @property
     def tail_index(self) -> float:
         return max(self.shape, 0.0)
+
+    @property
+    def kinks(self) -> Floats:
+        return np.array([self.location])
 
 
 def _hazard(excess: ArrayLike, shape: ArrayLike, scale: ArrayLike) -> Floats:

@@ -1,0 +1,18 @@
+"""What a model implies before any quote's terms."""
+
+from tailquote.specs import Result
+
+
+class StatedModelResult(Result):
+    """Means are null where the tail is too heavy to have one."""
+
+    events_per_year: float | None
+    """Null where none was stated, so that prices are per event."""
+    mean_per_event: float | None
+    """The expected loss of one event."""
+    annual_mean: float | None
+    """The expected loss of a year."""
+    premium_per_event: float | None
+    """The mean with its loading."""
+    tail_index: float
+    """γ such that P(loss > x) falls like x^(−1/γ); 0 for a lighter tail."""
