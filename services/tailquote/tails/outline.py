@@ -1,0 +1,110 @@
+"""The edge of a tail's confidence region, kept so that any price gets its range with no refit."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import rel_entr
+
+from tailquote.records import FloatArray, Floats, Ints, Record
+from tailquote.tails.roots import step_to
+
+_PATCH = 5
+_ZOOMS = 2
+# Takes five evenly spaced values to seventeen on the quartic through them.
+_REFINE = np.vander(np.linspace(-2, 2, 17), _PATCH) @ np.linalg.inv(np.vander(np.arange(-2.0, 3)))
+
+
+class TailPoint(NamedTuple):
+    """P(X > u + y) = probability × (1 + shape × y ÷ scale)^(−1/shape)."""
+
+    probability: float
+    shape: float
+    scale: float
+
+
+class TailOutline(Record):
+    """A grid over the shapes and scales that the data allow, with the range of p at each node.
+
+    p is the probability of passing the threshold. The four arrays have one size: a row for each
+    shape of a GPD, and a single row for a Pareto tail, whose scale follows from its shape.
+    """
+
+    shapes: FloatArray
+    scales: FloatArray
+    lowest_probabilities: FloatArray
+    highest_probabilities: FloatArray
+
+    @cached_property
+    def shape_range(self) -> tuple[float, float]:
+        """The confidence interval of the shape."""
+        return float(self.shapes.min()), float(self.shapes.max())
+
+    def extreme(
+        self, value: Callable[[Floats, Floats, Floats], Floats], *, highest: bool
+    ) -> TailPoint:
+        """The point of the region where `value(probability, shape, scale)` is highest or lowest.
+
+        `value` works element by element on two-dimensional arrays, may be infinite, and must not
+        fall as the probability or the scale rises. After one pass over the grid, two more look
+        between the nodes around the best.
+        """
+        sheet = self.highest_probabilities if highest else self.lowest_probabilities
+        grid = np.stack([sheet, self.shapes, np.log(self.scales)])
+        for zooms_left in range(_ZOOMS, -1, -1):
+            scales = np.exp(grid[2])
+            values = value(grid[0], grid[1], scales)
+            values = values if highest else -values
+            row, column = divmod(int(values.argmax()), values.shape[1])
+            if not zooms_left or np.isinf(values[row, column]):
+                break
+            if len(values) > 1:
+                # An end row may be a single point, which says nothing of the best column.
+                column = int(values[min(max(row, 1), len(values) - 2)].argmax())
+                grid = _REFINE @ grid[:, _around(row, len(values))]
+            grid = grid[:, :, _around(column, values.shape[1])] @ _REFINE.T
+            grid[0] = grid[0].clip(0, 1)
+            grid[1] = grid[1].clip(*self.shape_range)
+        probability, shape = grid[:2, row, column].tolist()
+        return TailPoint(probability, shape, float(scales[row, column]))
+
+
+def _around(node: int, size: int) -> slice:
+    start = min(max(node - _PATCH // 2, 0), size - _PATCH)
+    return slice(start, start + _PATCH)
+
+
+def across(low: float, high: float, nodes: int) -> Floats:
+    """Nodes that crowd at both ends as a circle's do, so that an outline is smooth along them."""
+    share = (1 - np.cos(np.linspace(0, np.pi, nodes))) / 2
+    return np.asarray(low * (1 - share) + high * share)
+
+
+def bernoulli_divergence(first: ArrayLike, second: ArrayLike) -> Floats:
+    """KL(first‖second) between two probabilities of one event."""
+    rest = rel_entr(np.subtract(1, first), np.subtract(1, second))
+    return np.asarray(np.maximum(rel_entr(first, second) + rest, 0))
+
+
+def probability_range(
+    centre: ArrayLike, rows: int, spare: Floats, *, tilting: bool = False
+) -> tuple[Floats, Floats]:
+    """The two p at which 2 × rows × KL(centre‖p) uses up the `spare` deviance.
+
+    With `tilting`, the divergence is KL(p‖centre).
+    """
+    middle = np.broadcast_to(centre, spare.shape).ravel()
+    # The highest p is 1 − the lowest for the opposite event.
+    starts = np.concatenate([middle, 1 - middle])
+    usable = np.tile(np.where(spare > 1e-7, spare, 0).ravel(), 2)
+    roots = np.sqrt(np.where(starts > 0, usable, 0))
+
+    def level(steps: Floats, at: Ints) -> Floats:
+        pair = starts[at], starts[at] * np.exp(-steps)
+        return np.sqrt(2 * rows * bernoulli_divergence(*(pair[::-1] if tilting else pair)))
+
+    guess = roots * np.sqrt((1 - starts + 1 / rows) / (rows * starts + 1))
+    lowest, opposite = np.split(starts * np.exp(-step_to(level, roots, guess, 50)), 2)
+    return lowest.reshape(spare.shape), 1 - opposite.reshape(spare.shape)
