@@ -1,0 +1,52 @@
+"""A column whose type is settled."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import cast
+
+import polars as pl
+
+from tailquote.errors import Notice
+from tailquote_app.datasets.reading.records import ColumnProfile, ColumnType, DecimalMark
+
+_TYPES: dict[object, ColumnType] = {pl.Float64: "number", pl.Date: "date", pl.Boolean: "boolean"}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    values: pl.Series
+    """Float64, Date, Boolean or String; null where missing or stray."""
+    stray: pl.Series | None = None
+    """The text of cells that are not of the column's type; null elsewhere."""
+    ambiguity: Notice | None = None
+    """Why no method may use the column. Its values are then the text as written."""
+    decimal: DecimalMark | None = None
+    day_first: bool | None = None
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def type(self) -> ColumnType:
+        return _TYPES.get(self.values.dtype.base_type(), "text")
+
+    def filter(self, keep: pl.Series) -> "Column":
+        stray = None if self.stray is None else self.stray.filter(keep)
+        return replace(self, values=self.values.filter(keep), stray=unless_empty(stray))
+
+    def profile(self) -> ColumnProfile:
+        stray = 0 if self.stray is None else self.stray.count()
+        numbers = self.type == "number" and self.values.count() > 0
+        total = float(self.values.sum()) if numbers else math.nan
+        return ColumnProfile(
+            name=self.name,
+            type=self.type,
+            missing=self.values.null_count() - stray,
+            stray=stray,
+            min=cast(float, self.values.min()) if numbers else None,
+            max=cast(float, self.values.max()) if numbers else None,
+            sum=total if math.isfinite(total) else None,
+        )
+
+
+def unless_empty(cells: pl.Series | None) -> pl.Series | None:
+    return cells if cells is not None and cells.count() else None

@@ -1,0 +1,96 @@
+"""The stored form of a dataset: one Parquet file, laid out as docs/files.md describes."""
+
+import datetime as dt
+import io
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tailquote.errors import InputError
+from tailquote_app.datasets.reading.column import Column
+
+_METADATA_KEY = "tailquote"
+
+
+def to_parquet(columns: Sequence[Column]) -> bytes:
+    # Named by position, so that no name of a user's can clash with a column of strays.
+    stored = {}
+    for position, column in enumerate(columns):
+        stored[f"value_{position}"] = column.values
+        if column.stray is not None:
+            stored[f"stray_{position}"] = column.stray
+    layout = {
+        "version": 1,
+        "row_count": len(columns[0].values),
+        "columns": [
+            {"name": column.name, "ambiguity": column.ambiguity and column.ambiguity.model_dump()}
+            for column in columns
+        ],
+    }
+    buffer = io.BytesIO()
+    pl.DataFrame(stored).write_parquet(
+        buffer, compression="lz4", statistics=False, metadata={_METADATA_KEY: json.dumps(layout)}
+    )
+    return buffer.getvalue()
+
+
+class StoredTable(Mapping[str, NDArray[Any]]):
+    """A stored dataset as the library's `Table`. A column is loaded when first asked for."""
+
+    def __init__(self, parquet: bytes) -> None:
+        layout = json.loads(pl.read_parquet_metadata(io.BytesIO(parquet))[_METADATA_KEY])
+        self.row_count: int = layout["row_count"]
+        self._parquet = parquet
+        self._stored = set(pl.read_parquet_schema(parquet))
+        self._positions = {column["name"]: at for at, column in enumerate(layout["columns"])}
+        self._ambiguities = {column["name"]: column["ambiguity"] for column in layout["columns"]}
+        self._loaded: dict[str, NDArray[Any]] = {}
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._positions)
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._positions
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if ambiguity := self._ambiguities[name]:
+            raise InputError(ambiguity["code"], ambiguity["message"], column=name)
+        if name not in self._loaded:
+            frame = pl.read_parquet(self._parquet, columns=self._parts(name))
+            self._loaded[name] = _array(*frame.get_columns())
+        return self._loaded[name]
+
+    def rows(self, offset: int, limit: int) -> list[dict[str, Any]]:
+        """A page of rows as JSON values. Dates are ISO text; a stray cell is its text."""
+        if offset >= self.row_count:
+            return []
+        page = pl.scan_parquet(self._parquet).slice(offset, min(limit, self.row_count)).collect()
+        columns = [_json_cells(*(page[part] for part in self._parts(name))) for name in self]
+        return [dict(zip(self, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def _parts(self, name: str) -> list[str]:
+        at = self._positions[name]
+        return [part for part in (f"value_{at}", f"stray_{at}") if part in self._stored]
+
+
+def _array(values: pl.Series, stray: pl.Series | None = None) -> NDArray[Any]:
+    array = values.to_numpy()
+    if stray is not None:
+        array = np.where(stray.is_null().to_numpy(), array.astype(object), stray.to_numpy())
+    # Shared by every method that asks, so none may change it.
+    array.flags.writeable = False
+    return array
+
+
+def _json_cells(values: pl.Series, stray: pl.Series | None = None) -> list[Any]:
+    cells = [cell.isoformat() if isinstance(cell, dt.date) else cell for cell in values]
+    if stray is None:
+        return cells
+    return [cell if text is None else text for cell, text in zip(cells, stray, strict=True)]
