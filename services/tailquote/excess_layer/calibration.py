@@ -1,0 +1,202 @@
+"""From a column of losses to a contract that quotes any layer with an interval."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from tailquote.data import Table
+from tailquote.errors import Notice
+from tailquote.excess_layer import checks, figures
+from tailquote.excess_layer.contract import ExcessLayerContract, ExcessLayerRule
+from tailquote.excess_layer.hill import HillTails
+from tailquote.excess_layer.intervals import premium_intervals
+from tailquote.excess_layer.law import ExcessLayerLaw, ExcessLayerLoading, tail_premium
+from tailquote.excess_layer.losses import RankedLosses, Tail
+from tailquote.excess_layer.regions import pareto_outline
+from tailquote.excess_layer.result import ExcessLayerResult, LayerIntervals, TailFitTest
+from tailquote.excess_layer.scan import (
+    as_interval,
+    as_layer_intervals,
+    scan_gpd,
+    scan_pareto,
+    tails_around,
+)
+from tailquote.excess_layer.spec import ExcessLayerSpec
+from tailquote.excess_layer.threshold import choose_tail
+from tailquote.excess_layer.uncertainty import ExcessLayerUncertainty, unbounded_interval
+from tailquote.figures import Figure
+from tailquote.frequency import Frequency
+from tailquote.laws import DiscreteLaw
+from tailquote.layer import Layer
+from tailquote.method import Calibration, Progress, no_progress, stage
+from tailquote.records import finite_or_none
+from tailquote.tails import TailOutline
+
+
+@dataclass(frozen=True)
+class _Fit:
+    shape: float
+    scale: float
+    outline: TailOutline
+    intervals: LayerIntervals
+
+
+def check_excess_layer(data: Table, spec: ExcessLayerSpec) -> None:
+    choose_tail(RankedLosses.read(data, spec)[0], spec)
+
+
+def calibrate_excess_layer(
+    data: Table, spec: ExcessLayerSpec, *, progress: Progress = no_progress
+) -> Calibration[ExcessLayerResult, ExcessLayerContract]:
+    """Fits S(x) = p · (x/u)^(−1/γ), or a GPD, above a threshold u, and keeps the losses below.
+
+    A layer's premium per event is ∫ S(x)^(1/ρ) dx over it. Its interval is its range over a
+    confidence region for the tail (Ameraoui, Boukhetala and Dupuy, 2024, corrected).
+
+    >>> from tailquote import Terms, quote
+    >>> losses = ((np.arange(1000) + 0.5) / 1000) ** -0.5
+    >>> spec = ExcessLayerSpec(loss="loss", tail_count=100, years=10)
+    >>> fitted = calibrate_excess_layer({"loss": losses}, spec)
+    >>> price = quote(fitted.contract, Terms(attachment=5, limit=5))
+    >>> [round(x, 1) for x in (price.interval.lower, price.premium, price.interval.upper)]
+    [7.2, 10.0, 13.0]
+    """
+    ranked, sample = RankedLosses.read(data, spec)
+    tail = choose_tail(ranked, spec)
+    progress(0.2)
+    is_gpd = spec.tail_model == "gpd"
+    fit = (_fit_gpd if is_gpd else _fit_pareto)(tail, ranked.rows, spec)
+    statistic = checks.fit_statistic(tail, fit.shape, fit.scale)
+    progress(0.5)
+
+    smaller = ranked.losses[tail.count :]
+    law = ExcessLayerLaw(
+        body=DiscreteLaw.of(smaller if len(smaller) else [tail.threshold]),
+        threshold=tail.threshold,
+        tail_share=tail.count / ranked.rows,
+        shape=fit.shape,
+        scale=fit.scale,
+    )
+    contract = ExcessLayerContract(
+        rule=ExcessLayerRule(loss=spec.loss, default_attachment=tail.threshold),
+        law=law,
+        frequency=Frequency.of(spec, sample.events),
+        loading=ExcessLayerLoading(risk_aversion=spec.risk_aversion),
+        uncertainty=ExcessLayerUncertainty(
+            confidence=spec.confidence,
+            method="profile_likelihood" if is_gpd else spec.interval,
+            outline=fit.outline,
+            sample_size=ranked.rows,
+        ),
+        observed=DiscreteLaw.of(ranked.losses),
+        currency=spec.currency,
+        unit=spec.unit,
+        warnings=(
+            *sample.warnings,
+            *checks.data_notices(ranked, tail),
+            *checks.fit_notices(tail, fit.shape, statistic),
+        ),
+    )
+    stated = "tail_count" if spec.tail_count else None
+    result = ExcessLayerResult(
+        rows_used=sample.rows_used,
+        tail_model=spec.tail_model,
+        threshold=tail.threshold,
+        tail_count=tail.count,
+        censored_count=int(tail.censored.sum()),
+        tail_share=law.tail_share,
+        threshold_rule="threshold" if spec.threshold is not None else stated or "guillou_hall",
+        tail_index=fit.shape,
+        tail_index_interval=as_interval(
+            np.array(fit.outline.shape_range), spec.confidence, contract.uncertainty.method
+        ),
+        shape=fit.shape,
+        scale=fit.scale,
+        premium_per_event=finite_or_none(contract.loading.premium(law, Layer(tail.threshold))),
+        intervals=fit.intervals,
+        fit_test=TailFitTest(
+            name="kolmogorov_smirnov" if is_gpd else "koning_peng",
+            statistic=statistic,
+            critical_value=checks.CRITICAL_VALUE,
+            rejected=statistic > checks.CRITICAL_VALUE,
+        ),
+    )
+    return Calibration(
+        result=result,
+        contract=contract,
+        warnings=(*contract.warnings, *_result_notices(spec, result, contract)),
+        figures=_figures(ranked, tail, law, spec, stage(progress, 0.6, 1)),
+    )
+
+
+def _fit_pareto(tail: Tail, rows: int, spec: ExcessLayerSpec) -> _Fit:
+    hill = HillTails.of([tail], rows)
+    index = float(hill.tail_indices[0])
+    ends = premium_intervals(hill, spec.risk_aversion, spec.confidence)[:, :, 0]
+    outline = pareto_outline(hill, spec.interval, spec.confidence)
+    return _Fit(index, index * tail.threshold, outline, as_layer_intervals(ends, spec.confidence))
+
+
+def _fit_gpd(tail: Tail, rows: int, spec: ExcessLayerSpec) -> _Fit:
+    fit = tail.fit_gpd()
+    outline = fit.outline(rows, spec.confidence)
+    premium = partial(tail_premium, risk_aversion=spec.risk_aversion)
+    ends = np.array([premium(*outline.extreme(premium, highest=end)) for end in (False, True)])
+    profile = as_interval(ends, spec.confidence, "profile_likelihood")
+    intervals = LayerIntervals(normal=None, likelihood_ratio=profile, data_tilting=None)
+    return _Fit(fit.shape, fit.scale, outline, intervals)
+
+
+def _result_notices(
+    spec: ExcessLayerSpec, result: ExcessLayerResult, contract: ExcessLayerContract
+) -> list[Notice]:
+    """Caveats on the layer above the threshold. A quote gets those of its own layer instead."""
+    layer, rho = Layer(result.threshold), spec.risk_aversion
+    notices = contract.cautions(layer, contract.frequency, own_loading=True)
+    # A quote can make a per-event contract yearly, so say this now.
+    given = contract.rows_as_given(layer, contract.frequency)
+    if given and contract.frequency.basis == "per_event":
+        notices.append(given)
+    regions = result.intervals.likelihood_ratio, result.intervals.data_tilting
+    if result.premium_per_event is None:
+        notices.append(
+            Notice(
+                code="infinite_premium",
+                message=f"The tail index of {result.tail_index:.3g} × the risk aversion of {rho:g} "
+                "is 1 or more, so an unlimited layer has no finite premium and "
+                "`premium_per_event` is null, as is any end of its intervals that is infinite. "
+                "Layers with a `limit` quote as usual.",
+            )
+        )
+    elif any(interval and interval.upper is None for interval in regions):
+        notices.append(unbounded_interval(rho))
+    if spec.tail_model == "gpd" and spec.interval == "data_tilting":
+        notices.append(
+            Notice(
+                code="interval_replaced",
+                message="Data tilting applies only to a Pareto tail. Quotes on this contract carry "
+                "the GPD's profile-likelihood interval.",
+            )
+        )
+    return notices
+
+
+def _figures(
+    ranked: RankedLosses, tail: Tail, law: ExcessLayerLaw, spec: ExcessLayerSpec, progress: Progress
+) -> tuple[Figure, ...]:
+    drawn = [
+        figures.survival_plot(ranked, tail, law),
+        figures.quantile_plot(*figures.quantile_pairs(tail, law.shape, law.scale)),
+    ]
+    tails, rule = tails_around(ranked, tail.count), figures.count_rule("Used", tail.count)
+    if tails and spec.tail_model == "gpd":
+        counts = np.array([one.count for one in tails], dtype=np.float64)
+        drawn += figures.gpd_plots(counts, *scan_gpd(tails, progress), rule)
+    elif tails:
+        scan = scan_pareto(tails, ranked.rows, spec.risk_aversion, spec.confidence, progress)
+        drawn += [
+            figures.hill_plot(scan, spec.confidence, rule),
+            *figures.premium_plots(scan, rule),
+        ]
+    return tuple(drawn)
