@@ -25,6 +25,16 @@ class Payouts:
     """Rows that share a number here are one event to a quote's terms. None: each row is one."""
 
 
+@dataclass(frozen=True)
+class Stakes:
+    """What rides on each row, where rows are not alike."""
+
+    sums_insured: Floats
+    """Turns the row's loss into the unit of its payout: 1 where both are money already."""
+    premiums: Floats
+    """The row's technical premium, with no terms."""
+
+
 class TermTable(Record):
     """A schedule in a term sheet."""
 
@@ -124,6 +134,10 @@ class Contract(Record):
                 field="sums_insured",
             )
         return self
+
+    def stakes(self, data: Table) -> Stakes | None:
+        """For scoring the contract that `insuring` gave; None where all rows are alike."""
+        return None
 
     def cautions(self, layer: Layer, frequency: Frequency, *, own_loading: bool) -> list[Notice]:
         """Caveats that depend on the quote. `own_loading`: it uses the `contract` principle."""

@@ -21,7 +21,7 @@ def methods() -> Mapping[str, Method]:
 
 
 def load_contract(stored: str | bytes | Mapping[str, Any]) -> Contract:
-    """The contract that `Contract.model_dump_json` wrote."""
+    """The contract that `Contract.model_dump_json` wrote, or that the API answered with."""
     fields = json.loads(stored) if isinstance(stored, str | bytes) else stored
     method = methods().get(fields.get("method", ""))
     if method is None or method.contract is None or fields.get("format") != 1:
@@ -30,4 +30,5 @@ def load_contract(stored: str | bytes | Mapping[str, Any]) -> Contract:
             f"This release cannot read a {fields.get('method')!r} contract in format "
             f"{fields.get('format')!r}. Open it with the release that wrote it, or a later one.",
         )
-    return method.contract.model_validate(fields)
+    own = method.contract.model_fields
+    return method.contract.model_validate({k: v for k, v in fields.items() if k in own})

@@ -1,0 +1,3 @@
+from tailquote_app.cli import main
+
+main()

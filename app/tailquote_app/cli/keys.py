@@ -1,0 +1,63 @@
+"""Commands that manage keys straight in the database, for when no admin key is at hand."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tailquote_app.ids import new_id
+from tailquote_app.keys.roles import OPERATOR, Role
+from tailquote_app.settings import read_settings
+
+if TYPE_CHECKING:
+    import sqlalchemy as sa
+
+app = typer.Typer(help="Create, list and revoke keys.", no_args_is_help=True)
+
+
+@contextmanager
+def _transaction() -> Iterator["sa.Connection"]:
+    from tailquote_app import logs
+    from tailquote_app.storage.schema import open_database
+
+    logs.configure("warning")
+    with open_database(read_settings()) as database, database.write() as connection:
+        yield connection
+
+
+@app.command()
+def create(
+    name: Annotated[str, typer.Option(help="Whose key it is.")],
+    role: Annotated[Role, typer.Option()],
+) -> None:
+    """Create a key and print its secret, once."""
+    from tailquote_app.keys import store
+
+    secret = store.random_secret()
+    with _transaction() as connection:
+        store.insert(connection, OPERATOR, new_id("key"), name=name, role=role, secret=secret)
+    print(secret)
+
+
+@app.command("list")
+def list_keys() -> None:
+    """Print each key's id, role, state and name."""
+    from tailquote_app.storage.tables import keys
+
+    with _transaction() as connection:
+        rows = connection.execute(keys.select().order_by(keys.c.id.desc())).all()
+    for row in rows:
+        print(
+            f"{row.id}  {row.role:<11}  {'revoked' if row.revoked_at else 'active':<7}  {row.name}"
+        )
+
+
+@app.command()
+def revoke(key_id: Annotated[str, typer.Argument(help="From `keys list`.")]) -> None:
+    """Revoke a key at once."""
+    from tailquote_app.keys import store
+
+    with _transaction() as connection:
+        store.revoke(connection, OPERATOR, key_id)
+    print(f"Revoked {key_id}.")

@@ -1,0 +1,1 @@
+"""Stored contracts: reading, settling and publishing them."""

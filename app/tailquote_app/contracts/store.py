@@ -1,0 +1,97 @@
+"""A contract's row. Its definition never changes; only its publication does."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from functools import lru_cache
+from typing import Any
+
+import sqlalchemy as sa
+
+import tailquote
+from tailquote import Contract, load_contract
+from tailquote_app.audit.store import record
+from tailquote_app.errors import NotFoundError
+from tailquote_app.keys.roles import Caller
+from tailquote_app.storage.database import Database, by_id, fetch
+from tailquote_app.storage.tables import contracts, datasets
+
+_CACHED = 128
+
+LISTED = tuple(column for column in contracts.c if column.name != "definition")
+OFFER = by_id(contracts, contracts.c.status, contracts.c.publication)
+
+
+class ContractCache:
+    """Keeps the contracts in use parsed, which is most of the cost of a quote."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self.load = lru_cache(_CACHED)(self._load)
+
+    def _load(self, contract_id: str) -> Contract:
+        with self._database.read() as connection:
+            query = by_id(contracts, contracts.c.definition)
+            row = fetch(connection, query, contract_id, "contract", field="contract_id")
+        return load_contract(row["definition"])
+
+
+def insert(
+    connection: sa.Connection,
+    stamp: tuple[str, datetime],
+    job: sa.RowMapping,
+    columns: Mapping[str, Any],
+) -> None:
+    """Stores the contract that a calibration gave."""
+    contract_id, created_at = stamp
+
+    def sha256(field: str) -> str | None:
+        query = sa.select(datasets.c.sha256).where(datasets.c.id == job["spec"].get(field))
+        return connection.execute(query).scalar()
+
+    provenance = {
+        "dataset_sha256": sha256("dataset_id"),
+        "index_dataset_sha256": sha256("index_dataset_id"),
+        "spec": job["spec"],
+        "version": tailquote.__version__,
+        "key_id": job["key_id"],
+        "created_at": created_at,
+    }
+    connection.execute(
+        contracts.insert().values(
+            id=contract_id,
+            created_at=created_at,
+            calibration_id=job["id"],
+            status="draft",
+            provenance=provenance,
+            **{name: job[name] for name in ("key_id", "dataset_id", "method", "name")},
+            **columns,
+        )
+    )
+    record(
+        connection, job["key_id"], "contract.created", contract_id, {"calibration_id": job["id"]}
+    )
+
+
+def get(
+    database: Database, caller: Caller, contract_id: str, query: sa.Select[*tuple[Any, ...]]
+) -> sa.RowMapping:
+    """To a broker, a contract that is not published does not exist."""
+    with database.read() as connection:
+        row = fetch(connection, query, contract_id, "contract", field="contract_id")
+    if caller.is_broker and row["status"] != "published":
+        raise NotFoundError.of("contract", field="contract_id")
+    return row
+
+
+def set_status(
+    database: Database,
+    by: Caller,
+    contract_id: str,
+    status: str,
+    publication: Mapping[str, Any] | None,
+) -> None:
+    with database.write() as connection:
+        fetch(connection, OFFER, contract_id, "contract")
+        change = contracts.update().where(contracts.c.id == contract_id)
+        connection.execute(change.values(status=status, publication=publication))
+        record(connection, by.key_id, f"contract.{status}", contract_id, publication)

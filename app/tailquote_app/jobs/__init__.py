@@ -1,0 +1,1 @@
+"""Calibrations and analyses: durable jobs that compute in child processes."""

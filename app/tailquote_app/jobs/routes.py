@@ -1,0 +1,156 @@
+import re
+import time
+from typing import Annotated, Any
+
+import anyio
+from fastapi import APIRouter, Body, Header, Query, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.openapi.models import Example
+
+from tailquote.records import Text
+from tailquote_app.audit.store import record
+from tailquote_app.datasets import store as dataset_store
+from tailquote_app.errors import NotFoundError
+from tailquote_app.ids import new_id
+from tailquote_app.jobs import schemas, store
+from tailquote_app.jobs.inputs import DATASET_FIELDS, gather
+from tailquote_app.jobs.store import COLLECTIONS, PREFIXES, JobKind, JobStatus
+from tailquote_app.storage.tables import jobs
+from tailquote_app.web.calls import Call, ReaderCall, UnderwriterCall
+from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency
+from tailquote_app.web.lists import Listing, Page, page
+from tailquote_app.web.responses import answer, download, produces
+
+_LONGEST_WAIT = 600
+
+Prefer = Annotated[
+    str | None,
+    Header(description=f"`wait=SECONDS` (up to {_LONGEST_WAIT}) waits for the job to end."),
+]
+
+
+class JobListing(Listing):
+    status: JobStatus | None = None
+    method: Text | None = None
+    name: Text | None = None
+    dataset_id: Text | None = None
+    key_id: Text | None = None
+
+
+def router_for(kind: JobKind) -> APIRouter:
+    """Calibrations and analyses have the same routes."""
+    collection, job = COLLECTIONS[kind], schemas.any_job(kind)
+    router = APIRouter(prefix=f"/v1/{collection}", tags=[collection.title()])
+    examples = {
+        method.name: Example(
+            summary=method.title,
+            description=f"{method.question} The data are at /v1/methods/{method.name}/example.",
+            value=schemas.example_request(method),
+        )
+        for method in schemas.of_kind(kind)
+    }
+    body: Any = Annotated[schemas.any_request(kind), Body(openapi_examples=examples)]
+
+    @router.post(
+        "",
+        name=f"create_{kind}",
+        status_code=202,
+        response_model=job,
+        response_description="Accepted: follow `Location`.",
+        responses={201: {"model": job, "description": "It ended within the wait; see `status`."}},
+        openapi_extra=IDEMPOTENT,
+    )
+    async def create(call: UnderwriterCall, request: body, prefer: Prefer = None) -> Response:
+        """Starts a job. What can be known without fitting is refused at once."""
+        once = Idempotency.of(call, request)
+        job_id = earlier = await run_in_threadpool(once.earlier, call.database)
+        if job_id is None:
+            task = await run_in_threadpool(gather, call.database, request.model_dump(mode="json"))
+            await call.service.apart(task.check)
+            job_id, earlier = await run_in_threadpool(_enqueue, call, once, kind, task.request)
+        waited = await _wait(call, kind, job_id, prefer)
+        row = await run_in_threadpool(store.get, call.database, kind, job_id)
+        status = 201 if waited and row["ended_at"] else 202
+        return answer(row, status, location=f"/v1/{collection}/{job_id}", replayed=bool(earlier))
+
+    @router.get("", name=f"list_{collection}", response_model=Page[schemas.JobSummary])
+    def list_jobs(call: ReaderCall, listing: Annotated[JobListing, Query()]) -> Response:
+        """Lists jobs, without their specs and results."""
+        where = [jobs.c.kind == kind]
+        return answer(
+            page(call.database, jobs, PREFIXES[kind], listing, columns=store.LISTED, where=where)
+        )
+
+    @router.get("/{job_id}", name=f"get_{kind}", response_model=job)
+    async def get(call: ReaderCall, job_id: str, prefer: Prefer = None) -> Response:
+        """Status, progress and result."""
+        await _wait(call, kind, job_id, prefer)
+        return answer(await run_in_threadpool(store.get, call.database, kind, job_id))
+
+    @router.post("/{job_id}/cancel", name=f"cancel_{kind}", response_model=job)
+    def cancel(call: UnderwriterCall, job_id: str) -> Response:
+        """Stops a job that has not ended."""
+        store.get(call.database, kind, job_id, jobs.c.id)
+        with call.database.write() as connection:
+            store.cancel(connection, call.caller, kind, job_id)
+        return answer(store.get(call.database, kind, job_id))
+
+    @router.get(
+        "/{job_id}/table", name=f"get_{kind}_table", **produces("text/csv", "CSV in UTF-8.")
+    )
+    def get_table(call: ReaderCall, job_id: str) -> Response:
+        """Figures for each row or event, from the methods that give them."""
+        content = store.get(call.database, kind, job_id, jobs.c.download)["download"]
+        if content is None:
+            raise NotFoundError(
+                "no_table", f"This {kind} has not succeeded, or its method gives no table."
+            )
+        return download(content, f"{job_id}.csv", "text/csv")
+
+    return router
+
+
+def _enqueue(
+    call: Call, once: Idempotency, kind: JobKind, request: dict[str, Any]
+) -> tuple[str, str | None]:
+    job_id, created_at = new_id(PREFIXES[kind])
+    with call.database.write() as connection:
+        if earlier := once.claim(connection, job_id):
+            return earlier, earlier
+        store.require_room(connection, call.service.settings.max_queued_jobs)
+        connection.execute(
+            jobs.insert().values(
+                id=job_id,
+                created_at=created_at,
+                key_id=call.caller.key_id,
+                kind=kind,
+                method=request["method"],
+                name=request["name"],
+                dataset_id=request.get("dataset_id"),
+                status="queued",
+                progress=0,
+                attempts=0,
+                workflow_id=call.service.queue.enqueue(connection, job_id),
+                warnings=[],
+                spec=request,
+            )
+        )
+        for dataset_id in {request[field] for field in DATASET_FIELDS if request.get(field)}:
+            dataset_store.hold(connection, dataset_id, job_id)
+        record(connection, call.caller.key_id, f"{kind}.created", job_id)
+    call.service.queue.wake()
+    return job_id, None
+
+
+async def _wait(call: Call, kind: JobKind, job_id: str, prefer: str | None) -> bool:
+    """Holds no thread while it waits. Returns whether the caller asked to wait."""
+    asked = re.search(r'\bwait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)', prefer or "", re.IGNORECASE)
+    if not asked:
+        return False
+    began, seconds = time.monotonic(), min(float(asked[1]), _LONGEST_WAIT)
+    while (waited := time.monotonic() - began) < seconds and not call.service.closing.is_set():
+        row = await run_in_threadpool(store.get, call.database, kind, job_id, jobs.c.ended_at)
+        if row["ended_at"] or await call.request.is_disconnected():
+            break
+        await anyio.sleep(min(0.01 + waited / 20, 0.25))
+    return True

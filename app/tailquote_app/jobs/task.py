@@ -1,0 +1,85 @@
+"""A job as its child process sees it: values in, values out, and no database."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from tailquote import Calibration, Contract, Notice, TailquoteError, Terms, load_contract, quote
+from tailquote.method import Method, Progress
+from tailquote.registry import methods
+from tailquote_app.datasets.reading import StoredTable
+from tailquote_app.exports import to_csv
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Json
+    warnings: list[Json]
+    figures: list[Json]
+    download: bytes | None
+    contract: Json | None
+    """The columns of the contract's row that the library decides."""
+
+
+@dataclass
+class Task:
+    request: Json
+    tables: dict[str, bytes] = field(default_factory=dict)
+    """The method's keyword → Parquet."""
+    contracts: dict[str, Json] = field(default_factory=dict)
+    """Id → definition."""
+    terms: Json | None = None
+
+    @property
+    def _method(self) -> Method:
+        return methods()[self.request["method"]]
+
+    def _arguments(self) -> dict[str, Any]:
+        method = self._method
+        fields = {k: v for k, v in self.request.items() if k in method.spec.model_fields}
+        arguments: dict[str, Any] = {"spec": method.spec.model_validate(fields)}
+        arguments |= {keyword: StoredTable(parquet) for keyword, parquet in self.tables.items()}
+        contracts = {label: load_contract(stored) for label, stored in self.contracts.items()}
+        if "contracts" in method.needs:
+            arguments["contracts"] = contracts
+        elif contracts:
+            (arguments["contract"],) = contracts.values()
+        if self.terms is not None:
+            arguments["terms"] = Terms.model_validate(self.terms)
+        return arguments
+
+    def check(self, progress: Progress) -> None:
+        """Raises what can be known without fitting."""
+        if self._method.check:
+            self._method.check(**self._arguments())
+
+    def run(self, progress: Progress) -> Outcome:
+        found = self._method.run(progress=progress, **self._arguments())
+        contract = found.contract if isinstance(found, Calibration) else None
+        warnings: dict[Notice, None] = dict.fromkeys(found.warnings)
+        warnings |= dict.fromkeys(contract.warnings if contract else ())
+        return Outcome(
+            result=found.result.model_dump(mode="json"),
+            warnings=[notice.model_dump() for notice in warnings],
+            figures=[figure.model_dump(mode="json") for figure in found.figures],
+            download=None if found.table is None else to_csv(found.table),
+            contract=_columns(contract) if contract else None,
+        )
+
+
+def _columns(contract: Contract) -> Json:
+    definition = contract.model_dump(mode="json")
+    try:
+        # Priced from what is stored, which also proves that it opens.
+        price = quote(load_contract(definition)).model_dump(mode="json")
+    except TailquoteError:
+        price = None
+    return {
+        "basis": contract.frequency.basis,
+        "currency": contract.currency,
+        "unit": contract.unit,
+        "price": price,
+        "terms": contract.rule.term_sheet().model_dump(mode="json"),
+        "definition": definition,
+    }

@@ -1,0 +1,88 @@
+"""Takes jobs from the queue and runs them."""
+
+import threading
+
+from dbos import DBOS
+
+from tailquote_app.ids import new_id
+from tailquote_app.jobs.attempt import MOST_ATTEMPTS, Attempt
+from tailquote_app.jobs.heartbeat import Heartbeat
+from tailquote_app.jobs.queue import APPLICATION, QUEUE, VERSION, WORKFLOW, JobQueue
+from tailquote_app.logs import event
+from tailquote_app.settings import Settings
+from tailquote_app.storage.database import Database
+
+_POLL_SECONDS = 0.05
+
+
+class Worker:
+    """One to a process, because DBOS is."""
+
+    def __init__(self, settings: Settings, database: Database, queue: JobQueue) -> None:
+        self._settings = settings
+        self._database = database
+        self._queue = queue
+        # Never reused: two processes with one executor id would each run its jobs.
+        self.id, _ = new_id("wrk")
+        self._running: set[str] = set()
+        self._stopping = threading.Event()
+        self._heartbeat = Heartbeat(settings, database, queue, self.id, self._running)
+
+    def start(self) -> None:
+        DBOS(
+            config={
+                "name": APPLICATION,
+                "system_database_url": self._database.full_url,
+                "application_version": VERSION,
+                "executor_id": self.id,
+                "run_migrations": False,
+                "log_level": "WARNING",
+                "sys_db_pool_size": 5 + self._settings.job_concurrency,
+            }
+        )
+
+        @DBOS.step(name="attempt")
+        def attempt(job_id: str, workflow_id: str) -> None:
+            self._running.add(workflow_id)
+            try:
+                Attempt(
+                    self._settings,
+                    self._database,
+                    self._queue,
+                    self._stopping,
+                    job_id=job_id,
+                    workflow_id=workflow_id,
+                ).run()
+            finally:
+                self._running.discard(workflow_id)
+
+        # One more than the job's own bound, so that the last run can record that it gave up.
+        @DBOS.workflow(name=WORKFLOW, max_recovery_attempts=MOST_ATTEMPTS + 1)
+        def run_job(job_id: str) -> None:
+            attempt(job_id, str(DBOS.workflow_id))
+
+        # Announced before it can hold a job, or another worker would take it for dead.
+        self._heartbeat.beat()
+        DBOS.launch()
+        DBOS.register_queue(
+            QUEUE,
+            worker_concurrency=self._settings.job_concurrency,
+            polling_interval_sec=_POLL_SECONDS,
+            on_conflict="always_update",
+        )
+        self._queue.wake = lambda: DBOS.wake_queue(QUEUE)
+        self._heartbeat.start()
+        event("worker started", worker_id=self.id)
+
+    def stop(self) -> None:
+        """Takes no more jobs, gives the running ones a while, and queues the rest again."""
+        self._queue.wake = lambda: None
+        self._heartbeat.stop_rescuing()
+        grace = self._settings.shutdown_seconds
+        deadline = threading.Timer(grace, self._stopping.set)
+        deadline.start()
+        DBOS.destroy(workflow_completion_timeout_sec=int(grace) + 5 if self._running else 0)
+        deadline.cancel()
+        self._stopping.set()
+        self._heartbeat.stop()
+        event("worker stopped", worker_id=self.id)

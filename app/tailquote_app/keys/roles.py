@@ -1,0 +1,28 @@
+"""Who is calling, and the groups of roles that routes admit."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Role = Literal["admin", "underwriter", "viewer", "broker"]
+
+ADMINS: frozenset[Role] = frozenset({"admin"})
+UNDERWRITERS: frozenset[Role] = ADMINS | {"underwriter"}
+READERS: frozenset[Role] = UNDERWRITERS | {"viewer"}
+QUOTERS: frozenset[Role] = UNDERWRITERS | {"broker"}
+EVERYONE: frozenset[Role] = READERS | QUOTERS
+
+
+@dataclass(frozen=True)
+class Caller:
+    key_id: str
+    name: str
+    role: Role
+
+    @property
+    def is_broker(self) -> bool:
+        return self.role == "broker"
+
+
+# These two have no row: one lives in the environment, the other is whoever can run commands.
+ENVIRONMENT = Caller("key_environment", "TAILQUOTE_ADMIN_KEY", "admin")
+OPERATOR = Caller("key_operator", "command line", "admin")

@@ -1,0 +1,86 @@
+from datetime import datetime
+from typing import Annotated
+
+from fastapi import APIRouter, Body, Query, Response
+from pydantic import Field
+
+from tailquote.records import Record, Text
+from tailquote_app.ids import new_id
+from tailquote_app.keys import store
+from tailquote_app.keys.roles import Role
+from tailquote_app.storage.tables import keys
+from tailquote_app.web.calls import AdminCall, AnyCall
+from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency
+from tailquote_app.web.lists import Listing, Page, page
+from tailquote_app.web.responses import answer
+
+router = APIRouter(prefix="/v1/keys", tags=["Keys"])
+
+
+class KeyRequest(Record):
+    name: Annotated[Text, Field(min_length=1)]
+    role: Role
+
+
+class Identity(Record):
+    id: str
+    name: str
+    role: Role
+
+
+class Key(Identity):
+    created_at: datetime
+    revoked_at: datetime | None
+
+
+class NewKey(Key):
+    key: str
+    """The secret. It is not stored, so keep it now."""
+
+
+class KeyListing(Listing):
+    role: Role | None = None
+
+
+@router.post("", status_code=201, response_model=NewKey, openapi_extra=IDEMPOTENT)
+def create_key(
+    call: AdminCall,
+    request: Annotated[KeyRequest, Body(examples=[{"name": "Broker portal", "role": "broker"}])],
+) -> Response:
+    """Creates a key, and shows its secret once."""
+    once = Idempotency.of(call, request)
+
+    def secret_of(key_id: str) -> str:
+        if once.key is None:
+            return store.random_secret()
+        return store.derived_secret(call.secret, once.key, key_id)
+
+    stamp = new_id("key")
+    with call.database.write() as connection:
+        earlier = once.claim(connection, stamp[0])
+        secret = secret_of(earlier or stamp[0])
+        if not earlier:
+            store.insert(
+                connection, call.caller, stamp, name=request.name, role=request.role, secret=secret
+            )
+        row = store.get(connection, earlier or stamp[0])
+    return answer({**row, "key": secret}, 201, replayed=bool(earlier))
+
+
+@router.get("", response_model=Page[Key])
+def list_keys(call: AdminCall, listing: Annotated[KeyListing, Query()]) -> Response:
+    """Lists the stored keys, revoked ones included."""
+    return answer(page(call.database, keys, "key", listing, columns=store.SHOWN))
+
+
+@router.get("/current")
+async def get_current_key(call: AnyCall) -> Identity:
+    """Says whose key this is, and its role."""
+    return Identity(id=call.caller.key_id, name=call.caller.name, role=call.caller.role)
+
+
+@router.delete("/{key_id}", status_code=204)
+def revoke_key(call: AdminCall, key_id: str) -> None:
+    """Revokes a key at once. It stays in the list, for the audit trail."""
+    with call.database.write() as connection:
+        store.revoke(connection, call.caller, key_id)

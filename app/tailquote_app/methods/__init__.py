@@ -1,0 +1,1 @@
+"""The catalogue of methods, for forms and for trying one out."""

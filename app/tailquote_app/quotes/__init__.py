@@ -1,0 +1,1 @@
+"""Quotes, their life cycle, and the portfolio."""

@@ -1,0 +1,105 @@
+"""From a request to a priced quote, on the published terms where a broker asks."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from tailquote import Contract, InputError, Price, Terms, quote
+from tailquote.errors import amount
+from tailquote.pricing.terms import Charges
+from tailquote_app.contracts import store as contract_store
+from tailquote_app.errors import ForbiddenError
+from tailquote_app.keys.roles import Caller
+from tailquote_app.quotes.schemas import BROKER_FIELDS, BROKER_TERMS, QuoteRequest
+from tailquote_app.service import Service
+
+# A broker sees no warning of these, so such a price must not reach one.
+_NEEDS_AN_UNDERWRITER = frozenset({"layer_never_reached"})
+_TERMS = frozenset(Terms.model_fields)
+
+
+@dataclass(frozen=True)
+class Draft:
+    columns: dict[str, Any]
+    """Those of the quote's row that pricing decides."""
+    valid_days: float
+
+
+def draft(service: Service, caller: Caller, request: QuoteRequest) -> Draft:
+    terms: Terms = request
+    valid_days = request.valid_days
+    if caller.is_broker:
+        terms, valid_days = _published_terms(service, caller, request)
+    contract = service.contracts.load(request.contract_id)
+    price = quote(contract, terms)
+    if caller.is_broker and _unsupported(price):
+        raise InputError(
+            "refer_to_underwriter",
+            "This cover cannot be priced automatically. Change its terms, or ask an underwriter "
+            "to quote it.",
+        )
+    return Draft(_columns(request, contract, terms, price), valid_days)
+
+
+def _unsupported(price: Price) -> bool:
+    return any(notice.code in _NEEDS_AN_UNDERWRITER for notice in price.warnings)
+
+
+def _columns(
+    request: QuoteRequest, contract: Contract, terms: Terms, price: Price
+) -> dict[str, Any]:
+    unit = contract.unit
+    applied = terms.model_dump(mode="json", include=set(_TERMS)) | {"attachment": price.attachment}
+    if terms.sums_insured is None and contract.sums_insured is not None:
+        applied["sums_insured"] = dict(contract.sums_insured)
+    return {
+        "contract_id": request.contract_id,
+        "reference": request.reference,
+        "method": contract.method,
+        "basis": price.basis,
+        "currency": contract.currency,
+        "unit": unit,
+        "book_premium": price.premium * unit,
+        "book_expected_payout": price.expected_payout * unit,
+        "book_limit": terms.limit and terms.limit * terms.share * unit,
+        "terms": applied,
+        "price": price.model_dump(mode="json"),
+    }
+
+
+def _published_terms(
+    service: Service, caller: Caller, request: QuoteRequest
+) -> tuple[Terms, float]:
+    # Refused even where the value equals the published one, or a broker could guess the margin.
+    closed = sorted(
+        name
+        for name in request.model_fields_set - BROKER_FIELDS
+        if getattr(request, name) is not None
+    )
+    if closed:
+        raise ForbiddenError(
+            "term_is_fixed",
+            f"A broker cannot set {', '.join(f'`{name}`' for name in closed)}: the published "
+            "contract fixes that. Leave it out.",
+            field=closed[0],
+        )
+    row = contract_store.get(service.database, caller, request.contract_id, contract_store.OFFER)
+    offer = row["publication"]
+    if (most := offer["max_limit"]) and (request.limit is None or request.limit > most):
+        raise InputError(
+            "limit_too_high",
+            f"This contract is offered with a `limit` of at most {amount(most)}. Give one that "
+            "is no larger.",
+            field="limit",
+        )
+    if most := offer["max_sum_insured"]:
+        sums = request.sums_insured or service.contracts.load(request.contract_id).sums_insured
+        if sum((sums or {}).values()) > most:
+            raise InputError(
+                "sum_insured_too_high",
+                f"This contract is offered for `sums_insured` of at most {amount(most)} in all. "
+                "Give sums that add up to no more.",
+                field="sums_insured",
+            )
+    cover = {name: getattr(request, name) for name in BROKER_TERMS}
+    charges = {name: offer[name] for name in Charges.model_fields}
+    return Terms.model_validate(cover | charges), offer["valid_days"]

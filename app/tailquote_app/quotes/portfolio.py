@@ -1,0 +1,98 @@
+"""Totals of quotes, summed in SQL and never across currencies or bases."""
+
+from typing import Annotated, Any, Literal
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Query
+from pydantic import Field, field_validator
+
+from tailquote.frequency import Basis
+from tailquote.records import Record
+from tailquote_app.ids import now
+from tailquote_app.quotes.schemas import QuoteStatus
+from tailquote_app.quotes.store import PREFIX, QuoteFilters
+from tailquote_app.storage.tables import quotes
+from tailquote_app.web.calls import ReaderCall
+
+router = APIRouter(prefix="/v1/portfolio", tags=["Quotes"])
+
+Dimension = Literal["status", "method", "contract", "key", "month"]
+
+_COLUMNS = {"contract": "contract_id", "key": "key_id"}
+_MOST_GROUPS = 10_000
+
+
+class PortfolioQuery(QuoteFilters):
+    group_by: Annotated[list[Dimension], Field(max_length=5)] = Field(default=["status"])
+    """Repeated, or joined by commas. Currency and basis always split the totals."""
+
+    @field_validator("group_by", mode="before")
+    @classmethod
+    def _split(cls, given: Any) -> Any:
+        return [part for item in given for part in str(item).split(",") if part]
+
+
+class PortfolioGroup(Record):
+    """Amounts are in whole units of the currency. A dimension not grouped by is null."""
+
+    currency: str | None
+    basis: Basis
+    status: QuoteStatus | None = None
+    method: str | None = None
+    contract_id: str | None = None
+    key_id: str | None = None
+    month: str | None = None
+    """Of the quote, in UTC, as 2026-01."""
+    count: int
+    premium: float
+    expected_payout: float
+    limit: float
+    """The quoted share of each per-event limit."""
+    without_limit: int
+    """How many have no limit, and so add nothing to that sum."""
+
+
+class Portfolio(Record):
+    data: list[PortfolioGroup]
+    has_more: bool
+    """True past 10,000 groups: filter, or group by less."""
+
+
+@router.get("")
+def get_portfolio(call: ReaderCall, query: Annotated[PortfolioQuery, Query()]) -> Portfolio:
+    """Sums premium, expected payout and limit, each × its contract's `unit`."""
+    moment = now()
+    lapsed = (quotes.c.status == "open") & (quotes.c.expires_at <= moment)
+    names = ["currency", "basis", *(_COLUMNS.get(by, by) for by in dict.fromkeys(query.group_by))]
+    status = sa.case((lapsed, "expired"), else_=quotes.c.status).label("status")
+    chosen = (
+        sa.select(
+            *(status if name == "status" else quotes.c[name] for name in names),
+            quotes.c.book_premium,
+            quotes.c.book_expected_payout,
+            quotes.c.book_limit,
+        )
+        .where(*query.conditions(quotes, PREFIX, apart=["status"]))
+        .where(*query.status_conditions(moment))
+        .subquery()
+    )
+    groups = [chosen.c[name] for name in names]
+    totals = (
+        sa.select(
+            *groups,
+            sa.func.count().label("count"),
+            sa.func.sum(chosen.c.book_premium).label("premium"),
+            sa.func.sum(chosen.c.book_expected_payout).label("expected_payout"),
+            sa.func.coalesce(sa.func.sum(chosen.c.book_limit), 0.0).label("limit"),
+            (sa.func.count() - sa.func.count(chosen.c.book_limit)).label("without_limit"),
+        )
+        .group_by(*groups)
+        .order_by(*(group.nulls_last() for group in groups))
+        .limit(_MOST_GROUPS + 1)
+    )
+    with call.database.read() as connection:
+        rows = connection.execute(totals).mappings().all()
+    return Portfolio(
+        data=[PortfolioGroup.model_validate(dict(row)) for row in rows[:_MOST_GROUPS]],
+        has_more=len(rows) > _MOST_GROUPS,
+    )

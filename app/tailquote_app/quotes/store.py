@@ -1,0 +1,84 @@
+"""A quote's row and its life cycle."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from tailquote.records import Text
+from tailquote_app.audit.store import record
+from tailquote_app.contracts.store import OFFER
+from tailquote_app.errors import ConflictError, NotFoundError
+from tailquote_app.ids import now
+from tailquote_app.keys.roles import Caller
+from tailquote_app.quotes.schemas import QuoteStatus
+from tailquote_app.storage.database import Database, by_id, fetch
+from tailquote_app.storage.tables import quotes
+from tailquote_app.web.lists import Filters
+
+PREFIX = "quo"
+
+_INSERT = quotes.insert()
+_BY_ID = by_id(quotes)
+
+
+class QuoteFilters(Filters):
+    status: QuoteStatus | None = None
+    contract_id: Text | None = None
+    method: Text | None = None
+    currency: Text | None = None
+    key_id: Text | None = None
+    reference: Text | None = None
+
+    def status_conditions(self, moment: datetime) -> list[sa.ColumnElement[bool]]:
+        if self.status == "expired":
+            return [quotes.c.status == "open", quotes.c.expires_at <= moment]
+        if self.status == "open":
+            return [quotes.c.status == "open", quotes.c.expires_at > moment]
+        return [quotes.c.status == self.status] if self.status else []
+
+
+def insert(connection: sa.Connection, row: dict[str, Any]) -> None:
+    connection.execute(_INSERT, row)
+    record(connection, row["key_id"], "quote.created", row["id"])
+
+
+def _visible(row: sa.RowMapping, caller: Caller) -> sa.RowMapping:
+    """To a broker, another's quote does not exist."""
+    if caller.is_broker and row["key_id"] != caller.key_id:
+        raise NotFoundError.of("quote")
+    return row
+
+
+def get(database: Database, caller: Caller, quote_id: str) -> sa.RowMapping:
+    with database.read() as connection:
+        return _visible(fetch(connection, _BY_ID, quote_id, "quote"), caller)
+
+
+def decide(
+    database: Database, caller: Caller, quote_id: str, status: Literal["bound", "declined"]
+) -> dict[str, Any]:
+    """Binds or declines an open quote. The row is locked, so of two that race, one wins."""
+    with database.write() as connection:
+        row = _visible(fetch(connection, _BY_ID.with_for_update(), quote_id, "quote"), caller)
+        moment = now()
+        if row["status"] != "open":
+            raise ConflictError(
+                f"quote_{row['status']}",
+                f"This quote is already {row['status']}, which is final. Ask for a new quote.",
+            )
+        if row["expires_at"] <= moment:
+            raise ConflictError("quote_expired", "This quote has expired. Ask for a new quote.")
+        if status == "bound":
+            # Held until the commit, so that a withdrawal comes wholly before or after.
+            offer = OFFER.with_for_update(read=True)
+            if fetch(connection, offer, row["contract_id"], "contract")["status"] == "withdrawn":
+                raise ConflictError(
+                    "contract_withdrawn",
+                    "This quote's contract was withdrawn, so it cannot be bound. Ask for a quote "
+                    "on another contract.",
+                )
+        change = {"status": status, "decided_at": moment}
+        connection.execute(quotes.update().where(quotes.c.id == quote_id).values(change))
+        record(connection, caller.key_id, f"quote.{status}", quote_id)
+    return {**row, **change}

@@ -1,0 +1,67 @@
+"""Every setting, each read from the environment variable `TAILQUOTE_<NAME>`."""
+
+import os
+from typing import Annotated, Literal
+
+from platformdirs import user_data_path
+from pydantic import (
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+    field_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from tailquote_app.errors import SetupError
+
+
+def _default_database() -> str:
+    return f"sqlite:///{user_data_path('tailquote', appauthor=False) / 'tailquote.db'}"
+
+
+class Settings(BaseSettings):
+    """See docs/deployment.md for what each one does."""
+
+    # A refused value may be a secret, so errors must not repeat it.
+    model_config = SettingsConfigDict(
+        env_prefix="TAILQUOTE_", env_ignore_empty=True, frozen=True, hide_input_in_errors=True
+    )
+
+    database_url: str = Field(default_factory=_default_database, repr=False)
+    admin_key: SecretStr | None = None
+
+    max_upload_bytes: PositiveInt = 100_000_000
+    max_rows: PositiveInt = 5_000_000
+    max_columns: PositiveInt = 500
+
+    rate_limit: NonNegativeInt = 6000
+    rate_limit_admins: bool = False
+    cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
+
+    max_queued_jobs: PositiveInt = 200
+    job_concurrency: PositiveInt = max(1, (os.cpu_count() or 1) // 2)
+    job_seconds: PositiveFloat = 1800
+    job_megabytes: PositiveInt = 4000
+    upload_seconds: PositiveFloat = 120
+    worker_silence_seconds: Annotated[float, Field(ge=1)] = 15
+    shutdown_seconds: Annotated[float, Field(ge=0)] = 5
+
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("cors_origins", mode="before")
+    @classmethod
+    def _split(cls, origins: object) -> object:
+        if isinstance(origins, str):
+            return [origin.strip().rstrip("/") for origin in origins.split(",") if origin.strip()]
+        return origins
+
+
+def read_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        wrong = (f"TAILQUOTE_{str(e['loc'][0]).upper()}: {e['msg']}." for e in error.errors())
+        raise SetupError("bad_setting", " ".join(wrong)) from None

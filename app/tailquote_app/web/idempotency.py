@@ -1,0 +1,102 @@
+"""`Idempotency-Key`: a repeat of a request gets what the first one created.
+
+The key is claimed in the transaction that creates, so a failure leaves nothing to replay, and a
+simultaneous repeat waits for that transaction and then finds its claim.
+"""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+from pydantic import BaseModel
+
+from tailquote import InputError
+from tailquote_app.errors import ConflictError
+from tailquote_app.ids import now
+from tailquote_app.storage.database import Database, upsert
+from tailquote_app.storage.tables import idempotency_keys as claims
+from tailquote_app.web.calls import Call
+
+_LONGEST = 255
+
+IDEMPOTENT: dict[str, Any] = {
+    "parameters": [
+        {
+            "name": "Idempotency-Key",
+            "in": "header",
+            "required": False,
+            "description": "Any text. The same key and body replay the first answer.",
+            "schema": {"type": "string", "minLength": 1, "maxLength": _LONGEST},
+        }
+    ]
+}
+
+
+def _sha256(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Idempotency:
+    key: str | None
+    key_id: str = ""
+    request_sha256: str = ""
+
+    @classmethod
+    def of(cls, call: Call, request: BaseModel | dict[str, Any]) -> "Idempotency":
+        key = call.request.headers.get("idempotency-key")
+        if key is None:
+            return cls(None)
+        if not 0 < len(key) <= _LONGEST:
+            raise InputError(
+                "invalid_idempotency_key",
+                f"`Idempotency-Key` must have 1 to {_LONGEST} characters. A UUID will do.",
+                field="Idempotency-Key",
+            )
+        if isinstance(request, BaseModel):
+            # Without defaults, so that a retry still matches after an upgrade adds a field.
+            request = request.model_dump(mode="json", exclude_defaults=True) | {
+                "": type(request).__name__
+            }
+        body = json.dumps([call.request.url.path, request], sort_keys=True)
+        return cls(key, call.caller.key_id, _sha256(body))
+
+    def earlier(self, database: Database) -> str | None:
+        """The id of what this request already created. Ask before any costly work."""
+        if self.key is None:
+            return None
+        with database.read() as connection:
+            return self._find(connection, self.key)
+
+    def claim(self, connection: sa.Connection, resource_id: str) -> str | None:
+        """None where this request may create `resource_id`; else the id that a twin created."""
+        if self.key is None:
+            return None
+        insert = upsert(connection, claims).values(
+            key_id=self.key_id,
+            sha256=_sha256(self.key),
+            request_sha256=self.request_sha256,
+            resource_id=resource_id,
+            created_at=now(),
+        )
+        if connection.execute(insert.on_conflict_do_nothing().returning(claims.c.key_id)).first():
+            return None
+        return self._find(connection, self.key)
+
+    def _find(self, connection: sa.Connection, key: str) -> str | None:
+        query = sa.select(claims.c.request_sha256, claims.c.resource_id).where(
+            claims.c.key_id == self.key_id, claims.c.sha256 == _sha256(key)
+        )
+        row = connection.execute(query).first()
+        if row is None:
+            return None
+        if row.request_sha256 != self.request_sha256:
+            raise ConflictError(
+                "idempotency_key_reused",
+                "This `Idempotency-Key` was used with another request. Send the first request "
+                "unchanged, or use a new key.",
+                field="Idempotency-Key",
+            )
+        return str(row.resource_id)

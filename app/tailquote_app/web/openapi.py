@@ -1,0 +1,54 @@
+"""Adds to the OpenAPI file what the guard does for every route: keys and problems."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+
+from tailquote_app.problems import Problem
+from tailquote_app.web.failures import MEDIA_TYPE
+
+_REFERENCE = "#/components/schemas/{model}"
+_PROBLEMS = {
+    "400": "The body cannot be read.",
+    "401": "The key is missing, unknown or revoked.",
+    "403": "The key's role does not allow this.",
+    "404": "It does not exist, or the key may not see it.",
+    "409": "Its state rules this out, or an idempotency key was used for another request.",
+    "413": "The body or the file is too large.",
+    "422": "The request cannot be used; `detail` names the cause and the remedy.",
+    "429": "Too many requests or queued jobs; wait for `Retry-After` seconds.",
+    "503": "The database cannot be reached; wait for `Retry-After` seconds.",
+}
+_WITH_A_BODY = {"400", "413"}
+
+
+def describe(app: FastAPI) -> dict[str, Any]:
+    document = get_openapi(
+        title=app.title,
+        version=app.version,
+        description=app.description,
+        routes=app.routes,
+        separate_input_output_schemas=False,
+    )
+    components = document["components"]
+    problem = Problem.model_json_schema(ref_template=_REFERENCE)
+    components["schemas"] |= problem.pop("$defs") | {"Problem": problem}
+    for unused in ("HTTPValidationError", "ValidationError"):
+        components["schemas"].pop(unused, None)
+    components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+    content = {MEDIA_TYPE: {"schema": {"$ref": _REFERENCE.format(model="Problem")}}}
+    components["responses"] = {
+        f"Problem{status}": {"description": text, "content": content}
+        for status, text in _PROBLEMS.items()
+    }
+    for path, operations in document["paths"].items():
+        for verb, operation in operations.items():
+            statuses = {"503"} if path == "/readyz" else set()
+            if path.startswith(("/v1", "/metrics")):
+                operation["security"] = [{"key": []}]
+                statuses = set(_PROBLEMS) - (set() if verb == "post" else _WITH_A_BODY)
+                statuses -= {"409"} if verb == "get" else set()
+            for status in sorted(statuses):
+                operation["responses"][status] = {"$ref": f"#/components/responses/Problem{status}"}
+    return document

@@ -1,0 +1,70 @@
+"""Turns pydantic's findings into a problem that names each field as the caller wrote it."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from tailquote_app.problems import FieldProblem, Problem, encodable
+
+_MOST_ERRORS = 10
+
+
+def invalid_request(errors: Sequence[Mapping[str, Any]], body: object) -> Problem:
+    if errors[0]["type"] == "json_invalid":
+        reason = f"{errors[0]['ctx']['error']} at character {errors[0]['loc'][-1]}"
+        return Problem.plain(422, "invalid_json", f"The body is not valid JSON: {reason}.")
+    found: dict[str | None, FieldProblem] = {}
+    for error in errors[: 10 * _MOST_ERRORS]:
+        problem = _describe(error, body)
+        # Each branch of a union reports on the same field, and one report is enough.
+        found.setdefault(problem.field, problem)
+    problems = tuple(found.values())[:_MOST_ERRORS]
+    unknown = any(error["type"] == "extra_forbidden" for error in errors)
+    detail = " ".join(problem.detail for problem in problems)
+    return Problem.plain(422, "unknown_field" if unknown else "invalid_request", detail).replace(
+        field=problems[0].field, errors=problems
+    )
+
+
+def _describe(error: Mapping[str, Any], body: object) -> FieldProblem:
+    kind, context = error["type"], error.get("ctx", {})
+    path = _path(error["loc"], body, missing=kind == "missing")
+    message = encodable(str(error["msg"]).removeprefix("Value error, "))[:600].rstrip(".")
+    if kind in ("union_tag_invalid", "union_tag_not_found"):
+        path = ".".join(filter(None, [path, context["discriminator"].strip("'")]))
+        choices = context.get("expected_tags")
+        detail = f"`{path}` must be one of {choices}." if choices else f"`{path}` is required."
+    elif kind == "missing":
+        detail = (
+            f"`{path}` is required." if path else "The request needs a JSON object as its body."
+        )
+    elif kind == "extra_forbidden":
+        detail = f"`{path}` is not a field of this request. Remove it, or check its spelling."
+    elif kind == "string_pattern_mismatch":
+        detail = f"`{path}` holds characters that it may not have, or has the wrong form."
+    elif path:
+        detail = f"`{path}`: {message}."
+    elif named := re.search(r"`([\w.]+)`", message):
+        path, detail = named[1], f"{message}."
+    else:
+        detail = f"The body must be a JSON object with this request's fields. {message}."
+    return FieldProblem(field=path or None, detail=detail)
+
+
+def _path(location: Sequence[str | int], body: object, *, missing: bool) -> str:
+    """The location less the names of union branches, which are not in the request."""
+    if not location or location[0] != "body":
+        return encodable(str(location[1]))[:100] if len(location) > 1 else ""
+    steps, node = [], body
+    for place, step in enumerate(location[1:], start=2):
+        tag = isinstance(node, dict) and step in (node.get("method"), node.get("kind"))
+        if tag and place < len(location):
+            continue
+        if (isinstance(node, dict) and step in node) or (
+            isinstance(node, list) and isinstance(step, int) and step < len(node)
+        ):
+            node = node[step]  # type: ignore[index]
+        elif not (missing and place == len(location)):
+            continue
+        steps.append(encodable(str(step))[:100])
+    return ".".join(steps)

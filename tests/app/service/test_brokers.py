@@ -1,0 +1,125 @@
+"""A broker learns nothing of another broker, the data, the model or the margin."""
+
+import pytest
+
+from tests.support.api import body, problem
+
+PUBLISHED = {
+    "principle": {"kind": "expected_value", "loading": 0.3141},
+    "expense_ratio": 0.1234,
+    "brokerage": 0.0789,
+    "minimum_premium": 0.4321,
+    "valid_days": 7,
+    "max_limit": 50,
+}
+LAYER = {"attachment": 20, "limit": 30}
+NO_SUCH = "0" * 28
+
+
+@pytest.fixture(scope="module")
+def published(api):
+    dataset = api.upload({"loss": [(200 / n) ** 0.7 for n in range(1, 201)]})
+    job = api.calibrate(
+        "excess_layer", dataset, loss="loss", tail_count=60, years=5, currency="EUR"
+    )
+    body(api.post(f"/v1/contracts/{job['contract_id']}/publish", json=PUBLISHED))
+    return job["contract_id"]
+
+
+@pytest.fixture(scope="module")
+def broker(api):
+    return api.with_role("broker")
+
+
+def test_a_broker_pays_the_published_price(api, broker, published):
+    charges = {name: value for name, value in PUBLISHED.items() if name != "max_limit"}
+    quote = broker.quote(published, **LAYER, reinstatements=[1])
+    own = api.quote(published, **LAYER, **charges, reinstatements=[1])
+    assert (quote["premium"], quote["payable"]) == (own["premium"], own["payable"])
+    assert body(api.get(f"/v1/quotes/{quote['id']}"))["breakdown"] == own["breakdown"]
+    assert body(broker.post(f"/v1/quotes/{quote['id']}/bind"))["status"] == "bound"
+
+
+def test_every_view_of_a_quote_holds_only_what_a_broker_may_see(broker, published):
+    request, once = {"contract_id": published, **LAYER}, {"Idempotency-Key": "seen"}
+    first = body(broker.post("/v1/quotes", json=request, headers=once), 201)
+    views = [
+        first,
+        body(broker.post("/v1/quotes", json=request, headers=once), 201),
+        body(broker.post("/v1/quotes/preview", json=request)),
+        body(broker.get(f"/v1/quotes/{first['id']}")),
+        body(broker.get("/v1/quotes"))["data"][0],
+        body(broker.post(f"/v1/quotes/{first['id']}/decline")),
+    ]
+    life = {"id", "status", "created_at", "expires_at", "decided_at", "key_id"}
+    context = {"contract_id", "method", "currency", "unit", "reference", "basis", "terms"}
+    price = {"attachment", "premium", "payable", "rate_on_line", "warnings"}
+    for view in views:
+        assert set(view) - life == context | price
+        assert not set(view["terms"]) & {*PUBLISHED, "events_per_year"}
+        assert view["warnings"] == []
+
+
+def test_a_broker_sees_the_terms_of_published_contracts_alone(broker, published, contract_id):
+    listed = body(broker.get("/v1/contracts", params={"limit": 1000}))["data"]
+    assert {contract["status"] for contract in listed} == {"published"}
+    contract = body(broker.get(f"/v1/contracts/{published}"))
+    assert contract in listed
+    assert set(contract) == {
+        *("id", "created_at", "method", "name", "status", "basis", "currency", "unit"),
+        *("terms", "publication"),
+    }
+    assert contract["publication"] == {"valid_days": 7, "max_limit": 50, "max_sum_insured": None}
+    assert body(broker.get("/v1/contracts", params={"status": "draft"}))["data"] == []
+    problem(broker.get("/v1/contracts", params={"dataset_id": "any"}), 403)
+
+
+def test_an_unpublished_contract_looks_like_none(api, broker, contract_id):
+    withdrawn = api.model_contract()
+    for action in ("publish", "withdraw"):
+        body(api.post(f"/v1/contracts/{withdrawn}/{action}"))
+
+    def answers(name):
+        asked = [
+            broker.post(path, json={"contract_id": name})
+            for path in ("/v1/quotes", "/v1/quotes/preview")
+        ]
+        return [problem(answer, 404) for answer in (*asked, broker.get(f"/v1/contracts/{name}"))]
+
+    assert answers(contract_id) == answers(withdrawn) == answers(f"con_{NO_SUCH}")
+
+
+def test_another_brokers_quote_looks_like_none(api, broker, published):
+    rival, once = api.with_role("broker"), {"Idempotency-Key": "shared"}
+    request = {"contract_id": published, **LAYER, "reference": "private"}
+    theirs = body(broker.post("/v1/quotes", json=request, headers=once), 201)
+
+    def answers(name):
+        asked = [rival.post(f"/v1/quotes/{name}/{action}") for action in ("bind", "decline")]
+        return [problem(answer, 404) for answer in (*asked, rival.get(f"/v1/quotes/{name}"))]
+
+    assert answers(theirs["id"]) == answers(f"quo_{NO_SUCH}")
+    for params in ({}, {"key_id": broker.key_id}, {"reference": "private"}):
+        assert body(rival.get("/v1/quotes", params=params)) == {"data": [], "has_more": False}
+    mine = rival.post("/v1/quotes", json=request | {"limit": 10}, headers=once)
+    assert body(mine, 201)["id"] != theirs["id"]
+    assert body(api.get(f"/v1/quotes/{theirs['id']}"))["status"] == "open"
+
+
+@pytest.mark.parametrize("name", [*list(PUBLISHED)[:5], "events_per_year"])
+def test_a_broker_cannot_set_or_guess_what_the_publication_fixes(broker, published, name):
+    right, wrong = PUBLISHED.get(name, 40), {"kind": "contract"} if name == "principle" else 0.01
+    first, second = (
+        problem(
+            broker.post("/v1/quotes", json={"contract_id": published, **LAYER, name: value}), 403
+        )
+        for value in (right, wrong)
+    )
+    assert first == second
+    assert first["field"] == name
+
+
+@pytest.mark.parametrize("limit", [None, 50.01])
+def test_a_broker_cannot_pass_the_largest_limit(broker, published, limit):
+    answer = broker.post("/v1/quotes", json={"contract_id": published, "limit": limit})
+    problem(answer, 422, "limit_too_high")

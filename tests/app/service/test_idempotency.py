@@ -1,0 +1,84 @@
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.support.api import Api, body, problem
+
+MODEL = {
+    "method": "stated_model",
+    "events_per_year": 2,
+    "severity": {"kind": "gpd", "shape": 0.2, "scale": 1},
+}
+
+
+@pytest.fixture
+def headers():
+    return {"Idempotency-Key": str(uuid.uuid4())}
+
+
+@pytest.fixture(params=["quotes", "datasets", "calibrations", "keys"])
+def creation(request, contract_id):
+    """A path, a body, and another body."""
+    bodies = {
+        "quotes": [{"contract_id": contract_id, "limit": limit} for limit in (5, 6)],
+        "datasets": [{"rows": [{"loss": loss}]} for loss in (1, 2)],
+        "calibrations": [MODEL, MODEL | {"loading": 0.1}],
+        "keys": [{"name": "Twin", "role": role} for role in ("viewer", "admin")],
+    }
+    return f"/v1/{request.param}", *bodies[request.param]
+
+
+def test_twenty_at_once_create_one(api, creation, headers):
+    path, request, other = creation
+    before = body(api.get(path, params={"limit": 1}))["data"]
+    headers |= {"Prefer": "wait=200"}
+    with ThreadPoolExecutor(20) as pool:
+        answers = list(pool.map(lambda _: api.post(path, json=request, headers=headers), range(20)))
+    first = body(answers[0], 201)
+    assert all(body(answer, 201) == first for answer in answers)
+    assert sum("idempotent-replayed" not in answer.headers for answer in answers) == 1
+    after = body(api.get(path, params={"limit": 2}))["data"]
+    assert [one["id"] for one in after] == [first["id"], *(one["id"] for one in before)]
+    problem(api.post(path, json=other, headers=headers), 409, "idempotency_key_reused")
+
+
+def test_a_replay_is_the_first_answer_even_after_binding(api, contract_id, headers):
+    request = {"contract_id": contract_id, "limit": 5}
+    first = body(api.post("/v1/quotes", json=request, headers=headers), 201)
+    body(api.post(f"/v1/quotes/{first['id']}/bind"))
+    reordered = dict(reversed(request.items()))
+    assert body(api.post("/v1/quotes", json=reordered, headers=headers), 201) == first
+
+
+def test_a_refusal_is_not_replayed(api, contract_id, headers):
+    request = {"contract_id": contract_id, "limit": 5}
+    problem(api.post("/v1/quotes", json=request | {"sums_insured": {"a": 1}}, headers=headers), 422)
+    assert body(api.post("/v1/quotes", json=request, headers=headers), 201)["terms"]["limit"] == 5
+
+
+def test_keys_are_scoped_to_the_caller(api, contract_id, headers):
+    callers = [api.with_role("underwriter") for _ in range(2)]
+    quotes = [
+        body(
+            who.post("/v1/quotes", json={"contract_id": contract_id, "limit": n}, headers=headers),
+            201,
+        )
+        for n, who in enumerate(callers, start=1)
+    ]
+    assert [quote["key_id"] for quote in quotes] == [who.key_id for who in callers]
+
+
+def test_a_replayed_key_works(api, headers):
+    for _ in range(2):
+        made = body(
+            api.post("/v1/keys", json={"name": "Once", "role": "viewer"}, headers=headers), 201
+        )
+    assert body(Api(api.url, made["key"]).get("/v1/keys/current"))["id"] == made["id"]
+
+
+def test_an_overlong_key_is_refused(api, contract_id):
+    answer = api.post(
+        "/v1/quotes", json={"contract_id": contract_id}, headers={"Idempotency-Key": "k" * 256}
+    )
+    problem(answer, 422, "invalid_idempotency_key")
