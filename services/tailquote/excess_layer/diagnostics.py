@@ -127,7 +127,7 @@ def _tail_counts(
     """The counts to fit, and whether the data rule out some that were asked for."""
     usable, lowest = ranked.usable_counts, spec.min_tail_count
     default = min(max(_DEFAULT_MAX_COUNT, suggested + suggested // 4, 2 * lowest), usable[-1])
-    asked = range(lowest, (spec.max_tail_count or default) + 1, spec.step or 1)
+    asked = range(lowest, (spec.max_tail_count or default) + 1, spec.step)
     first = max(-((lowest - usable[0]) // asked.step), 0)
     possible = range(lowest, min(asked.stop, usable.stop), asked.step)[first:]
     if not possible:
@@ -138,10 +138,10 @@ def _tail_counts(
             field="min_tail_count",
         )
     skipped = len(possible) < len(asked)
-    if spec.step or len(possible) <= MOST_TAIL_COUNTS:
-        return list(possible[:MOST_TAIL_COUNTS]), skipped
-    spread = spread_counts(possible[0], possible[-1], _THINNED_COUNTS)
-    return sorted({*spread, *([suggested] if suggested in possible else [])}), skipped
+    if len(possible) <= MOST_TAIL_COUNTS:
+        return list(possible), skipped
+    spread = {possible[i - 1] for i in spread_counts(1, len(possible), _THINNED_COUNTS)}
+    return sorted(spread | ({suggested} if suggested in possible else set())), skipped
 
 
 def _scan_notices(scan: ParetoScan, skipped: bool, statistic: float) -> list[Notice]:

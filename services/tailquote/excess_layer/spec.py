@@ -61,14 +61,9 @@ class ExcessLayerSpec(TailFields, CalibrationSpec):
         return self
 
 
-def _check_range(lowest: int, highest: int, step: int) -> None:
-    if lowest > highest:
+def _check_range(lowest: int, highest: int | None) -> None:
+    if highest is not None and lowest > highest:
         raise ValueError("`min_tail_count` must not be above `max_tail_count`")
-    if len(range(lowest, highest + 1, step)) > MOST_TAIL_COUNTS:
-        raise ValueError(
-            f"`min_tail_count`, `max_tail_count` and `step` give more than {MOST_TAIL_COUNTS:,} "
-            "tail counts; raise `step` or narrow the range"
-        )
 
 
 class TailDiagnosticsSpec(TailFields, DataSpec):
@@ -79,13 +74,12 @@ class TailDiagnosticsSpec(TailFields, DataSpec):
     """The fewest losses in the tail."""
     max_tail_count: TailCount | None = None
     """The most losses in the tail. By default 500, or enough to show the suggested count."""
-    step: Step | None = None
-    """Between tail counts. By default 1, or wider where that would give more than 1,000."""
+    step: Step = 1
+    """Between tail counts. A range of more than 1,000 counts is thinned to 300."""
 
     @model_validator(mode="after")
     def _range_is_usable(self) -> Self:
-        if self.max_tail_count:
-            _check_range(self.min_tail_count, self.max_tail_count, self.step or self.max_tail_count)
+        _check_range(self.min_tail_count, self.max_tail_count)
         return self
 
 
@@ -127,7 +121,12 @@ class IntervalCoverageSpec(Spec):
 
     @model_validator(mode="after")
     def _study_is_possible(self) -> Self:
-        _check_range(self.min_tail_count, self.max_tail_count, self.step)
+        _check_range(self.min_tail_count, self.max_tail_count)
+        if len(self.tail_counts) > MOST_TAIL_COUNTS:
+            raise ValueError(
+                f"`min_tail_count`, `max_tail_count` and `step` give more than "
+                f"{MOST_TAIL_COUNTS:,} tail counts; raise `step` or narrow the range"
+            )
         if self.risk_aversion > self.shape * (1 - 1e-6):
             raise ValueError("`risk_aversion` must be below `shape`, or the premium is infinite")
         if self.second_shape is not None:

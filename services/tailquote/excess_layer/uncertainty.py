@@ -53,6 +53,7 @@ class _Search:
         self, region: ExcessLayerUncertainty, law: ExcessLayerLaw, layer: Layer, rho: float
     ) -> None:
         self.outline, self.law, self.rho = region.outline, law, rho
+        self.tilting = region.method == "data_tilting"
         self.excesses = law.excesses(layer.attachment, layer.top)
         self.reaches_body = layer.attachment < law.threshold
         self.body_reach = 0.0
@@ -94,7 +95,11 @@ class _Search:
             points = centre + np.cos(_ANGLES) * (np.array(point)[:, None] - centre)
             best = np.argmax(sign * self.premium(*points) + np.sin(_ANGLES) * self.body_reach)
             point = TailPoint(*points[:, best].tolist())
-            body = _tilted(body, sign * self.gains, np.sin(_ANGLES[best]) * self.body_root)
+            root = np.sin(_ANGLES[best]) * self.body_root
+            if self.tilting:
+                # Tilting charges for the body in proportion to the weight that it is left with.
+                root *= np.sqrt((1 - law.tail_share) / max(1 - point.probability, 1e-12))
+            body = _tilted(body, sign * self.gains, root)
         return Scenario(
             law.replace(
                 body=body, tail_share=point.probability, shape=point.shape, scale=point.scale
