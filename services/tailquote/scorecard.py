@@ -15,23 +15,31 @@ from tailquote.records import Bools, Floats, Ints, Record
 FOLDS = 5
 TAIL_SHARE = 0.1
 WORST_ROWS = 5
+# A fall of fewer standard errors than this is found by chance one time in twenty.
+_CLEAR_BENEFIT = 1.645
 
 Refit = Callable[[Ints, Ints], tuple[Floats, ArrayLike]]
 """Fits on the first rows; gives the second rows' payouts, and their premium or premiums."""
 
 
 class ScoredRow(Record):
+    """A row on which the cover went wrong."""
+
     row: int
     """Counted from 1."""
     loss: float
+    """The part that the cover stands in for."""
     payout: float
 
 
 class Mismatch(Record):
+    """Rows with a loss and no payout, or the reverse."""
+
     count: int
     rate: float | None
     """Misses ÷ rows with a loss, or false alarms ÷ rows with a payout."""
     worst: tuple[ScoredRow, ...]
+    """The largest first."""
 
 
 class Reduction(Record):
@@ -40,27 +48,36 @@ class Reduction(Record):
     uninsured: float
     insured: float
     fall: float
+    """Uninsured − insured; below 0 where the cover makes it worse."""
     share_of_indemnity: float | None
     """The fall ÷ that from perfect indemnity at the same price; null where that gives none."""
 
 
 class Score(Record):
+    """Payouts against the loss that they are meant to cover. Amounts are per row."""
+
+    mean_loss: float
+    mean_payout: float
+    mean_premium: float
     misses: Mismatch
     """A loss, and no payout."""
     false_alarms: Mismatch
     """A payout, and no loss."""
     mean_shortfall: float
+    """The mean of (loss − payout)+."""
     mean_overpayment: float
+    """The mean of (payout − loss)+."""
     variance: Reduction
     cvar: Reduction
 
 
 class Scorecard(Record):
-    """All amounts are per row."""
+    """Whether a cover pays when it should."""
 
     tail_share: float
     """The share of worst rows that the CVaR averages."""
     in_sample: Score
+    """The contract as it stands, on all the rows."""
     cross_validated: Score | None
     """Each row scored by a refit that did not see it; null where no refit was possible."""
     folds: int | None
@@ -72,11 +89,18 @@ def score(
     """Scores payouts against `loss`, the part of the loss that they are meant to cover.
 
     Perfect indemnity at the same price is the stop-loss (loss − d)+ with the same mean payout
-    and premium: of all covers with that mean, it lowers variance and CVaR most.
+    and premium: of all covers with that mean, it lowers variance and CVaR most (Arrow, 1963).
+
+    >>> loss, payout = np.array([0.0, 0, 10, 30]), np.array([0.0, 10, 0, 10])
+    >>> card = score(loss, payout, 5, rows=np.arange(1, 5), tail_share=0.25)
+    >>> card.misses.count, card.mean_shortfall, card.cvar.fall, card.cvar.share_of_indemnity
+    (1, 7.5, 5.0, 0.3333333333333333)
     """
     gap = loss - payout
     net = gap + np.asarray(premium)
-    best = np.minimum(loss, _retention(loss, float(payout.mean()))) + np.mean(np.asarray(premium))
+    retained = np.minimum(loss, _retention(loss, float(payout.mean())))
+    # Adds the premium. A swap whose mean payout is below 0 also gives up that mean.
+    best = retained + (net.mean() - retained.mean())
 
     def mismatch(wrong: Bools, among: Bools) -> Mismatch:
         at = np.flatnonzero(wrong & among)
@@ -87,9 +111,9 @@ def score(
             worst=tuple(ScoredRow(row=rows[i], loss=loss[i], payout=payout[i]) for i in worst),
         )
 
-    def reduction(measure: Callable[[Floats], Any]) -> Reduction:
+    def reduction(measure: Callable[[Floats], Any], rounding: float) -> Reduction:
         before, after, ideal = (float(measure(values)) for values in (loss, net, best))
-        helps = before - ideal > 1e-9 * abs(before)
+        helps = before - ideal > max(1e-9 * before, rounding)
         return Reduction(
             uninsured=before,
             insured=after,
@@ -97,13 +121,17 @@ def score(
             share_of_indemnity=(before - after) / (before - ideal) if helps else None,
         )
 
+    rounding = 1e-12 * float(max(np.abs(loss).max(), np.abs(payout).max()))
     return Score(
+        mean_loss=float(loss.mean()),
+        mean_payout=float(payout.mean()),
+        mean_premium=float(np.mean(np.asarray(premium))),
         misses=mismatch(payout <= 0, loss > 0),
         false_alarms=mismatch(loss <= 0, payout > 0),
         mean_shortfall=float(np.maximum(gap, 0).mean()),
         mean_overpayment=float(np.maximum(-gap, 0).mean()),
-        variance=reduction(np.var),
-        cvar=reduction(lambda values: cvar(values, tail_share)),
+        variance=reduction(np.var, rounding**2),
+        cvar=reduction(lambda values: cvar(values, tail_share), rounding),
     )
 
 
@@ -163,14 +191,42 @@ def scorecard(
         done += 1
         progress(done / folds)
     held_out = score(loss, paid, charged, rows=rows, tail_share=tail_share)
-    warnings = () if held_out.variance.fall > 0 or held_out.cvar.fall > 0 else (_NO_BENEFIT,)
-    return card.replace(cross_validated=held_out, folds=done), warnings
+    card = card.replace(cross_validated=held_out, folds=done)
+    if all(one.fall <= 1e-9 * one.uninsured for one in (held_out.variance, held_out.cvar)):
+        return card, (_NO_BENEFIT,)
+    clear = _clear_benefit(loss, loss - paid + charged, keys, tail_share)
+    return card, () if clear else (_UNCLEAR_BENEFIT,)
+
+
+def _clear_benefit(loss: Floats, net: Floats, keys: NDArray[Any], tail_share: float) -> bool:
+    """Whether either fall stands out from its standard error, with periods as the unit.
+
+    Each measure is the mean of a term a row: (x − mean)², or VaR + (x − VaR)+ ÷ tail share.
+    """
+
+    def terms(values: Floats) -> Floats:
+        at_risk = np.quantile(values, 1 - tail_share, method="inverted_cdf")
+        tail = at_risk + np.maximum(values - at_risk, 0) / tail_share
+        return np.stack([(values - values.mean()) ** 2, tail])
+
+    distinct, group = np.unique(keys, return_inverse=True)
+    for falls in terms(loss) - terms(net):
+        spread = np.linalg.norm(np.bincount(group, weights=falls - falls.mean()))
+        if falls.sum() > _CLEAR_BENEFIT * spread * np.sqrt(len(distinct) / (len(distinct) - 1)):
+            return True
+    return False
 
 
 _NO_BENEFIT = Notice(
     code="no_benefit_out_of_sample",
     message="On rows that the fit did not see, this cover lowers neither the variance nor the "
     "CVaR of the net loss. The data do not show that it protects.",
+)
+_UNCLEAR_BENEFIT = Notice(
+    code="benefit_within_noise",
+    message="On rows that the fit did not see, the fall in the variance and in the CVaR of the "
+    "net loss is small enough to be chance. The data are too few, or the index too weak, to show "
+    "that this cover protects.",
 )
 
 
@@ -187,7 +243,9 @@ def payout_against_loss(loss: Floats, payout: Floats, *, unit: str = "money") ->
     rest = ~(missed | alarmed)
     # Heavy-tailed amounts crowd into a corner of linear axes.
     log = bool(loss.min() > 0 and payout.min() > 0 and loss.max() > 100 * np.median(loss))
-    ends = [float(loss.min()) if log else 0.0, float(min(loss.max(), 1.5 * payout.max()))]
+    start = float(loss.min()) if log else 0.0
+    end = float(min(loss.max(), 1.5 * payout.max()))
+    ends = [start, end if end > start else float(loss.max())]
     series = (
         Series.of("Payout equals loss", "line", ends, ends, tone="muted"),
         Series.of("Events", "points", loss[rest], payout[rest]),

@@ -1,0 +1,84 @@
+"""The charts of an index trigger."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tailquote.figures import Axis, Figure, Series
+from tailquote.index_trigger.history import TriggerHistory
+from tailquote.index_trigger.schedule import Ramps, TriggerSchedule, oriented
+from tailquote.index_trigger.spec import IndexTriggerSpec
+from tailquote.records import Floats
+from tailquote.scorecard import payout_against_loss
+
+
+def trigger_figures(
+    spec: IndexTriggerSpec, history: TriggerHistory, schedule: TriggerSchedule
+) -> Iterator[Figure]:
+    yield _payout_against_index(spec, history, schedule)
+    if len(history.loss):
+        yield payout_against_loss(history.loss, schedule.pay(history.severity[history.scored]))
+    yield _index_exceedance(spec, history, schedule)
+
+
+def _span(history: TriggerHistory, schedule: TriggerSchedule) -> Floats:
+    """The severities that hold the data and the table, with room for the table's last level."""
+    low = min(history.law.severity[0], schedule.levels[0])
+    high = max(history.law.severity[-1], schedule.levels[-1])
+    return np.array([low, high + (high - low) / 20])
+
+
+def _payout_against_index(
+    spec: IndexTriggerSpec, history: TriggerHistory, schedule: TriggerSchedule
+) -> Figure:
+    low, high = _span(history, schedule)
+    # Both ends of each ramp, so that a jump is drawn upright.
+    corners = np.concatenate([[low], np.column_stack(schedule.ramps).ravel(), [high]])
+    heights = np.repeat(np.append(0.0, schedule.amounts), 2)
+    series = [Series.of("Payout", "line", oriented(corners, spec.direction), heights)]
+    if len(history.loss):
+        severity, loss = history.severity[history.scored], history.loss
+        index, missed = (
+            oriented(severity, spec.direction),
+            (loss > 0) & (schedule.pay(severity) <= 0),
+        )
+        series += [
+            Series.of("Covered losses", "points", index[~missed], loss[~missed], tone="muted"),
+            Series.of("Misses", "points", index[missed], loss[missed], tone="alert"),
+        ]
+    else:
+        index, paid = oriented(history.severity, spec.direction), schedule.pay(history.severity)
+        series.append(Series.of("Events", "points", index, paid, tone="muted"))
+    return Figure(
+        name="payout_against_index",
+        title="Payout against index",
+        x=Axis(title=spec.index[0]),
+        y=Axis(title="Payout and loss" if len(history.loss) else "Payout", unit="money"),
+        series=tuple(one for one in series if one.x),
+    )
+
+
+def _index_exceedance(
+    spec: IndexTriggerSpec, history: TriggerHistory, schedule: TriggerSchedule
+) -> Figure:
+    law, count = history.law, history.frequency.count
+    seen, first = np.unique(law.severity, return_index=True)
+    observed = count * (1 - first / len(law.severity))
+    series = [Series.of("Observed", "points", oriented(seen, spec.direction), observed)]
+    if law.tail:
+        levels = np.linspace(law.threshold, _span(history, schedule)[1], 100)
+        fitted = count * law.means(Ramps(levels, levels))
+        shown = fitted > 1e-6 * observed[-1]
+        index = oriented(levels, spec.direction)
+        series.append(Series.of("Fitted tail", "line", index[shown], fitted[shown]))
+    points = tuple(oriented(schedule.levels, spec.direction).tolist())
+    series.append(Series(name="Points of the table", mark="vertical", x=points, tone="muted"))
+    yearly = history.frequency.basis == "per_year"
+    return Figure(
+        name="index_exceedance",
+        title="How often the index reaches each level",
+        x=Axis(title=spec.index[0]),
+        y=Axis(title="Events a year" if yearly else "Probability", log=True),
+        series=tuple(series),
+        note="A fitted tail should pass through the observed points." if law.tail else None,
+    )

@@ -1,0 +1,91 @@
+"""The rows that a trigger is priced on, and those of them that it is fitted and scored on."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tailquote.data import Labels, Losses, Numbers, Table, prepare
+from tailquote.errors import InputError, Notice, amount
+from tailquote.frequency import Frequency
+from tailquote.index_trigger.index_law import IndexLaw, choose_threshold
+from tailquote.index_trigger.schedule import oriented
+from tailquote.index_trigger.spec import IndexTriggerSpec
+from tailquote.layer import Layer
+from tailquote.records import Floats, Ints
+
+FEWEST_ROWS_TO_FIT = 5
+
+
+@dataclass(frozen=True)
+class TriggerHistory:
+    severity: Floats
+    """Of every row that has an index."""
+    law: IndexLaw
+    frequency: Frequency
+    scored: Ints
+    """Positions in `severity` of the rows with a loss. The next three follow them."""
+    loss: Floats
+    """The layer of each loss that the cover stands in for."""
+    rows: Ints
+    periods: NDArray[Any] | None
+    warnings: tuple[Notice, ...]
+
+
+def read_history(data: Table, spec: IndexTriggerSpec) -> TriggerHistory:
+    """Raises whatever is wrong with the request and needs no fit to be known."""
+    sample = prepare(
+        data,
+        spec,
+        index=Numbers(spec.index[0]),
+        loss=Losses(spec.loss, optional=True) if spec.loss else None,
+        period=Labels(spec.period, optional=True) if spec.period else None,
+    )
+    severity = oriented(sample["index"], spec.direction)
+    losses = sample["loss"] if spec.loss else np.full(len(severity), np.nan)
+    known = ~np.isnan(losses)
+    if spec.period:
+        known &= ~Labels(spec.period).missing(sample["period"])
+    scored = np.flatnonzero(known)
+    covered = Layer(spec.layer.attachment, spec.layer.limit or np.inf).recover(losses[scored])
+
+    warnings = sample.warnings
+    needed = [spec.loss, spec.period, spec.trend and spec.trend.date]
+    columns = " or ".join(repr(name) for name in dict.fromkeys(needed) if name)
+    fewest = FEWEST_ROWS_TO_FIT if spec.fit else 1
+    if spec.loss and len(scored) < fewest:
+        raise InputError(
+            "too_few_rows",
+            f"{len(scored)} rows have an index and lack no value in {columns}, and "
+            f"{'a fit' if spec.fit else 'a scorecard'} needs at least {fewest}. Add rows, or "
+            "price a given `payout` with no `loss`.",
+            field="loss",
+            column=spec.loss,
+        )
+    if spec.fit and not covered.any():
+        raise InputError(
+            "nothing_to_cover",
+            f"No loss is above the attachment of {amount(spec.fit.attachment)}: the largest is "
+            f"{amount(losses[scored].max())}. Lower `fit.attachment`, or check `loss`.",
+            field="fit",
+            column=spec.loss,
+        )
+    if spec.loss and not known.all():
+        message = (
+            f"{np.count_nonzero(~known):,} of {len(known):,} rows with an index lack a value in "
+            f"{columns}. They count in the price, but not in a fit or the scorecard."
+        )
+        warnings += (Notice(code="rows_not_scored", message=message),)
+
+    ordered = np.sort(severity)
+    return TriggerHistory(
+        severity=severity,
+        law=IndexLaw(ordered, choose_threshold(ordered, spec)),
+        frequency=Frequency.of(spec, sample.events),
+        scored=scored,
+        loss=covered,
+        rows=sample.rows[scored],
+        periods=sample["period"][scored] if spec.period else None,
+        warnings=warnings,
+    )

@@ -1,0 +1,136 @@
+"""What the reader of a trigger's price must know."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tailquote.errors import Notice, amount, listing
+from tailquote.index_trigger.history import TriggerHistory
+from tailquote.index_trigger.result import IndexTriggerResult
+from tailquote.index_trigger.schedule import TriggerSchedule, oriented
+from tailquote.index_trigger.spec import IndexTriggerSpec
+from tailquote.records import Floats
+
+_FEW_EXCEEDANCES = 30
+
+
+def price_notices(
+    spec: IndexTriggerSpec,
+    history: TriggerHistory,
+    schedule: TriggerSchedule,
+    result: IndexTriggerResult,
+) -> Iterator[Notice]:
+    """Caveats on the price, which every quote repeats."""
+    law, name = history.law, repr(spec.index[0])
+    worst = amount(float(oriented(law.severity[-1], spec.direction)))
+    unseen = [
+        amount(point.index)
+        for point, rise in zip(result.points, schedule.rises, strict=True)
+        if rise > 0 and not point.times_reached
+    ]
+    beyond = f"No row reaches {listing(unseen)} in {name}: the worst is {worst}."
+    if not schedule.amounts.any():
+        why = "No table beats having no cover on this objective, so every" if spec.fit else "Every"
+        yield Notice(code="pays_nothing", message=f"{why} amount is 0, and so is the price.")
+    elif result.expected_payout == 0:
+        yield Notice(
+            code="zero_price" if law.tail else "zero_burn_price",
+            message=f"The table pays on no row (the worst {name} is {worst}), and its price is "
+            "zero. The cover is not free. Check `direction` and the unit of the points"
+            + ("." if law.tail else ", or set `index_law` to `fitted`."),
+        )
+    elif unseen and law.tail:
+        yield Notice(
+            code="point_extrapolated",
+            message=f"{beyond} That part of the price rests on the fitted tail alone, and its "
+            "interval does not allow for another form of tail.",
+        )
+    elif unseen:
+        yield Notice(
+            code="point_never_reached",
+            message=f"{beyond} The burn and its interval count what the table adds beyond the "
+            "worst row as free. Set `index_law` to `fitted` to price it.",
+        )
+    if (schedule.rises < 0).any():
+        falls = [amount(result.points[i].index) for i in np.flatnonzero(schedule.rises < 0)]
+        yield Notice(
+            code="payout_falls",
+            message=f"The amount falls at {listing(falls)}, so a worse event can pay less. It is "
+            "priced as written. Each amount is the whole payout, not an addition to the last.",
+        )
+    if spec.payout and schedule.pay(law.severity[:1])[0] > 0:
+        yield Notice(
+            code="pays_on_every_row",
+            message=f"The table pays even on the mildest {name} in the data. Check `direction` "
+            "and the unit of the points. If milder events happen and are not in the data, the "
+            "price is too low.",
+        )
+    if result.tail:
+        yield from _tail_notices(spec, history, result)
+
+
+def _tail_notices(
+    spec: IndexTriggerSpec, history: TriggerHistory, result: IndexTriggerResult
+) -> Iterator[Notice]:
+    tail, interval = result.tail, result.technical_premium_interval
+    assert tail is not None
+    if tail.shape_held and tail.free_end is not None:
+        yield Notice(
+            code="tail_shape_held",
+            message=f"The tail's shape is held at 0. A free fit has shape {tail.free_shape:.2f} "
+            f"and ends at {amount(tail.free_end)}, which would make any point beyond that free. "
+            "The exponential tail in its place is cautious for remote points.",
+        )
+    if tail.tail_count < _FEW_EXCEEDANCES:
+        yield Notice(
+            code="few_exceedances",
+            message=f"The tail rests on {tail.tail_count} rows, so its interval is itself rough.",
+        )
+    _, repeats = np.unique(history.law.excesses, return_counts=True)
+    in_tail = any(point.times_reached <= tail.tail_count for point in result.points)
+    if in_tail and repeats @ (repeats - 1) > tail.tail_count * (tail.tail_count - 1) / 20:
+        yield Notice(
+            code="index_rounded",
+            message="Many rows in the tail share a reading, as a rounded or capped index does. "
+            "The fitted tail is smooth, so it underprices a step that sits on such a reading. If "
+            "the index will be rounded at settlement, price each step half a rounding unit milder.",
+        )
+    burn = (1 + spec.loading) * result.burn_cost
+    if interval.upper is not None and burn > interval.upper * (1 + 1e-9):
+        yield Notice(
+            code="burn_above_fitted",
+            message=f"The loaded burn cost, {amount(burn)}, is above the whole interval of the "
+            "fitted price, so the tail may not suit this index. Try another `threshold`.",
+        )
+
+
+def design_notices(
+    spec: IndexTriggerSpec, history: TriggerHistory, schedule: TriggerSchedule
+) -> Iterator[Notice]:
+    """Caveats on the cover's use, which leave its price as it is."""
+    loss = history.loss
+    if len(loss) and not loss.any():
+        yield Notice(
+            code="nothing_to_cover",
+            message="No row has a loss in the covered layer, so every payout is a false alarm.",
+        )
+    ranks = [_centred_ranks(values) for values in (history.severity[history.scored], loss)]
+    spread = np.linalg.norm(ranks[0]) * np.linalg.norm(ranks[1])
+    # With no link, Spearman's correlation has a standard deviation of 1 ÷ √(rows − 1).
+    if spread > 0 and ranks[0] @ ranks[1] / spread < -2.5 / np.sqrt(len(loss) - 1):
+        yield Notice(
+            code="direction_opposes_loss",
+            message=f"Losses are smaller, not larger, where {spec.index[0]!r} is further "
+            f"{spec.direction}. Check `direction`.",
+        )
+    if spec.fit and schedule.amounts.any() and len(schedule.levels) < spec.fit.point_count:
+        yield Notice(
+            code="fewer_points",
+            message=f"The table has {len(schedule.levels)} of the {spec.fit.point_count} points "
+            "allowed: the search found no gain from more.",
+        )
+
+
+def _centred_ranks(values: Floats) -> Floats:
+    _, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - (counts + len(values)) / 2)[inverse])

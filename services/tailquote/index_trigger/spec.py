@@ -1,0 +1,163 @@
+"""What a request for an index trigger holds."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from tailquote.records import (
+    Column,
+    LoadingRate,
+    NonNegative,
+    NumberColumn,
+    Positive,
+    Probability,
+    Real,
+    Record,
+)
+from tailquote.scorecard import TAIL_SHARE
+from tailquote.specs import CalibrationSpec
+
+Direction = Literal["above", "below"]
+TableKind = Literal["step", "linear"]
+Weight = Annotated[float, Field(strict=True, ge=1e-3, le=1e3)]
+
+FEWEST_EXCEEDANCES = 10
+# Between points closer than this, the slope of a linear table could overflow.
+_NO_DISTANCE = 1e-150
+
+
+class TriggerPayout(Record):
+    """A table from the index to an amount."""
+
+    kind: TableKind = "step"
+    """`step` pays the amount of the furthest point reached; `linear` interpolates."""
+    points: Annotated[tuple[tuple[Real, Real], ...], Field(min_length=1, max_length=100)]
+    """Pairs of index and amount, from the mildest event to the most severe."""
+
+    @field_validator("points")
+    @classmethod
+    def _amounts_are_paid(
+        cls, points: tuple[tuple[float, float], ...]
+    ) -> tuple[tuple[float, float], ...]:
+        for number, (index, amount) in enumerate(points, 1):
+            if amount < 0:
+                raise ValueError(
+                    f"point {number} of `points` (index {index:.12g}) has the negative amount "
+                    f"{amount:.12g}; give 0 or more"
+                )
+        return points
+
+
+class TriggerLayer(Record):
+    """The part of each loss that the cover stands in for."""
+
+    attachment: NonNegative = 0
+    """The loss at which the layer starts, in the data's unit."""
+    limit: Positive | None = None
+    """The width of the layer, in the data's unit; none by default."""
+
+
+class TriggerFit(TriggerLayer):
+    """How to choose a table from the losses."""
+
+    kind: TableKind = "step"
+    """`step` pays the amount of the furthest point reached; `linear` interpolates."""
+    point_count: Annotated[int, Field(strict=True, ge=1, le=10)] = 3
+    """The most points that the table may have."""
+    premium_budget: Positive | None = None
+    """The most that the technical premium may be, in the contract's basis and the data's unit."""
+    objective: Literal["squared_gap", "weighted_gap", "cvar"] = "squared_gap"
+    """What to minimise: the squared gap, weighted shortfall and overpayment, or net-loss CVaR."""
+    shortfall_weight: Weight = 1
+    """Under `weighted_gap`, the cost of paying 1 too little."""
+    overpayment_weight: Weight = 1
+    """Under `weighted_gap`, the cost of paying 1 too much."""
+
+    @model_validator(mode="after")
+    def _weights_have_their_objective(self) -> Self:
+        weighted = self.shortfall_weight != 1 or self.overpayment_weight != 1
+        if weighted and self.objective != "weighted_gap":
+            raise ValueError(
+                "`shortfall_weight` and `overpayment_weight` apply only where `objective` is "
+                "`weighted_gap`; set that, or remove them"
+            )
+        return self
+
+
+class IndexTriggerSpec(CalibrationSpec):
+    """Prices a table from one index to an amount: a given one, or one fitted to losses."""
+
+    method: Literal["index_trigger"] = "index_trigger"
+    index: Annotated[tuple[NumberColumn, ...], Field(min_length=1, max_length=1)]
+    """One column: what the cover pays on."""
+    loss: NumberColumn | None = None
+    """For fitting and scoring. The price uses every row that has an index."""
+    direction: Direction = "above"
+    """Where the index goes as the event worsens: `above` for wind, `below` for pressure."""
+    payout: TriggerPayout | None = None
+    """The table of a term sheet. Give this or `fit`."""
+    fit: TriggerFit | None = None
+    """Chooses the table from the losses. Give this or `payout`."""
+    covered_layer: TriggerLayer | None = None
+    """The layer of loss that a given `payout` is scored against; the whole loss by default."""
+    index_law: Literal["empirical", "fitted"] = "empirical"
+    """`empirical` is the burn; `fitted` adds a tail, so that a point never reached has a price."""
+    threshold: Real | None = None
+    """The index beyond which a `fitted` law has its tail, in the index's unit."""
+    tail_count: Annotated[int, Field(strict=True, ge=FEWEST_EXCEEDANCES, le=10**7)] | None = None
+    """Or how many of the worst rows form that tail. By default, min(rows ÷ 4, 4√rows)."""
+    loading: LoadingRate = 0
+    """A share of the expected payout: 0.2 adds 20%."""
+    confidence: Annotated[float, Field(strict=True, ge=0.5, le=0.999)] = 0.9
+    """Of the premium's interval."""
+    tail_share: Probability = TAIL_SHARE
+    """The share of worst rows in a CVaR: the scorecard's, and the `cvar` objective's."""
+    period: Column | None = None
+    """A column, such as the season, whose rows stay together in cross-validation."""
+
+    @field_validator("payout")
+    @classmethod
+    def _mild_to_severe(
+        cls, payout: TriggerPayout | None, info: ValidationInfo
+    ) -> TriggerPayout | None:
+        direction = info.data.get("direction")
+        if payout is None or direction is None:
+            return payout
+        for number, ((before, _), (after, _)) in enumerate(pairwise(payout.points), 1):
+            pair = f"points {number} and {number + 1} of `payout.points`"
+            if abs(after - before) < _NO_DISTANCE:
+                raise ValueError(f"{pair} repeat the index {after:.12g}; give each index once")
+            if (after > before) != (direction == "above"):
+                raise ValueError(
+                    f"{pair} (index {before:.12g}, then {after:.12g}) are out of order: points "
+                    f"go from mild to severe, so under `direction` `{direction}` the index must "
+                    f"{'rise' if direction == 'above' else 'fall'}; sort them, or change "
+                    "`direction`"
+                )
+        return payout
+
+    @model_validator(mode="after")
+    def _fields_agree(self) -> Self:
+        if (self.payout is None) == (self.fit is None):
+            raise ValueError("give one of `payout` (a table) and `fit` (to choose one from losses)")
+        for name in ("fit", "covered_layer", "period"):
+            if getattr(self, name) is not None and self.loss is None:
+                raise ValueError(f"`{name}` needs `loss`; name that column, or remove `{name}`")
+        if self.fit and self.covered_layer:
+            raise ValueError(
+                "`covered_layer` goes with `payout`; put its `attachment` and `limit` in `fit`"
+            )
+        tail = [name for name in ("threshold", "tail_count") if getattr(self, name) is not None]
+        if len(tail) > 1:
+            raise ValueError("`threshold` and `tail_count` each place the tail; give one of them")
+        if tail and self.index_law != "fitted":
+            raise ValueError(
+                f"`{tail[0]}` applies only where `index_law` is `fitted`; set that, or remove it"
+            )
+        return self
+
+    @property
+    def layer(self) -> TriggerLayer:
+        """The layer of loss that the table is fitted to or scored against."""
+        return self.fit or self.covered_layer or TriggerLayer()
