@@ -7,6 +7,7 @@ from typing import cast
 import polars as pl
 
 from tailquote.errors import Notice
+from tailquote.records import Ints
 from tailquote_app.datasets.reading.records import ColumnProfile, ColumnType, DecimalMark
 
 _TYPES: dict[object, ColumnType] = {pl.Float64: "number", pl.Date: "date", pl.Boolean: "boolean"}
@@ -21,17 +22,19 @@ class Column:
     """The text of cells that are not of the column's type; null elsewhere."""
     ambiguity: Notice | None = None
     """Why no method may use the column. Its values are then the text as written."""
+    doubts: tuple[Notice, ...] = ()
+    """Guesses that would change a price, repeated by every job that uses the column."""
+    warnings: tuple[Notice, ...] = ()
     decimal: DecimalMark | None = None
     day_first: bool | None = None
-    warnings: tuple[Notice, ...] = ()
 
     @property
     def type(self) -> ColumnType:
         return _TYPES.get(self.values.dtype.base_type(), "text")
 
-    def filter(self, keep: pl.Series) -> "Column":
-        stray = None if self.stray is None else self.stray.filter(keep)
-        return replace(self, values=self.values.filter(keep), stray=unless_empty(stray))
+    def take(self, rows: Ints) -> "Column":
+        stray = None if self.stray is None else unless_empty(self.stray.gather(rows))
+        return replace(self, values=self.values.gather(rows), stray=stray)
 
     def profile(self) -> ColumnProfile:
         stray = 0 if self.stray is None else self.stray.count()
@@ -48,5 +51,10 @@ class Column:
         )
 
 
-def unless_empty(cells: pl.Series | None) -> pl.Series | None:
-    return cells if cells is not None and cells.count() else None
+def unless_empty(cells: pl.Series) -> pl.Series | None:
+    return cells if cells.count() else None
+
+
+def only(cells: pl.Series, mask: pl.Series) -> pl.Series:
+    """The cells where `mask` is true, and null elsewhere."""
+    return pl.select(pl.when(mask).then(cells)).to_series()

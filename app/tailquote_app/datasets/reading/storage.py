@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tailquote.errors import InputError
+from tailquote.errors import InputError, Notice
 from tailquote_app.datasets.reading.column import Column
 
 _METADATA_KEY = "tailquote"
@@ -27,7 +27,11 @@ def to_parquet(columns: Sequence[Column]) -> bytes:
         "version": 1,
         "row_count": len(columns[0].values),
         "columns": [
-            {"name": column.name, "ambiguity": column.ambiguity and column.ambiguity.model_dump()}
+            {
+                "name": column.name,
+                "ambiguity": column.ambiguity and column.ambiguity.model_dump(),
+                "doubts": [doubt.model_dump() for doubt in column.doubts],
+            }
             for column in columns
         ],
     }
@@ -47,7 +51,7 @@ class StoredTable(Mapping[str, NDArray[Any]]):
         self._parquet = parquet
         self._stored = set(pl.read_parquet_schema(parquet))
         self._positions = {column["name"]: at for at, column in enumerate(layout["columns"])}
-        self._ambiguities = {column["name"]: column["ambiguity"] for column in layout["columns"]}
+        self._layouts = {column["name"]: column for column in layout["columns"]}
         self._loaded: dict[str, NDArray[Any]] = {}
 
     def __iter__(self) -> Iterator[str]:
@@ -60,12 +64,16 @@ class StoredTable(Mapping[str, NDArray[Any]]):
         return name in self._positions
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        if ambiguity := self._ambiguities[name]:
+        if ambiguity := self._layouts[name]["ambiguity"]:
             raise InputError(ambiguity["code"], ambiguity["message"], column=name)
         if name not in self._loaded:
             frame = pl.read_parquet(self._parquet, columns=self._parts(name))
             self._loaded[name] = _array(*frame.get_columns())
         return self._loaded[name]
+
+    def doubts(self, name: str) -> list[Notice]:
+        """The guesses made in reading a column that would change a price if wrong."""
+        return [Notice(**doubt) for doubt in self._layouts[name]["doubts"]]
 
     def rows(self, offset: int, limit: int) -> list[dict[str, Any]]:
         """A page of rows as JSON values. Dates are ISO text; a stray cell is its text."""

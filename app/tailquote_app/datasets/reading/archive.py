@@ -1,0 +1,145 @@
+"""Measures an xlsx or ods workbook before it is opened, since a small one can unpack to any size.
+
+The reader lays out every cell from A1 to the last one used, so that area counts as well.
+"""
+
+import io
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass
+from xml.parsers import expat
+
+import polars as pl
+
+from tailquote.errors import InputError, Notice
+from tailquote_app.datasets.reading.limits import SPARE_ROWS, Limits
+from tailquote_app.datasets.reading.raw import damaged
+from tailquote_app.datasets.reading.records import Format
+
+_MOST_PARTS = 10_000
+_BYTES_PER_CELL = 8
+_SHEET = re.compile(rb"<(?:\w+:)?sheetData\b")
+# A cell that closes itself has a style and no value.
+_CELL = r"""<(?:\w+:)?c\s[^>]*\br\s*=\s*["'][A-Za-z]+[0-9]+["'](?:[^>]*[^/>])?>"""
+_SHARED_CELL = r"""\bt=["']s["'][^>]*>\s*<(?:\w+:)?v>[0-9]+"""
+_ERROR_CELL = re.compile(rb"<v>(#(?:DIV/0!|REF!|VALUE!|NAME\?|NUM!))</v>")
+
+
+@dataclass(frozen=True)
+class Archive:
+    format: Format
+    warnings: tuple[Notice, ...] = ()
+
+
+def inspect_archive(content: bytes, limits: Limits) -> Archive:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            entries = archive.infolist()
+            limits.check_bytes(sum(entry.file_size for entry in entries), "Unpacked, the workbook")
+            packing = {entry.compress_type for entry in entries}
+            if len(entries) > _MOST_PARTS or packing - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+                raise damaged("a workbook")
+            parts = {entry.filename.lower(): _unpack(archive, entry) for entry in entries}
+        if "content.xml" in parts and b"spreadsheet" in parts.get("mimetype", b""):
+            _OdsExtent(limits).measure(parts["content.xml"])
+            return Archive("ods")
+    except (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, RuntimeError, ValueError):
+        raise damaged("a workbook") from None
+    sheets = [part for part in parts.values() if _SHEET.search(part)]
+    if not sheets:
+        raise InputError(
+            "unsupported_format",
+            "The file is a zip archive, but not an xlsx or ods workbook. Send the table itself, "
+            "or save it as xlsx or CSV.",
+        )
+    strings = next((part for name, part in parts.items() if "sharedstrings" in name), b"")
+    for sheet in sheets:
+        xml = pl.Series([sheet.decode(errors="replace")])
+        _check_xlsx_extent(xml, limits)
+        _check_shared_text(xml, strings, limits)
+    return Archive("xlsx", _formula_errors(sheets))
+
+
+def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    # With a size, no more than that is inflated; an entry that understates it fails its checksum.
+    with archive.open(entry) as part:
+        return part.read(entry.file_size + 1)
+
+
+def _check_area(rows: int, columns: int, limits: Limits) -> None:
+    limits.check_shape(rows, 1, spare_rows=SPARE_ROWS)
+    limits.check_bytes(
+        rows * columns * _BYTES_PER_CELL, f"Unpacked, a sheet of {rows:,} × {columns:,} cells"
+    )
+
+
+def _matches(xml: pl.Series, pattern: str) -> pl.Series:
+    return xml.str.extract_all(pattern)[0]  # type: ignore[no-any-return]
+
+
+def _check_xlsx_extent(xml: pl.Series, limits: Limits) -> None:
+    cells = _matches(xml, _CELL).str.extract(r"""\br\s*=\s*["']([A-Za-z]+[0-9]+)""")
+    last_row = cells.str.extract("([0-9]+)").str.head(18).cast(pl.Int64).max()
+    columns = 0
+    for letters in cells.str.extract("([A-Za-z]+)").str.to_uppercase().str.head(8).unique():
+        number = sum((ord(c) - ord("A") + 1) * 26**at for at, c in enumerate(reversed(letters)))
+        columns = max(columns, number)
+    _check_area(last_row if isinstance(last_row, int) else 0, columns, limits)
+
+
+def _check_shared_text(xml: pl.Series, strings: bytes, limits: Limits) -> None:
+    """One long text is stored once, however many cells show it."""
+    items = re.split(rb"<(?:\w+:)?si\b", strings)[1:]
+    lengths = pl.Series([max(len(item) - len("><t></t></si>"), 0) for item in items], dtype=int)
+    used = _matches(xml, _SHARED_CELL).str.extract("([0-9]+)$").cast(pl.Int64, strict=False)
+    size = lengths.gather(used.filter(used < len(lengths))).sum()
+    limits.check_bytes(int(size), "Unpacked, the text of the workbook")
+
+
+def _formula_errors(sheets: list[bytes]) -> tuple[Notice, ...]:
+    errors = [error for sheet in sheets for error in _ERROR_CELL.findall(sheet)]
+    if not errors:
+        return ()
+    message = (
+        f"The workbook has formulas that failed ({len(errors):,}, such as {errors[0].decode()}). "
+        "Any in the table were read as missing."
+    )
+    return (Notice(code="formula_errors", message=message),)
+
+
+class _OdsExtent:
+    """Follows the repeat counts by which one element stands for many rows or cells."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.rows = self.column = self.widest = self.row_repeats = self.copies = self.text = 0
+
+    def measure(self, xml: bytes) -> None:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._open
+        parser.CharacterDataHandler = lambda text: self._add_text(len(text))
+        parser.Parse(xml, True)
+
+    def _open(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self.rows = self.widest = 0
+        elif tag == "table:table-row":
+            self.row_repeats = abs(int(attributes.get("table:number-rows-repeated", 1)))
+            self.rows += self.row_repeats
+            self.column = 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            repeats = abs(int(attributes.get("table:number-columns-repeated", 1)))
+            self.column += repeats
+            self.copies = 0
+            if any(name.startswith("office:") for name in attributes):
+                self.copies = repeats * self.row_repeats
+                self.widest = max(self.widest, self.column)
+                _check_area(self.rows, self.widest, self.limits)
+                self._add_text(len(attributes.get("office:string-value", "")))
+        elif tag == "text:s":
+            self._add_text(abs(int(attributes.get("text:c", 1))))
+
+    def _add_text(self, length: int) -> None:
+        self.text += length * max(self.copies, 1)
+        self.limits.check_bytes(self.text, "Unpacked, the text of the workbook")

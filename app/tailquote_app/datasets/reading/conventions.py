@@ -1,0 +1,156 @@
+"""Chooses each column's decimal mark or date order, with the whole file as evidence."""
+
+from collections.abc import Sequence, Set
+from dataclasses import replace
+
+import polars as pl
+
+from tailquote.errors import Notice, amount, listing
+from tailquote_app.datasets.reading.column import Column, only, unless_empty
+from tailquote_app.datasets.reading.dates import LAST_SHORT_YEAR, Days
+from tailquote_app.datasets.reading.decimal_mark import likely_mark, proven_mark
+from tailquote_app.datasets.reading.inference import Draft
+from tailquote_app.datasets.reading.numbers import Amounts
+from tailquote_app.datasets.reading.records import DecimalMark, ReadOptions
+
+_SAME_CURRENCY = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "JPY": "¥", "INR": "₹"} | (
+    dict.fromkeys(("DKK", "NOK", "SEK", "kr.", "Kr", "Kr."), "kr")
+)
+
+
+def settle(
+    drafts: Sequence[Column | Draft], options: ReadOptions, delimiter: str | None
+) -> list[Column]:
+    marks: set[DecimalMark] = set()
+    orders: set[bool] = set()
+    for draft in drafts:
+        if isinstance(draft, Column):
+            marks.update([draft.decimal] if draft.decimal else [])
+        elif isinstance(draft.readings, Days):
+            orders |= draft.readings.proven_orders
+        elif mark := proven_mark(draft.readings):
+            marks.add(mark)
+
+    def column(draft: Column | Draft) -> Column:
+        if isinstance(draft, Column):
+            return draft
+        if isinstance(draft.readings, Days):
+            return _dates(draft, draft.readings, options.day_first, orders)
+        return _numbers(draft, draft.readings, options.decimal, marks, delimiter)
+
+    return [column(draft) for draft in drafts]
+
+
+def _numbers(
+    draft: Draft,
+    amounts: Amounts,
+    stated: DecimalMark | None,
+    marks: Set[DecimalMark],
+    delimiter: str | None,
+) -> Column:
+    name, native = draft.raw.name, draft.raw.native
+    if len({_SAME_CURRENCY.get(sign, sign) for sign in amounts.currencies}) > 1:
+        return _unusable(
+            draft,
+            "mixed_currencies",
+            f"Column {name!r} mixes currencies ({listing(amounts.currencies)}). Convert the "
+            "amounts to one currency and upload the file again.",
+        )
+    doubts = []
+    mark = stated or proven_mark(amounts)
+    if mark is None and amounts.two_way.any():
+        at = amounts.two_way.arg_true()[0]
+        cell = draft.text[at]
+        choice = likely_mark(amounts, marks, delimiter)
+        if choice is None:
+            return _unusable(
+                draft,
+                "ambiguous_decimal",
+                f"In column {name!r}, {cell!r} is {amounts.with_point[at]:g} if the decimal mark "
+                f"is a point and {amounts.with_comma[at]:g} if it is a comma. Upload the file "
+                'again with the option `decimal` set to "." or ",".',
+            )
+        mark = choice.mark
+        if choice.reason:
+            message = (
+                f"In column {name!r}, {cell!r} was read as {amounts.values(mark)[at]:g}, with "
+                f'"{mark}" as the decimal mark, because {choice.reason}. If that is wrong, '
+                "upload the file again with the option `decimal`."
+            )
+            doubts.append(Notice(code="decimal_guessed", message=message))
+
+    values = amounts.values(mark)
+    if native is not None:
+        values = values.fill_null(only(native, native.is_finite()))
+    if 0 < amounts.percentages < (values != 0).sum():
+        message = (
+            f"Only some cells of column {name!r} have a % sign: 12% was read as 0.12, and 12 as "
+            "12. If all are percentages, write them alike."
+        )
+        doubts.append(Notice(code="mixed_percentages", message=message))
+    warnings = []
+    if amounts.scales:
+        at = draft.text.str.contains_any(list(amounts.scales)).arg_true()[0]
+        example = "" if values[at] is None else f": {draft.text[at]!r} is {amount(values[at])}"
+        message = f"In column {name!r}, {listing(amounts.scales)} multiplies the number{example}."
+        warnings.append(Notice(code="amounts_scaled", message=message))
+    column = _with_strays(draft, values)
+    return replace(column, decimal=mark, doubts=tuple(doubts), warnings=tuple(warnings))
+
+
+def _dates(draft: Draft, days: Days, stated: bool | None, orders: Set[bool]) -> Column:
+    name, order = draft.raw.name, stated
+    doubts, warnings = [], []
+    if days.order_matters.any() and order is None:
+        cell = draft.text.filter(days.order_matters)[0]
+        proven = days.proven_orders
+        if len(proven or orders) != 1:
+            problem = (
+                "some dates have the day first and others the month. Write them alike, or upload"
+                if proven
+                else f"day and month cannot be told apart, as in {cell!r}. Upload"
+            )
+            return _unusable(
+                draft,
+                "ambiguous_dates",
+                f"In column {name!r}, {problem} the file again with the option `day_first` set "
+                "to true or false.",
+            )
+        (order,) = proven or orders
+        if not proven:
+            message = (
+                f"In column {name!r}, {cell!r} was read with the {'day' if order else 'month'} "
+                "first, as in other columns of the file. If that is wrong, upload the file again "
+                "with the option `day_first`."
+            )
+            doubts.append(Notice(code="day_first_guessed", message=message))
+    if days.mixed_spellings:
+        message = (
+            f"Column {name!r} mixes spellings of dates. A spreadsheet does that when it converts "
+            "only some of them, and may have swapped day and month in those. Check the rows."
+        )
+        doubts.append(Notice(code="mixed_dates", message=message))
+    if days.short_years:
+        message = (
+            f"Column {name!r} has two-digit years, read as {LAST_SHORT_YEAR - 99} to "
+            f"{LAST_SHORT_YEAR}. Write four digits for any other year."
+        )
+        warnings.append(Notice(code="two_digit_years", message=message))
+    return replace(
+        _with_strays(draft, days.values(order)),
+        day_first=order if days.order_matters.any() else None,
+        doubts=tuple(doubts),
+        warnings=tuple(warnings),
+    )
+
+
+def _written(draft: Draft) -> pl.Series:
+    return replace(draft.raw, text=draft.text).as_text()
+
+
+def _with_strays(draft: Draft, values: pl.Series) -> Column:
+    return Column(draft.raw.name, values, unless_empty(only(_written(draft), values.is_null())))
+
+
+def _unusable(draft: Draft, code: str, message: str) -> Column:
+    return Column(draft.raw.name, _written(draft), ambiguity=Notice(code=code, message=message))

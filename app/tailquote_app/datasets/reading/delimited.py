@@ -1,0 +1,204 @@
+"""Reads CSV, TSV and the like."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from tailquote.errors import InputError, Notice
+from tailquote.records import Ints
+from tailquote_app.datasets.reading.dialect import NO_DELIMITER, Head, read_head
+from tailquote_app.datasets.reading.header import Header, find_header
+from tailquote_app.datasets.reading.limits import SPARE_ROWS, Limits
+from tailquote_app.datasets.reading.margins import rows_named
+from tailquote_app.datasets.reading.numbers import proves_point
+from tailquote_app.datasets.reading.raw import RawColumn, RawTable, Row, no_table
+from tailquote_app.datasets.reading.records import Reading, ReadOptions
+
+_CHUNK = 1 << 18
+
+
+def read_delimited(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
+    content = _with_plain_line_ends(content)
+    head = read_head(content, options)
+    try:
+        return _read(content, head, options, limits)
+    except pl.exceptions.PolarsError:
+        content = _with_regular_quotes(content, head.delimiter)
+    return _read(content, read_head(content, options), options, limits, ragged=True)
+
+
+def check_row_lengths(table: RawTable, lines: Ints) -> list[Notice]:
+    """Of the rows kept, refuses those whose cells may have moved to another column."""
+    long = np.intersect1d(table.long_lines, lines) if len(table.long_lines) else ()
+    if len(long):
+        raise InputError(
+            "ragged_rows",
+            f"The file has more cells than column names at {rows_named(np.array(long))}. Put "
+            f"quotes round any cell that holds {table.reading.delimiter!r}, or set the option "
+            "`delimiter` or `header_row`.",
+        )
+    short = np.intersect1d(table.short_lines, lines) if len(table.short_lines) else ()
+    if not len(short):
+        return []
+    if len(short) == 1 and short[0] == table.unended_line:
+        raise InputError(
+            "truncated_file",
+            f"The file ends in the middle of row {short[0]:,}. Send all of it, or complete or "
+            "delete that row.",
+        )
+    message = (
+        f"The file has fewer cells than column names at {rows_named(np.array(short))}. The last "
+        "columns were taken as missing there; check that no cell was lost earlier in the row."
+    )
+    return [Notice(code="short_rows", message=message)]
+
+
+def _with_plain_line_ends(content: bytes) -> bytes:
+    # Old exports end with Ctrl-Z.
+    content = content.removesuffix(b"\x1a")
+    if b"\r" in content:
+        codes = np.frombuffer(content, np.uint8)
+        returns = np.flatnonzero(codes[:-1] == ord("\r"))
+        if content.endswith(b"\r") or (codes[returns + 1] != ord("\n")).any():
+            return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content
+
+
+def _with_regular_quotes(content: bytes, delimiter: str) -> bytes:
+    """Quotes cells such as `5" pipe`, and trims the spaces round quoted ones."""
+    if b'"' not in content:
+        return content
+    mark = re.escape(delimiter.encode())
+    gap = b"" if delimiter == " " else b" *+"
+    cell = re.compile(
+        rb'(?<![^%b\n])(?:%b("(?:[^"]++|"")*+")%b(?![^%b\r\n])|[^%b\r\n"]*+"[^%b\r\n]*+)'
+        % (mark, gap, gap, mark, mark, mark)
+    )
+
+    def regular(match: re.Match[bytes]) -> bytes:
+        if match[1]:
+            return match[1]
+        if match[0].lstrip().startswith(b'"') and match[0].count(b'"') % 2:
+            line = content.count(b"\n", 0, match.start()) + 1
+            raise InputError(
+                "unclosed_quote",
+                f"A quote opens on line {line:,} and does not close at the end of a cell. The "
+                "file may be cut short; otherwise close or remove the quote.",
+            )
+        return b'"' + match[0].replace(b'"', b'""') + b'"'
+
+    return cell.sub(regular, content)
+
+
+def _read(
+    content: bytes, head: Head, options: ReadOptions, limits: Limits, *, ragged: bool = False
+) -> RawTable:
+    limits.check_shape(0, max(map(_used_width, head.rows.values()), default=0))
+    header = find_header(head.rows, options.header_row)
+    sample = [row for line, row in head.rows.items() if line > header.body_after]
+    if not sample:
+        raise no_table()
+    usual = int(np.bincount([len(row) for row in sample]).argmax())
+    named = len(header.names) or usual
+    width = max(named, usual)
+    skipped = head.line_ends[header.body_after]
+
+    most_rows = min(limits.max_rows + SPARE_ROWS, limits.max_bytes // width)
+    # Counting line ends is quick, and only a file with too many needs the slower bounded read.
+    bound = most_rows + 1 if _count(content, "\n") - skipped > most_rows else None
+
+    def parse(floats: set[int]) -> pl.DataFrame:
+        return pl.read_csv(
+            content,
+            has_header=False,
+            separator=head.delimiter,
+            skip_lines=skipped,
+            schema={str(at): pl.Float64 if at in floats else pl.String for at in range(width)},
+            n_rows=bound,
+            missing_columns="insert",
+            extra_columns="ignore" if ragged else "raise",
+            truncate_ragged_lines=ragged,
+        )
+
+    try:
+        frame = parse(set() if options.decimal == "," else _float_columns(sample, width))
+    except pl.exceptions.PolarsError:
+        frame = parse(set())
+    limits.check_shape(frame.height, 1, spare_rows=SPARE_ROWS)
+    limits.check_bytes(frame.height * width, "Unpacked, the table")
+
+    table = _table(frame, head, header)
+    if not ragged and width == named and not _may_have_short_rows(frame):
+        return table
+    cells = _cells_per_row(content, head.delimiter, skipped)[: frame.height]
+    if len(cells) != frame.height:
+        raise pl.exceptions.ComputeError("the quotes do not pair up")
+    long = cells > width
+    for column in table.columns[named:]:
+        long |= (column.as_text().str.strip_chars().fill_null("") != "").to_numpy()
+    return replace(
+        table,
+        columns=table.columns[:named],
+        long_lines=table.lines[long],
+        short_lines=table.lines[cells < (_used_width(header.names) or named)],
+        unended_line=None if content.endswith(b"\n") else int(table.lines[-1]),
+    )
+
+
+def _table(frame: pl.DataFrame, head: Head, header: Header) -> RawTable:
+    names = [*header.names, *[""] * frame.width]
+    columns = [
+        RawColumn(name, text=cells)
+        if cells.dtype == pl.String
+        else RawColumn(name, native=cells, shows_decimal_point=True)
+        for name, cells in zip(names, frame, strict=False)
+    ]
+    delimiter = None if head.delimiter == NO_DELIMITER else head.delimiter
+    return RawTable(
+        columns,
+        np.arange(header.body_after + 1, header.body_after + 1 + frame.height),
+        Reading(format="csv", delimiter=delimiter, header_row=header.line),
+        [*head.warnings, *header.warnings],
+    )
+
+
+def _used_width(row: Row) -> int:
+    return next((len(row) - at for at, cell in enumerate(reversed(row)) if cell), 0)
+
+
+def _float_columns(sample: list[Row], width: int) -> set[int]:
+    """Columns that polars can parse as it reads, because their point is surely decimal."""
+    rows = [row for row in sample if len(row) == width]
+    return {
+        at
+        for at, cells in enumerate(zip(*rows, strict=True))
+        if all(re.fullmatch(r"[-0-9.eE+]*", cell) for cell in cells)
+        and 10 * sum(1 for cell in cells if proves_point(cell)) > len(cells)
+    }
+
+
+def _count(content: bytes, character: str) -> int:
+    codes = np.frombuffer(content, np.uint8)
+    chunks = (codes[at : at + _CHUNK] for at in range(0, len(codes), _CHUNK))
+    return sum(int(np.count_nonzero(chunk == ord(character))) for chunk in chunks)
+
+
+def _may_have_short_rows(frame: pl.DataFrame) -> bool:
+    return frame.width > 1 and frame.to_series(-1).has_nulls()
+
+
+def _cells_per_row(content: bytes, delimiter: str, skipped_lines: int) -> Ints:
+    start = 0
+    for _ in range(skipped_lines):
+        start = content.index(b"\n", start) + 1
+    body = content[start:]
+    # With all but the structure deleted, a row is as long as its count of cells.
+    structure = f'{delimiter}\n"'.encode()
+    marks = body.translate(None, bytes(set(range(256)) - set(structure))) + b"\n"
+    codes = np.frombuffer(marks, np.uint8)
+    if b'"' in marks:
+        quotes = codes == ord('"')
+        codes = codes[~(np.logical_xor.accumulate(quotes) | quotes)]
+    return np.diff(np.flatnonzero(codes == ord("\n")), prepend=-1)

@@ -1,0 +1,103 @@
+"""Finds the delimiter of a text file from its first rows."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+from tailquote.errors import Notice
+from tailquote_app.datasets.reading.header import HEAD_ROWS
+from tailquote_app.datasets.reading.kinds import filled, is_text, is_value
+from tailquote_app.datasets.reading.raw import Row
+from tailquote_app.datasets.reading.records import ReadOptions
+
+NO_DELIMITER = "\x1f"
+"""Stands in for the delimiter of a single column."""
+
+# The comma comes last because it also occurs inside numbers.
+_DELIMITERS = ("\t", ";", "|", ",")
+_SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[,;\t]*\r?\n', re.IGNORECASE)
+_LONGEST_LINE = 1 << 20
+
+
+@dataclass(frozen=True)
+class Head:
+    """The first rows under one delimiter."""
+
+    delimiter: str
+    rows: dict[int, Row]
+    """Those that are not empty, by their number counted from 1."""
+    line_ends: list[int]
+    """Line ends up to the end of each row from row 0. A quoted cell may hold some."""
+    warnings: tuple[Notice, ...] = ()
+
+
+def read_head(content: bytes, options: ReadOptions) -> Head:
+    declared = _SEP_LINE.match(content)
+    first_row = max(options.header_row or 1, 2 if declared else 1)
+    if delimiter := options.delimiter or (declared and declared[1].decode()):
+        return _split(content, delimiter, first_row)
+
+    start = content[:_LONGEST_LINE]
+    heads = [_split(content, mark, first_row) for mark in _DELIMITERS if mark.encode() in start]
+    single = _split(content, NO_DELIMITER, first_row)
+    best = max(heads, key=_fit, default=single)
+    whole, split = _fit(single)[0], _fit(best)[0]
+    if whole < split or (whole == split and _splits_data(best)):
+        return best
+    if best.delimiter != "," or not _splits_data(best):
+        return single
+    # Lines such as 1,5 are one number or two, and only a header can tell.
+    if options.decimal != "," and _has_wide_header(best):
+        return best
+    guess = Notice(
+        code="single_column_guessed",
+        message="Each line was read as one value with a comma in it. If the comma separates "
+        "columns, set the option `delimiter`.",
+    )
+    return replace(single, warnings=(guess,))
+
+
+def _split(content: bytes, delimiter: str, first_row: int) -> Head:
+    stream = io.BytesIO(content)
+    lines = iter(lambda: stream.readline(_LONGEST_LINE).decode(errors="ignore"), "")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
+    rows: dict[int, Row] = {}
+    line_ends = [0]
+    try:
+        for number, cells in enumerate(reader, 1):
+            line_ends.append(reader.line_num)
+            if number >= first_row and any(row := [cell.strip() for cell in cells]):
+                rows[number] = row
+            too_far = number - first_row > 100 * HEAD_ROWS or len(cells) > _LONGEST_LINE // 16
+            if len(rows) == HEAD_ROWS or too_far:
+                break
+    except csv.Error:
+        # A cell too long for this reader. The rows before it are enough.
+        pass
+    return Head(delimiter, rows, line_ends)
+
+
+def _fit(head: Head) -> tuple[int, int]:
+    """How much of the text becomes numbers and dates, and how many rows agree on a width."""
+    rows = list(head.rows.values())
+    # Cut at its decimal comma, a number loses that character.
+    values = sum(len(cell) for row in rows for cell in row[:50] if is_value(cell))
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return values, max(widths.values(), default=0)
+
+
+def _splits_data(head: Head) -> bool:
+    """A comma in a title does not make a second column."""
+    rows = list(head.rows.values())
+    data = [row for row in rows if any(map(is_value, row[:50]))] or rows
+    return 2 * sum(len(row) > 1 for row in data) > len(data) or any(
+        len(row) > 1 and all(map(is_value, row[:50])) for row in data
+    )
+
+
+def _has_wide_header(head: Head) -> bool:
+    titles = list(takewhile(lambda row: any(map(is_text, row)), head.rows.values()))
+    return bool(titles) and filled(titles[-1]) > 1

@@ -1,0 +1,60 @@
+"""Tells a file's format by its content, and reads it."""
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from tailquote.errors import InputError
+from tailquote_app.datasets.reading.archive import inspect_archive
+from tailquote_app.datasets.reading.delimited import read_delimited
+from tailquote_app.datasets.reading.encoding import decode
+from tailquote_app.datasets.reading.json_rows import looks_like_json, read_json
+from tailquote_app.datasets.reading.limits import Limits
+from tailquote_app.datasets.reading.parquet import read_parquet
+from tailquote_app.datasets.reading.raw import RawTable, damaged
+from tailquote_app.datasets.reading.records import ReadOptions
+from tailquote_app.datasets.reading.workbook import read_workbook
+
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_PARQUET = re.compile(rb"PAR1[\x00-\x08\x0e-\x1f]")
+_DOCUMENT = re.compile(rb"\s*+(?:%PDF|\{\\rtf|<(?:\?xml|!doctype|html|table))", re.IGNORECASE)
+
+
+def read_raw(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
+    try:
+        return _read(content, options, limits)
+    except pl.exceptions.PolarsError:
+        raise damaged("a table") from None
+    except BaseException as error:
+        # Each Rust reader has its own class for a panic, which a damaged file can cause.
+        if type(error).__name__ == "PanicException":
+            raise damaged("a table") from None
+        raise
+
+
+def _read(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
+    if content.startswith(_ZIP):
+        archive = inspect_archive(content, limits)
+        table = read_workbook(content, archive.format, options, limits)
+        return replace(table, warnings=[*table.warnings, *archive.warnings])
+    if content.startswith(_COMPOUND_FILE):
+        return read_workbook(content, "xls", options, limits)
+    if _PARQUET.match(content):
+        return read_parquet(content, limits)
+
+    text = decode(content, options.encoding)
+    if _DOCUMENT.match(text.utf8):
+        raise InputError(
+            "unsupported_format",
+            "The file is a PDF, a web page or another document, whatever its name. Open it in a "
+            "spreadsheet and save the table as xlsx or CSV.",
+        )
+    read = read_json if looks_like_json(text.utf8) else read_delimited
+    table = read(text.utf8, options, limits)
+    return replace(
+        table,
+        reading=table.reading.replace(encoding=text.encoding),
+        warnings=[*text.warnings, *table.warnings],
+    )

@@ -1,0 +1,169 @@
+"""Finds the header among the first rows of a sheet or a text file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+
+from tailquote.errors import InputError, Notice, listing
+from tailquote_app.datasets.reading.kinds import filled, is_text, is_value, value_columns
+from tailquote_app.datasets.reading.raw import Row, no_table, quoted
+from tailquote_app.datasets.reading.vocabulary import NOT_YET_KNOWN, UNIT
+
+HEAD_ROWS = 120
+"""How many rows that are not empty the search looks at."""
+
+_MOST_ROWS_IN_A_PREAMBLE = 10
+_year = re.compile(r"(19|20)\d\d").fullmatch
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int
+    """Counted from 1; 0 where there is no header."""
+    names: Row
+    body_after: int
+    """The last line that is not part of the data."""
+    warnings: tuple[Notice, ...] = ()
+
+
+def find_header(head: dict[int, Row], stated: int | None) -> Header:
+    """`head` holds the first rows that are not empty, by line."""
+    if not head:
+        raise no_table()
+    if stated == 0:
+        return Header(0, (), min(head) - 1)
+    if stated is not None and stated not in head:
+        raise InputError(
+            "invalid_header_row",
+            f"Row {stated} is empty or past the end. Set `header_row` to the row that holds the "
+            "column names, counted from 1.",
+            field="header_row",
+        )
+    search = _Search(head)
+    line = stated or search.header_line()
+    warnings = []
+    if line:
+        body_after = line
+        below = next((at for at in head if at > line), None)
+        if below and search.values and _holds_units(head[below]):
+            body_after = below
+            message = f"Row {below}, {quoted(head[below])}, was left out as a row of units."
+            warnings.append(Notice(code="units_row_left_out", message=message))
+    else:
+        body_after = search.first_line_without_header() - 1
+        message = (
+            "No header was found, so the columns are named column_1, column_2 and so on. If a "
+            "row holds the names, set the option `header_row`."
+        )
+        warnings.append(Notice(code="no_header", message=message))
+    titles = [quoted(row) for at, row in head.items() if at < (line or body_after + 1)]
+    if titles and not stated:
+        message = (
+            f"The table starts at row {line or body_after + 1}. Left out above it: "
+            f"{listing(titles, most=3)}. If that is wrong, set the option `header_row`."
+        )
+        warnings.insert(0, Notice(code="titles_left_out", message=message))
+    return Header(line, head[line] if line else (), body_after, tuple(warnings))
+
+
+def _holds_units(row: Row) -> bool:
+    return all(UNIT.fullmatch(cell) and not is_value(cell) for cell in row if cell)
+
+
+class _Search:
+    """A header is the fullest row of text above the first row of numbers or dates."""
+
+    def __init__(self, head: dict[int, Row]) -> None:
+        width = max(map(len, head.values()))
+        self.rows = {at: [*row, *[""] * (width - len(row))] for at, row in head.items()}
+        self.values = value_columns(list(self.rows.values()))
+        valued = {at: row for at, row in self.rows.items() if self._count(row)[0]}
+        usual = median(map(filled, valued.values())) if valued else 0
+        self.data = [at for at, row in valued.items() if self._is_data(row, usual)] or list(valued)
+        self.used = [c for c in range(width) if any(self.rows[at][c] for at in self.data)]
+
+    def header_line(self) -> int:
+        if not self.data:
+            return self._first_full_row()
+        first = self.data[0]
+        above = [at for at in self.rows if at < first and self._may_be_header(at)]
+        # Of rows equally full, the titles come first.
+        best = max(reversed(above), key=self._names, default=0)
+        if self._names_are_periods(first) and (not best or 2 * self._names(best) <= len(self.used)):
+            return first
+        return self._below_a_preamble(best) or best
+
+    def first_line_without_header(self) -> int:
+        return next(
+            at
+            for at, row in self.rows.items()
+            if at == self.data[0]
+            or not any(map(is_text, row))
+            or self._reads_as_data(at)
+            or 2 * filled(row) > max(len(self.used), 2)
+        )
+
+    def _count(self, row: Row) -> tuple[int, int]:
+        """Values and texts in the columns that should hold values."""
+        cells = [row[column] for column in self.values]
+        return sum(map(is_value, cells)), sum(map(is_text, cells))
+
+    def _is_data(self, row: Row, usual_cells: float) -> bool:
+        values, texts = self._count(row)
+        is_caption = next(filter(None, row)).endswith(":")
+        return values > texts and 2 * filled(row) > usual_cells and not is_caption
+
+    def _first_full_row(self) -> int:
+        usual = median(map(filled, self.rows.values()))
+        return next(at for at, row in self.rows.items() if filled(row) >= usual)
+
+    def _names(self, at: int) -> int:
+        return sum(is_text(self.rows[at][column]) for column in self.used)
+
+    def _may_be_header(self, at: int) -> bool:
+        row = self.rows[at]
+        if not self._count(row)[1] or self._reads_as_data(at):
+            return False
+        if _holds_units(row) and at - 1 in self.rows and filled(self.rows[at - 1]) >= filled(row):
+            return False
+        return filled(row) > 1 or len(self.used) <= 2
+
+    def _reads_as_data(self, at: int) -> bool:
+        """Whether this is a record with a word in place of its amount."""
+        row = self.rows[at]
+        words = [row[column] for column in self.values if is_text(row[column])]
+        if words and at != min(self.rows) and all(map(NOT_YET_KNOWN.fullmatch, words)):
+            return True
+        labels = [column for column in self.used if column not in self.values and row[column]]
+        return len(words) <= 1 and any(
+            self.rows[line][column] == row[column] for column in labels for line in self.data
+        )
+
+    def _names_are_periods(self, at: int) -> bool:
+        """Whether the row names its columns by year or by count, as in: zone, 2019, 2020."""
+        names = [cell for cell in self.rows[at] if is_value(cell)]
+        if not all(cell.isdecimal() for cell in names):
+            return False
+        if len(names) > 2 and names[0] in ("0", "1") and self._count(self.rows[at])[1]:
+            return all(int(b) - int(a) == 1 for a, b in pairwise(names))
+        columns = [column for column in self.values if _year(self.rows[at][column])]
+        below = [self.rows[line][column] for line in self.data[1:] for column in columns]
+        return len(names) == len(columns) > 1 and 2 * sum(1 for c in below if _year(c)) < len(below)
+
+    def _below_a_preamble(self, best: int) -> int:
+        """A header under a few rows such as "Year, 2024", which look like data themselves."""
+        for at, row in self.rows.items():
+            before = sum(line < at for line in self.data)
+            if before > _MOST_ROWS_IN_A_PREAMBLE or 2 * before >= len(self.data):
+                break
+            if not before or any(map(is_value, row)) or not self._may_be_header(at):
+                continue
+            if best and row == self.rows[best]:
+                break
+            set_apart = at - 1 not in self.rows
+            fuller = self._names(at) > max(self._names(best) if best else 0, 1)
+            if fuller or (set_apart and self._names(at) == len(self.used)):
+                return at
+        return 0

@@ -1,0 +1,98 @@
+"""A table as a format gives it, before the meaning of its text is settled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import polars as pl
+
+from tailquote.errors import InputError, Notice
+from tailquote.records import Ints
+from tailquote_app.datasets.reading.records import Reading
+
+Row = Sequence[str]
+"""Cells as trimmed text, "" where empty."""
+
+LARGEST_EXACT_INTEGER = 2**53
+
+
+@dataclass(frozen=True)
+class RawColumn:
+    """Each cell is in `text`, in `native` or in neither. At least one of the two is given."""
+
+    name: str
+    text: pl.Series | None = None
+    native: pl.Series | None = None
+    """Cells that the format itself types. Beside `text`, only Float64."""
+    shows_decimal_point: bool = False
+    """The native numbers were written out with a point, which is evidence for other columns."""
+
+    def take(self, rows: Ints) -> "RawColumn":
+        return replace(
+            self,
+            text=None if self.text is None else self.text.gather(rows),
+            native=None if self.native is None else self.native.gather(rows),
+        )
+
+    def as_text(self) -> pl.Series:
+        if self.native is None:
+            assert self.text is not None
+            return self.text
+        written = self.native.cast(pl.String).str.strip_suffix(".0")
+        return written if self.text is None else self.text.fill_null(written)
+
+
+@dataclass(frozen=True)
+class RawTable:
+    columns: Sequence[RawColumn]
+    lines: Ints
+    """Each row's number in the file, counted from 1."""
+    reading: Reading
+    warnings: Sequence[Notice] = ()
+    name: str | None = None
+    long_lines: Ints = field(default_factory=lambda: np.empty(0, np.intp))
+    """Rows of delimited text with more cells than the header."""
+    short_lines: Ints = field(default_factory=lambda: np.empty(0, np.intp))
+    """Rows of delimited text with fewer."""
+    unended_line: int | None = None
+    """The last row, where no line end follows it."""
+
+    def rows(self, at: Ints) -> list[Row]:
+        return text_rows([column.take(at) for column in self.columns])
+
+    def without(self, at: Ints, warning: Notice) -> "RawTable":
+        keep = np.delete(np.arange(len(self.lines)), at)
+        return replace(
+            self,
+            columns=[column.take(keep) for column in self.columns],
+            lines=self.lines[keep],
+            warnings=[*self.warnings, warning],
+        )
+
+
+def text_rows(columns: Sequence[RawColumn]) -> list[Row]:
+    texts = [column.as_text().str.strip_chars().fill_null("").to_list() for column in columns]
+    return list(zip(*texts, strict=True))
+
+
+def spread(length: int, most: int = 200) -> Ints:
+    """Positions spaced evenly from first to last."""
+    return np.linspace(0, length - 1, min(length, most)).round().astype(np.intp)
+
+
+def quoted(row: Row) -> str:
+    """A row for a message."""
+    text = " | ".join(cell for cell in row if cell)
+    return repr(text if len(text) <= 80 else text[:79] + "…")
+
+
+def no_table() -> InputError:
+    return InputError("no_rows", "The file holds no rows of data. Send one that has.")
+
+
+def damaged(kind: str) -> InputError:
+    return InputError(
+        "unreadable_file",
+        f"The file begins like {kind}, but is cut short, damaged or protected by a password. "
+        "Save it again, or send it as CSV.",
+    )

@@ -1,0 +1,257 @@
+"""Finds rows that add up other rows. Kept, a total would be the largest loss."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from tailquote.errors import Notice, amount
+from tailquote.records import Bools, Floats, Ints
+from tailquote_app.datasets.reading.column import Column
+from tailquote_app.datasets.reading.margins import rows_named
+from tailquote_app.datasets.reading.raw import spread
+from tailquote_app.datasets.reading.vocabulary import TOTAL_ALONE, TOTAL_WITHIN
+
+_MOST_AT_THE_ENDS = 4
+
+
+@dataclass(frozen=True)
+class Body:
+    """The rows still taken for data."""
+
+    columns: Sequence[Column]
+    lines: Ints
+    warnings: tuple[Notice, ...] = ()
+
+    def without(self, rows: Ints, code: str, message: str) -> "Body":
+        keep = np.delete(np.arange(len(self.lines)), rows)
+        return Body(
+            [column.take(keep) for column in self.columns],
+            self.lines[keep],
+            (*self.warnings, Notice(code=code, message=message)),
+        )
+
+    @property
+    def numbers(self) -> list[Column]:
+        return [column for column in self.columns if column.type == "number"]
+
+    def texts(self) -> Iterator[pl.Series]:
+        for column in self.columns:
+            cells = column.values if column.type == "text" else column.stray
+            if cells is not None:
+                yield cells
+
+
+@dataclass(frozen=True)
+class _Match:
+    """A column in which one row equals the sum of the others."""
+
+    column: str
+    value: float
+    terms: int
+    """How many of the others are not zero."""
+    chance: float
+    """Roughly how likely a loss of this size is to come so close by accident."""
+
+
+def without_totals(body: Body) -> Body:
+    if not body.numbers and not any(column.ambiguity for column in body.columns):
+        return body
+    body = _without_subtotals(body)
+    for _ in range(_MOST_AT_THE_ENDS):
+        ends = [_End(body, at) for at in (len(body.lines) - 1, 0)] if len(body.lines) > 1 else []
+        total = next((end for end in ends if end.is_total), None)
+        if total is None:
+            for end in ends:
+                body = end.with_doubt(body)
+            break
+        body = body.without(np.array([total.at]), "total_row_left_out", total.explanation)
+    return body
+
+
+class _End:
+    """The evidence that the first or last row is a total."""
+
+    def __init__(self, body: Body, at: int) -> None:
+        self.body, self.at = body, at
+        # A label that other rows carry too, such as "Total loss", describes a claim.
+        labels = [
+            cells[at]
+            for cells in body.texts()
+            if re.search(TOTAL_WITHIN, cells[at] or "") and (cells == cells[at]).sum() <= 2
+        ]
+        self.label = next((text for text in labels if re.match(TOTAL_ALONE, text)), None)
+        self.labelled = bool(labels)
+        self.matches = [
+            match for column in body.numbers if (match := _match(column, at, self.labelled))
+        ]
+
+    @property
+    def is_total(self) -> bool:
+        if not self.matches:
+            return bool(self.label) and (self._has_gaps() or self._is_roughly_the_sum())
+        if self.labelled or self._has_gaps():
+            return True
+        terms = max(match.terms for match in self.matches)
+        chance = min(match.chance for match in self.matches)
+        if self._is_like_a_record():
+            return terms >= 20 and chance < 1e-4
+        return terms >= 10 or (terms >= 5 and chance < 1e-2) or (terms >= 3 and chance < 1e-4)
+
+    @property
+    def explanation(self) -> str:
+        row = f"Row {self.body.lines[self.at]:,}"
+        if not self.matches:
+            return (
+                f"{row} is labelled {self.label!r} and was left out, although it could not be "
+                "matched to the sum of the other rows. Check that no rows are missing."
+            )
+        return (
+            f"{row} was left out as a total: {self._equality}. If it is a real record, move it "
+            "away from the first and last rows."
+        )
+
+    def with_doubt(self, body: Body) -> Body:
+        """Marks the columns that a kept row would distort, were it a total after all."""
+        if not self.matches and not self.label:
+            return body
+        reason = self._equality if self.matches else f"it is labelled {self.label!r}"
+        doubt = Notice(
+            code="possible_total_row",
+            message=f"Row {body.lines[self.at]:,} of the file was kept, but may be a total: "
+            f"{reason}. If it is one, delete it and upload the file again.",
+        )
+        names = {match.column for match in self.matches} or {c.name for c in body.numbers}
+        columns = [
+            replace(c, doubts=(*c.doubts, doubt)) if c.name in names else c for c in body.columns
+        ]
+        return replace(body, columns=columns)
+
+    @property
+    def _equality(self) -> str:
+        match = max(self.matches, key=lambda match: abs(match.value))
+        return f"its {match.column!r}, {amount(match.value)}, equals the sum of the other rows"
+
+    def _has_gaps(self) -> bool:
+        """Whether the row lacks something, such as a date, that nearly every other row has."""
+        return any(
+            (column.values[self.at] is None or self._is_label_among_dates(column))
+            and column.values.null_count() - 1 <= 0.05 * len(column.values)
+            for column in self.body.columns
+        )
+
+    def _is_label_among_dates(self, column: Column) -> bool:
+        return column.ambiguity is not None and not re.search(r"\d", column.values[self.at])
+
+    def _is_roughly_the_sum(self) -> bool:
+        """True too of a total that is stale, or whose formula was saved without its value."""
+        pairs = [(c.values[self.at] or 0.0, float(c.values.sum())) for c in self.body.numbers]
+        return all(not value for value, _ in pairs) or any(
+            value and abs(2 * value - total) <= 0.05 * abs(value) for value, total in pairs
+        )
+
+    def _is_like_a_record(self) -> bool:
+        """Whether it has a date, a label that others share, or the next serial number."""
+        summed = {match.column for match in self.matches}
+        neighbour = self.at - 1 if self.at else 1
+        for column in self.body.columns:
+            cell, beside = column.values[self.at], column.values[neighbour]
+            if cell is None or column.name in summed:
+                continue
+            if column.type == "number":
+                if beside is not None and cell.is_integer() and abs(cell - beside) <= 1:
+                    return True
+            elif column.type == "date" or (column.values == cell).sum() > 1:
+                return True
+        return False
+
+
+def _match(column: Column, at: int, labelled: bool) -> _Match | None:
+    value = column.values[at]
+    if not value:
+        return None
+    gap = abs(float(column.values.sum()) - 2 * value)
+    if not gap <= (0.05 if labelled else 1e-3) * abs(value):
+        return None
+    others = np.delete(column.values.fill_null(0).to_numpy(), at)
+    others = others[others != 0]
+    step = _step(others)
+    # The total may be shown with fewer decimals than its terms.
+    tolerance = _rounding(step, len(others)) + _step(np.array([value])) / 2 + 1e-12 * abs(value)
+    if gap > tolerance or not len(others):
+        return None
+    if not labelled:
+        largest = float(np.abs(others).max())
+        # In 1, 2, 3 and in 1, 2, 4, 8 the equality is that of a series.
+        counts = len(others) == 2 and sorted(others) == [1, 2]
+        doubles = len(others) > 2 and abs(2 * largest - abs(value)) <= 1e-9 * abs(value)
+        if len(others) < 2 or largest >= abs(value) or counts or doubles:
+            return None
+    round_to = step
+    if step == 1 and np.abs(others).max() < 1e15:
+        round_to = float(np.gcd.reduce(others.round().astype(np.int64)))
+    return _Match(column.name, value, len(others), max(2 * gap, round_to) / abs(value))
+
+
+def _step(values: Floats) -> float:
+    """The last decimal place that the values use."""
+    sample = [float(value) for value in values[spread(len(values))]]
+    return next((10.0**-n for n in range(13) if all(round(v, n) == v for v in sample)), 0.0)
+
+
+def _rounding(step: float, terms: int) -> float:
+    """How far rounded terms may sum from their exact total: four standard errors, at most."""
+    return step * min(terms / 2, 4 * float(np.sqrt(terms / 12)))
+
+
+def _without_subtotals(body: Body) -> Body:
+    count = len(body.lines)
+    if count < 4:
+        return body
+    # A table with subtotals has one at an end, so others need not be searched.
+    ends = np.array([0, 1, count - 2, count - 1])
+    at_ends = Body([column.take(ends) for column in body.columns], ends)
+    for marker in (_labelled, _lacks_first_cell):
+        if not marker(at_ends).any():
+            continue
+        marked = marker(body)
+        for column in body.numbers:
+            values = column.values.fill_null(0).to_numpy()
+            rows = _block_sums(values, marked)
+            if not len(rows):
+                rows = np.sort(count - 1 - _block_sums(values[::-1], marked[::-1]))
+            if len(rows):
+                message = (
+                    f"Subtotals were left out at {rows_named(body.lines[rows])}: in "
+                    f"{column.name!r}, each equals the sum of the group of rows beside it."
+                )
+                return body.without(rows, "subtotal_rows_left_out", message)
+    return body
+
+
+def _labelled(body: Body) -> Bools:
+    marked = np.zeros(len(body.lines), dtype=bool)
+    for cells in body.texts():
+        marked |= cells.str.contains(TOTAL_WITHIN).fill_null(False).to_numpy()
+    return marked
+
+
+def _lacks_first_cell(body: Body) -> Bools:
+    return body.columns[0].values.is_null().to_numpy()
+
+
+def _block_sums(values: Floats, marked: Bools) -> Ints:
+    """The marked rows, if each sums the rows since the one before. A grand total has none."""
+    rows = np.flatnonzero(marked)
+    sizes = np.diff(rows, prepend=-1) - 1
+    groups = np.cumsum(marked) - marked
+    sums = np.bincount(groups[~marked], values[~marked], minlength=len(rows))[: len(rows)]
+    rows, sums, sizes = rows[sizes > 0], sums[sizes > 0], sizes[sizes > 0]
+    if len(rows) < 2 or not ((sizes > 1) & (sums != 0)).any():
+        return rows[:0]
+    tolerance = np.minimum(_step(values) * (sizes + 1) / 2, 1e-2 * np.abs(sums))
+    with np.errstate(over="ignore", invalid="ignore"):
+        adds_up = np.abs(values[rows] - sums) <= tolerance + 1e-9 * np.abs(sums)
+    return rows if adds_up.all() else rows[:0]

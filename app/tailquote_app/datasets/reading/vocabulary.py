@@ -1,0 +1,71 @@
+"""Words that mark a missing value, a total, a note or a month, in the usual languages."""
+
+import re
+
+from iso4217 import Currency
+
+MISSING_IN_TEXT = ("", "-", "–", "—", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL")
+"""Not `NA` (North America, Namibia) or `None`, which are labels too."""
+
+MISSING = frozenset(
+    {word.lower() for word in MISSING_IN_TEXT}
+    | {"na", "n.a.", "none", "nat", "<na>", "--", "\\n", "#na", "#nv", "#n/b", "#n/d", "#i/t"}
+)
+"""In lower case, for columns of numbers, dates or booleans."""
+
+BOOLEANS = dict.fromkeys(("true", "wahr", "vrai", "verdadero", "vero", "waar", "sand"), True) | (
+    dict.fromkeys(("false", "falsch", "faux", "falso", "onwaar", "falsk"), False)
+)
+
+_CODES = "|".join(sorted(currency.code for currency in Currency if currency.code))
+CURRENCY = rf"(?:[A-Z]{{0,3}}[$£€¥₹₩₽₺₪₦₱₫฿]|{_CODES}|(?:[kK]r|S?Fr|Rs|KSh|Ksh)\.?|zł|Kč|Ft|円|元)"
+
+POWERS_OF_TEN = {"%": -2, "k": 3, "tsd": 3, "m": 6, "mm": 6, "mn": 6, "mio": 6, "million": 6} | (
+    dict.fromkeys(("b", "bn", "mrd", "billion"), 9)
+)
+# Lower-case "mm" is rainfall.
+SCALE = r"(?:%|[kKmMB]|MM|(?i:mn|bn|million|billion|(?:mio|mrd|tsd)\.?))"
+
+_TOTAL = (
+    r"(?:(?:grand|sub|sous|gran|overall)[- ]?)?"
+    r"(?:totals?|totale?n?|totali|totales|totaux|totaal|totalt|sum|summe|somme|somma|suma|summa"
+    r"|soma|gesamt(?:summe|ergebnis|betrag)?|insgesamt|zwischensumme|ergebnis|eindtotaal|i ?alt"
+    r"|yhteensä|razem|ogółem|celkem|spolu|összesen|ukupno|skupaj|toplam|jumla|jumlah|σύνολο"
+    r"|итого|всего|разом|合計|合计|総計|总计|總計|小計|小计|합계|총계|المجموع|الإجمالي|कुल)"
+    r"(?: (?:général|general|geral|generale))?"
+)
+TOTAL_ALONE = rf"(?i)^\W*{_TOTAL}\W*$"
+TOTAL_WITHIN = rf"(?i)(?:^|\W){_TOTAL}(?:\W|$)"
+
+STATISTIC = re.compile(
+    r"(?i)(average|avg|mean|median|count|max(imum)?|min(imum)?|std\.? ?dev|standard deviation"
+    r"|number of \w+|mittelwert|durchschnitt|anzahl|moyenne|promedio|gennemsnit|antal)\W*"
+)
+NOTE = re.compile(
+    r"(?i)[*#©†]+ ?\w+ |\(?\d+ (rows?|records?)\b|(sources?|notes?|quelle|hinweis|anmerkung|stand"
+    r"|kilde|fuente|fonte|bron|remarque|generated|exported|printed|prepared|created|page|end of"
+    r"|confidential|copyright)\b"
+)
+NOT_YET_KNOWN = re.compile(
+    r"(?i)pending|unknown|open|closed|nil|tb[acd]|to be \w+|not (yet )?\w+|see \w+|\?+|#.+[!?]"
+)
+UNIT = re.compile(
+    rf"[(\[].*[)\]]|[-=_ ]{{3,}}|(?i:in )?(?:{SCALE} ?)?{CURRENCY} ?(?:{SCALE}|'?000s?)?"
+    r"|%|mm|km|km/h|m/s|mph|kt|°[CF]|(?i:[dmyjt]{2,4}[-/.][dmyjt]{2,3}[-/.][dmyjt]{2,4})"
+)
+
+_MONTH_NAMES = (
+    "jan january januar jänner januari janv janvier ene enero gen gennaio janeiro",
+    "feb february februar februari fév févr février fevr febrero febbraio fev fevereiro",
+    "mar march mär märz mrz maart mrt mars marts marzo março",
+    "apr april avr avril abr abril aprile",
+    "may mai maj mei mayo mag maggio maio",
+    "jun june juni juin junio giu giugno junho",
+    "jul july juli juil juillet julio lug luglio julho",
+    "aug august augusti augustus août aout ago agosto",
+    "sep sept september septembre septiembre set settembre setembro",
+    "oct october okt oktober octobre octubre ott ottobre out outubro",
+    "nov november novembre noviembre novembro",
+    "dec december dez dezember des desember déc décembre dic diciembre dicembre dezembro",
+)
+MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
