@@ -118,5 +118,6 @@ class ExcessLayerContract(Contract):
         return Notice(
             code="beyond_the_data",
             message=f"{part} above the largest loss in the data. That rests on the fitted tail "
-            "alone, and the interval does not allow for the tail changing its form out there.",
+            "alone, and the interval does not allow for the tail changing its form out there. "
+            "Compare the price under the other `tail_model`.",
         )
