@@ -1,0 +1,224 @@
+"""Designs the five covers, says which to buy, and makes one a contract."""
+
+import numpy as np
+
+from tailquote.contract import Subject
+from tailquote.data import Sample, Table, label_key
+from tailquote.errors import InputError, Notice, TailquoteError
+from tailquote.frequency import Frequency
+from tailquote.laws import DiscreteLaw
+from tailquote.loading import FlatLoading
+from tailquote.method import Calibration, Progress, no_progress, stage
+from tailquote.ruin import cautions, sensitivity
+from tailquote.ruin.contract import RuinBlendLoading, RuinInsurer, RuinReinsuranceContract
+from tailquote.ruin.criteria import DIFFUSION, LUNDBERG
+from tailquote.ruin.design import Designer
+from tailquote.ruin.estimators import rises_with_loss
+from tailquote.ruin.events import Events, read_sample
+from tailquote.ruin.figures import calibration_figures
+from tailquote.ruin.joint import CopulaEstimator, check_margins
+from tailquote.ruin.position import Position
+from tailquote.ruin.result import RuinCover, RuinCurves, RuinRecommendation, RuinReinsuranceResult
+from tailquote.ruin.spec import COVERS, ON_INDEX, CoverName, RuinReinsuranceSpec
+from tailquote.ruin.validation import Validation, cross_validate, recommend
+from tailquote.scorecard import TAIL_SHARE, Scorecard, score, scorecard
+from tailquote.uncertainty import SampleUncertainty
+
+
+def check(data: Table, spec: RuinReinsuranceSpec) -> Sample:
+    """The usable rows, or an error for whatever needs no fit to be known."""
+    sample = read_sample(data, spec, spec.loss, spec.index)
+    for name, values in zip(spec.index, sample["index"].T, strict=True):
+        if np.ptp(values) <= max(1e-12 * np.abs(values).max(), 1e-100):
+            raise InputError(
+                "constant_index",
+                f"The index {name!r} is constant: it is {values[0]:g} in every row, so it tells "
+                "nothing about the loss. Choose another column for `index`.",
+                field="index",
+                column=name,
+            )
+    if spec.trend and label_key(spec.loss) in map(label_key, spec.index):
+        raise InputError(
+            "index_is_loss",
+            "`trend` would restate the loss but not the same column as `index`. Restate it in the "
+            "file and remove `trend`.",
+            field="trend",
+        )
+    if spec.conditional_mean == "copula":
+        check_margins(sample["loss"], sample["index"])
+    return sample
+
+
+def calibrate_ruin_reinsurance(
+    data: Table, spec: RuinReinsuranceSpec, *, progress: Progress = no_progress
+) -> Calibration[RuinReinsuranceResult, RuinReinsuranceContract]:
+    """The reinsurance that makes ruin least likely (Zhang, Wei and Xu, 2025).
+
+    From reserve x, ruin has probability exp(−b·x). With m(Y) = E[Z | Y], the covers that make b
+    largest are (Z − η₁/b)+ on the claim, (m(Y) − η₂/b)+ on the index, and m(Y) − η₂/b as a swap.
+
+    >>> from tailquote.ruin.examples import storms
+    >>> spec = RuinReinsuranceSpec(
+    ...     loss="portfolio_loss", index=["industry_loss"],
+    ...     own_loading=0.15, indemnity_loading=0.4, index_loading=0.2,
+    ... )
+    >>> calibrate_ruin_reinsurance(storms(), spec).result.recommended
+    'index'
+    """
+    sample = check(data, spec)
+    events = Events.of(sample)
+    designer = Designer(events, spec)
+    needed = -np.log(spec.target_ruin_probability) / designer.covers["none"].rate
+    reserve = float(needed) if spec.reserve is None else spec.reserve
+    break_even = sensitivity.break_even_index_loading(designer)
+    progress(0.1)
+    by_loading = sensitivity.loading_curve(designer, reserve, stage(progress, 0.1, 0.3))
+
+    validation, warnings = None, []
+    try:
+        validation = cross_validate(events, spec, stage(progress, 0.3, 0.95))
+    except TailquoteError as error:
+        reason = (
+            "No cover is recommended and every figure is in sample, which flatters the index. A "
+            f"refit on part of the rows failed: {error.detail}"
+        )
+        warnings.append(Notice(code="not_cross_validated", message=reason))
+        recommended, why = None, _no_recommendation(reason)
+    covers = {cover: _assess(designer, cover, reserve, validation) for cover in COVERS}
+    if validation:
+        recommended, why = recommend(validation, {c: covers[c].events_paid for c in COVERS})
+    card, card_warnings = _scorecard(designer, validation)
+
+    rates = {cover: one.decay_rate for cover, one in covers.items()}
+    fit = designer.estimator.fit if isinstance(designer.estimator, CopulaEstimator) else None
+    result = RuinReinsuranceResult(
+        rows_used=len(events),
+        cover=spec.cover,
+        criterion=spec.criterion,
+        reserve=reserve,
+        target_ruin_probability=spec.target_ruin_probability,
+        mean_loss=events.loss.mean(),
+        direction=None if len(spec.index) > 1 else "above" if rises_with_loss(events) else "below",
+        covers=covers,
+        recommended=recommended,
+        recommendation=why,
+        break_even_index_loading=break_even,
+        resamples=len(validation.resampled["none"]) if validation else None,
+        copula=fit,
+        scorecard=card,
+        curves=RuinCurves(
+            payout_against_index=sensitivity.payout_curve(designer),
+            ruin_against_reserve=sensitivity.reserve_curve(rates, 1.25 * max(reserve, needed)),
+            ruin_against_loading=by_loading,
+        ),
+    )
+    on_price = (
+        *sample.warnings,
+        *cautions.tail_cautions(events.loss, fit),
+        *cautions.price_cautions(designer, result),
+    )
+    calibration = Calibration(
+        result=result,
+        contract=_contract(designer, reserve, Frequency.of(spec, sample.events), on_price),
+        warnings=(
+            *on_price,
+            *warnings,
+            *cautions.design_cautions(designer, result),
+            *card_warnings,
+        ),
+        figures=calibration_figures(designer, result),
+    )
+    progress(1.0)
+    return calibration
+
+
+def _no_recommendation(reason: str) -> RuinRecommendation:
+    return RuinRecommendation(
+        conclusive=False, reason=reason, index_advantage=None, index_advantage_interval=None
+    )
+
+
+def _assess(
+    designer: Designer, cover: CoverName, reserve: float, validation: Validation | None
+) -> RuinCover:
+    """Every figure comes from the payouts themselves, not from the equation that gave them."""
+    spec, rule = designer.spec, designer.covers[cover].rule
+    parts = rule.parts(designer.events)
+    position = Position.of(designer.events.loss, parts, spec)
+    diffusion = DIFFUSION.rate(position.kept, position.drift)
+    lundberg = LUNDBERG.rate(position.kept, position.drift)
+    rate = diffusion if spec.criterion == "diffusion" else lundberg
+    held_out = validation.rates[cover] if validation else None
+    decays = -float(np.log(spec.target_ruin_probability))
+    return RuinCover(
+        decay_rate=rate,
+        retention=rule.indemnity_retention or rule.index_retention,
+        index_retention=rule.index_retention,
+        ruin_probability=np.exp(-rate * reserve),
+        required_reserve=decays / rate if rate else None,
+        premium_per_event=parts.premium(spec),
+        expected_payout_per_event=parts.total.mean(),
+        events_paid=np.count_nonzero(parts.total > 0),
+        diffusion_rate=diffusion,
+        lundberg_rate=lundberg,
+        lundberg_bound=np.exp(-lundberg * reserve),
+        lundberg_required_reserve=decays / lundberg if lundberg else None,
+        cross_validated_rate=held_out,
+        cross_validated_rate_interval=validation.interval(cover) if validation else None,
+        cross_validated_ruin_probability=None if held_out is None else np.exp(-held_out * reserve),
+    )
+
+
+def _scorecard(
+    designer: Designer, validation: Validation | None
+) -> tuple[Scorecard | None, tuple[Notice, ...]]:
+    spec, events = designer.spec, designer.events
+    if spec.cover not in ON_INDEX:
+        return None, ()
+    parts = designer.covers[spec.cover].rule.parts(events)
+    scored = (events.loss, parts.total, parts.premium(spec))
+    if validation is None:
+        alone = score(*scored, rows=events.rows)
+        return Scorecard(
+            tail_share=TAIL_SHARE, in_sample=alone, cross_validated=None, folds=None
+        ), ()
+    return scorecard(
+        *scored,
+        rows=events.rows,
+        refit=validation.held_out,
+        keys=np.arange(len(events)),
+        rng=np.random.default_rng(spec.seed),
+    )
+
+
+def _contract(
+    designer: Designer, reserve: float, frequency: Frequency, warnings: tuple[Notice, ...]
+) -> RuinReinsuranceContract:
+    spec, rule = designer.spec, designer.covers[designer.spec.cover].rule
+    parts = rule.parts(designer.events)
+    flat = {"none": 0.0, "indemnity": spec.indemnity_loading}.get(spec.cover, spec.index_loading)
+    blended = spec.cover == "blended"
+    return RuinReinsuranceContract(
+        rule=rule,
+        law=DiscreteLaw.of(parts.total),
+        frequency=frequency,
+        loading=RuinBlendLoading.of(parts, spec) if blended else FlatLoading(loading=flat),
+        uncertainty=SampleUncertainty(
+            confidence=spec.confidence,
+            sample_size=len(designer.events),
+            largest_payout=rule.largest_payout,
+        ),
+        subject=Subject(loss=spec.loss) if spec.cover in ON_INDEX else None,
+        currency=spec.currency,
+        unit=spec.unit,
+        warnings=warnings,
+        insurer=RuinInsurer(
+            own_loading=spec.own_loading,
+            indemnity_loading=spec.indemnity_loading,
+            index_loading=spec.index_loading,
+            reserve=reserve,
+            criterion=spec.criterion,
+            where=spec.where,
+            trend=spec.trend,
+        ),
+    )

@@ -1,0 +1,145 @@
+"""The law of the loss, and of the index, each on its own: a family with an atom at zero."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from scipy.special import (
+    digamma,
+    exprel,
+    gammaincc,
+    gammainccinv,
+    gammaln,
+    log_ndtr,
+    ndtri,
+    ndtri_exp,
+    softmax,
+)
+
+from tailquote.records import Floats, Record
+from tailquote.ruin.criteria import LARGEST_EXPONENT, rising_root
+from tailquote.tails import fit_gpd
+
+MarginFamily = Literal["normal", "lognormal", "gamma", "weibull", "gpd"]
+LARGEST_SCORE = 7.0
+
+
+class RuinMargin(Record):
+    """A fitted law of the values that are not zero."""
+
+    family: MarginFamily
+    shape: float
+    """For a lognormal law the deviation of the logarithm; for a normal one, mean ÷ deviation."""
+    scale: float
+    zero_probability: float
+    aic: float
+    """Above that of the best family, whose own is 0."""
+
+    @property
+    def has_variance(self) -> bool:
+        return self.family != "gpd" or self.shape < 0.5
+
+    def scores(self, values: Floats) -> Floats:
+        """Φ⁻¹(F(value)). A zero stands at the middle of its atom."""
+        zero = (values <= 0) & (self.family != "normal")
+        log_survival = self._log_survival(np.where(zero, 1.0, values / self.scale))
+        above = -ndtri_exp(log_survival + np.log1p(-self.zero_probability))
+        scores = np.where(zero, ndtri(self.zero_probability / 2), above)
+        return np.asarray(np.clip(scores, -LARGEST_SCORE, LARGEST_SCORE))
+
+    def quantiles(self, scores: Floats) -> Floats:
+        """The values at normal scores above the atom."""
+        hazard = np.log1p(-self.zero_probability) - log_ndtr(-scores)
+        if self.family == "normal":
+            standard = self.shape + scores
+        elif self.family == "lognormal":
+            standard = np.exp(np.minimum(-self.shape * ndtri_exp(-hazard), LARGEST_EXPONENT))
+        elif self.family == "gamma":
+            standard = gammainccinv(self.shape, np.exp(-hazard))
+        elif self.family == "weibull":
+            standard = hazard ** (1 / self.shape)
+        else:
+            standard = hazard * exprel(self.shape * hazard)
+        return np.asarray(self.scale * standard)
+
+    def _log_survival(self, x: Floats) -> Floats:
+        if self.family == "normal":
+            return np.asarray(log_ndtr(self.shape - x))
+        if self.family == "lognormal":
+            return np.asarray(log_ndtr(-np.log(x) / self.shape))
+        if self.family == "gamma":
+            return np.asarray(np.log(np.maximum(gammaincc(self.shape, x), 1e-300)))
+        if self.family == "weibull":
+            return np.asarray(-np.exp(np.minimum(self.shape * np.log(x), LARGEST_EXPONENT)))
+        return np.asarray(-np.log1p(self.shape * x) / self.shape if self.shape else -x)
+
+
+def fit_margins(values: Floats, *, may_be_normal: bool) -> list[RuinMargin]:
+    """Each family that the values allow, by maximum likelihood, the best first."""
+    signed = values.min() < 0
+    rest = values if signed else values[values > 0]
+    zero_probability = 1 - len(rest) / len(values)
+    unit = float(np.abs(rest).mean())
+    fits = {} if signed else {family: fit(rest / unit) for family, fit in _FITS.items()}
+    if may_be_normal and not zero_probability:
+        fits["normal"] = _normal(rest / unit)
+    best = max(mean_log_density for _, _, mean_log_density in fits.values())
+    margins = (
+        RuinMargin(
+            family=family,
+            shape=shape,
+            scale=scale * unit,
+            zero_probability=zero_probability,
+            # Every family has two parameters.
+            aic=2 * len(rest) * (best - mean_log_density),
+        )
+        for family, (shape, scale, mean_log_density) in fits.items()
+    )
+    return sorted(margins, key=lambda margin: margin.aic)
+
+
+# Each fit gives the shape, the scale and the mean log density.
+_Fit = tuple[float, float, float]
+
+
+def _normal(x: Floats) -> _Fit:
+    deviation = float(x.std())
+    return float(x.mean()) / deviation, deviation, -np.log(2 * np.pi * np.e * deviation**2) / 2
+
+
+def _lognormal(x: Floats) -> _Fit:
+    logs = np.log(x)
+    _, deviation, density = _normal(logs)
+    return deviation, float(np.exp(logs.mean())), density - float(logs.mean())
+
+
+def _gamma(x: Floats) -> _Fit:
+    mean, mean_log = float(x.mean()), float(np.log(x).mean())
+    gap = np.log(mean) - mean_log
+    shape = rising_root(lambda k: 1 - (np.log(k) - digamma(k)) / gap, 0.5 / gap)
+    scale = mean / shape
+    return shape, scale, (shape - 1) * mean_log - shape - shape * np.log(scale) - gammaln(shape)
+
+
+def _weibull(x: Floats) -> _Fit:
+    logs = np.log(x)
+    centred, top = logs - logs.mean(), logs.max()
+    shape = rising_root(lambda k: k * (softmax(k * centred) @ centred) - 1, 1 / logs.std())
+    log_scale = top + np.log(np.exp(shape * (logs - top)).mean()) / shape
+    density = np.log(shape) - shape * log_scale + (shape - 1) * logs.mean() - 1
+    return shape, float(np.exp(log_scale)), float(density)
+
+
+def _gpd(x: Floats) -> _Fit:
+    fit = fit_gpd(x, min_shape=0)
+    z = x / fit.scale
+    hazard = np.log1p(fit.shape * z) / fit.shape if fit.shape else z
+    return fit.shape, fit.scale, float(-np.log(fit.scale) - (1 + fit.shape) * hazard.mean())
+
+
+_FITS: dict[MarginFamily, Callable[[Floats], _Fit]] = {
+    "lognormal": _lognormal,
+    "gamma": _gamma,
+    "weibull": _weibull,
+    "gpd": _gpd,
+}

@@ -1,0 +1,30 @@
+"""This folder's entries in the registry."""
+
+from tailquote.method import Method
+from tailquote.ruin import calibration, examples, simulation
+from tailquote.ruin.contract import RuinReinsuranceContract
+from tailquote.ruin.result import RuinReinsuranceResult, RuinSimulationResult
+from tailquote.ruin.spec import RuinReinsuranceSpec, RuinSimulationSpec
+
+METHODS: tuple[Method, ...] = (
+    Method(
+        title="Reinsurance by probability of ruin",
+        question="Should an insurer buy indemnity cover, or cheaper cover on an industry index?",
+        spec=RuinReinsuranceSpec,
+        result=RuinReinsuranceResult,
+        run=calibration.calibrate_ruin_reinsurance,
+        check=calibration.check,
+        contract=RuinReinsuranceContract,
+        example=examples.REINSURANCE,
+    ),
+    Method(
+        title="Ruin simulation",
+        question="How likely is ruin under this reinsurance, and how soon?",
+        spec=RuinSimulationSpec,
+        result=RuinSimulationResult,
+        run=simulation.ruin_simulation,
+        check=simulation.check,
+        needs=("contract", "data"),
+        example=examples.SIMULATION,
+    ),
+)
