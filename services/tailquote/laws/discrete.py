@@ -59,6 +59,10 @@ class DiscreteLaw(Law):
         within = (high - low) * self._beyond[i]
         return np.asarray(np.where(high <= self.values[i], within, across))
 
+    def exceeded(self, chances: Floats) -> Floats:
+        # Ten of a hundred rows are a chance of 0.1, whatever the rounding of their sum.
+        return self.values[np.searchsorted(-self._beyond[1:], -chances * (1 + 1e-10))]
+
     @property
     def upper_bound(self) -> float:
         return float(self.values[-1])

@@ -1,5 +1,6 @@
 """The generalised Pareto law. A Pareto tail above u is the case location u, scale γu."""
 
+import math
 from typing import Annotated, Literal
 
 import numpy as np
@@ -9,6 +10,8 @@ from scipy.special import exprel
 
 from tailquote.laws.base import Law
 from tailquote.records import Floats, NonNegative, Positive
+
+_EXPONENTIAL = 1e-100
 
 
 class GpdLaw(Law):
@@ -27,15 +30,25 @@ class GpdLaw(Law):
     """σ, in the unit of the loss."""
 
     def survival(self, x: ArrayLike) -> Floats:
+        if isinstance(x, float):
+            return np.asarray(_one_survival(max(x - self.location, 0.0), self.shape, self.scale))
         excess = np.maximum(np.asarray(x, dtype=np.float64) - self.location, 0)
-        return np.asarray(np.exp(-_hazard(excess, self.shape, self.scale)))
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            return np.asarray(np.exp(-_hazard(excess, self.shape, self.scale)))
 
     def layer_mean(self, lower: ArrayLike, upper: ArrayLike) -> Floats:
-        low = np.asarray(lower, dtype=np.float64) - self.location
-        high = np.asarray(upper, dtype=np.float64) - self.location
-        below = np.minimum(high, 0) - np.minimum(low, 0)
-        above = gpd_layer_mean(np.maximum(low, 0), np.maximum(high, 0), self.shape, self.scale)
-        return np.asarray(below + above)
+        start = self.location
+        if isinstance(lower, float) and isinstance(upper, float):
+            excesses = max(lower - start, 0.0), max(upper - start, 0.0)
+            below = min(upper, start) - min(lower, start)
+            return np.asarray(below + gpd_layer_mean(*excesses, self.shape, self.scale))
+        low, high = np.maximum(lower, start) - start, np.maximum(upper, start) - start
+        above = gpd_layer_mean(low, high, self.shape, self.scale)
+        return np.asarray(np.minimum(upper, start) - np.minimum(lower, start) + above)
+
+    def exceeded(self, chances: Floats) -> Floats:
+        hazard = -np.log(chances)
+        return np.asarray(self.location + self.scale * hazard * exprel(self.shape * hazard))
 
     @property
     def upper_bound(self) -> float:
@@ -51,11 +64,12 @@ class GpdLaw(Law):
 
 
 def _hazard(excess: ArrayLike, shape: ArrayLike, scale: ArrayLike) -> Floats:
-    """−ln P(X − location > excess)."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        z = np.divide(excess, scale)
-        curved = np.log1p(np.maximum(np.multiply(shape, z), -1)) / shape
-    return np.where(np.abs(shape) < 1e-100, z, curved)
+    """−ln P(X − location > excess). The caller silences the overflow that stands for 0 or 1."""
+    z = np.divide(excess, scale)
+    curved: Floats = np.log1p(np.maximum(np.multiply(shape, z), -1)) / shape
+    if isinstance(shape, float):
+        return z if abs(shape) < _EXPONENTIAL else curved
+    return np.where(np.abs(shape) < _EXPONENTIAL, z, curved)
 
 
 def gpd_layer_mean(
@@ -67,6 +81,13 @@ def gpd_layer_mean(
     the layer, the integral is S(lower) · σ' · H · exprel((ξ − 1)H), which has no cancellation
     and needs no special case at ξ = 0 or ξ = 1.
     """
+    if (
+        isinstance(lower, float)
+        and isinstance(upper, float)
+        and isinstance(shape, float)
+        and isinstance(scale, float)
+    ):
+        return np.asarray(_one_layer_mean(float(lower), float(upper), float(shape), float(scale)))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         reach = np.exp(-_hazard(lower, shape, scale))
         local = np.add(scale, np.multiply(shape, lower))
@@ -75,3 +96,27 @@ def gpd_layer_mean(
         whole = np.where(slack > 0, 1 / slack, np.inf)
         span = np.where(np.isinf(hazard), whole, hazard * exprel(-slack * hazard))
         return np.where((reach > 0) & (local > 0), reach * local * span, 0.0)
+
+
+# A quote asks for single values several times, and NumPy takes ten times as long over those.
+
+
+def _one_hazard(excess: float, shape: float, scale: float) -> float:
+    z = float(excess) / scale
+    if abs(shape) < _EXPONENTIAL:
+        return z
+    return math.log1p(shape * z) / shape if shape * z > -1 else math.inf
+
+
+def _one_survival(excess: float, shape: float, scale: float) -> float:
+    return math.exp(-_one_hazard(excess, shape, scale))
+
+
+def _one_layer_mean(lower: float, upper: float, shape: float, scale: float) -> float:
+    reach, local = _one_survival(lower, shape, scale), scale + shape * lower
+    if not (reach > 0 and local > 0):
+        return 0.0
+    hazard, slack = _one_hazard(upper - lower, shape, local), 1 - shape
+    if hazard == math.inf:
+        return reach * local / slack if slack > 0 else math.inf
+    return reach * local * hazard * float(exprel(-slack * hazard))

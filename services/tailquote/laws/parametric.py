@@ -41,6 +41,9 @@ class ParetoLaw(Law):
     def layer_mean(self, lower: ArrayLike, upper: ArrayLike) -> Floats:
         return self._gpd.layer_mean(lower, upper)
 
+    def exceeded(self, chances: Floats) -> Floats:
+        return self._gpd.exceeded(chances)
+
     @property
     def upper_bound(self) -> float:
         return np.inf

@@ -1,8 +1,18 @@
 """One pricer for every method's contract."""
 
+from tailquote.pricing.figures import exceedance_figure
 from tailquote.pricing.price import Price
 from tailquote.pricing.pricer import quote
-from tailquote.pricing.settlement import Settlement, settle
-from tailquote.pricing.terms import Terms
+from tailquote.pricing.settlement import Settlement, recover, settle
+from tailquote.pricing.terms import Charges, Terms
 
-__all__ = ["Price", "Settlement", "Terms", "quote", "settle"]
+__all__ = [
+    "Charges",
+    "Price",
+    "Settlement",
+    "Terms",
+    "exceedance_figure",
+    "quote",
+    "recover",
+    "settle",
+]

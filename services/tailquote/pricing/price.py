@@ -6,11 +6,17 @@ from tailquote.records import Interval, Record
 
 
 class BreakdownLine(Record):
+    """One part of the premium."""
+
     name: str
+    """`expected_payout`, `risk_loading`, `reinstatement_credit`, `expenses`, `brokerage` or
+    `minimum_premium_uplift`."""
     amount: float
 
 
 class ReturnPeriod(Record):
+    """The payout that is exceeded with a probability of at most 1 ÷ `return_period`."""
+
     return_period: float
     """In years, events or periods, as the basis says."""
     payout: float
@@ -23,9 +29,11 @@ class Price(Record):
     attachment: float
     """The attachment that applied."""
     expected_payout: float
+    """The mean recovery under all the terms."""
     technical_premium: float
     """Before expenses, brokerage and the minimum; up front where reinstatements are paid."""
     premium: float
+    """What is charged up front."""
     payable: str | None
     """Premium × unit, rounded to the currency's minor unit; null with no currency."""
     breakdown: tuple[BreakdownLine, ...]
@@ -37,8 +45,15 @@ class Price(Record):
     attachment_probability: float
     """That anything is recovered."""
     exhaustion_probability: float | None
-    """That the cover is used up; null where it cannot be."""
+    """That the year's cap is used up or, with none, that an event takes the whole limit; null
+    with neither."""
     burn_cost: float | None
-    """What the cover would have paid on the calibration's rows."""
+    """What the cover would have paid on the calibration's rows; null for a model."""
     return_periods: tuple[ReturnPeriod, ...]
     warnings: tuple[Notice, ...]
+    maximum_payout: float | None = None
+    """The most that the quote's terms let the cover pay; null where they set no bound."""
+    expected_reinstatement_premium: float = 0
+    """The mean of the further premiums, at the technical premium."""
+    numerical_error: float = 0
+    """The estimated relative error of the expected payout and the technical premium."""

@@ -1,70 +1,219 @@
 """Applies terms to a contract. It never refits."""
 
+import math
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 
 from tailquote.contract import Contract
-from tailquote.errors import InputError
+from tailquote.errors import Notice
 from tailquote.frequency import Frequency
-from tailquote.layer import Layer
-from tailquote.pricing.price import BreakdownLine, Price
+from tailquote.loading import FlatLoading
+from tailquote.pricing import notices
+from tailquote.pricing.annual import SMALLEST_PROBABILITY, SMALLEST_SHARE, Year
+from tailquote.pricing.charges import gross_up, payable
+from tailquote.pricing.counts import Count
+from tailquote.pricing.cover import Cover, quoted_frequency
+from tailquote.pricing.price import Price, ReturnPeriod
+from tailquote.pricing.principles import loaded_mean
+from tailquote.pricing.quadrature import Estimate
+from tailquote.pricing.recoveries import OneEvent, Recoveries
 from tailquote.pricing.terms import Terms
-from tailquote.records import Interval, finite_or_none
+from tailquote.records import Interval
 from tailquote.uncertainty import Scenario
 
+RETURN_PERIODS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 250.0, 500.0, 1000.0)
 
-def quote(contract: Contract, terms: Terms | None = None) -> Price:
-    """The price of `terms` on `contract`."""
-    terms = terms or Terms()
-    contract = contract.insuring(terms.sums_insured)
-    annual = terms.aggregate_deductible or terms.aggregate_limit or terms.reinstatements is not None
-    if annual or terms.principle.kind != "contract":
-        raise InputError("not_supported", "Annual terms and principles cannot be priced yet.")
-    attachment = contract.default_attachment if terms.attachment is None else terms.attachment
-    layer = Layer(attachment, terms.limit or np.inf)
-    frequency = contract.frequency
-    if terms.events_per_year:
-        frequency = Frequency(
-            basis="per_year", events_per_year=terms.events_per_year, dispersion=frequency.dispersion
-        )
-    scale = frequency.count * terms.share
+_CHANCES = 1 / np.array(RETURN_PERIODS)
+_PRICE_ERROR = 1e-6
+_ROUGH_ERROR = 1e-3
+_UNUSABLE_ERROR = 0.02
+_LARGEST_PREMIUM = 1e100
+_NO_LOADING = FlatLoading(loading=0)
 
-    def technical(scenario: Scenario | None) -> float | None:
+
+@dataclass(frozen=True)
+class Pricing:
+    """Terms on a contract, checked against it, to be priced under its law or a nearby one."""
+
+    contract: Contract
+    terms: Terms
+    cover: Cover
+    frequency: Frequency
+
+    @classmethod
+    def of(cls, contract: Contract, terms: Terms) -> Self:
+        contract = contract.insuring(terms.sums_insured)
+        cover = Cover.of(contract, terms)
+        if not contract.takes_layers and terms.principle.kind != "contract":
+            raise notices.swap_principle()
+        return cls(contract, terms, cover, quoted_frequency(contract, terms))
+
+    @property
+    def is_yearly(self) -> bool:
+        return self.frequency.basis == "per_year"
+
+    def recoveries(self, scenario: Scenario, *, rough: bool = False) -> Recoveries:
+        if not self.is_yearly:
+            return OneEvent(scenario.law, self.cover)
+        count = Count(self.frequency.count * scenario.frequency_factor, self.frequency.dispersion)
+        return Year(scenario.law, self.cover, count, rough=rough)
+
+    def fitted(self) -> Recoveries:
+        """Under the contract's own law, which must give the cover a mean."""
+        recoveries = self.recoveries(Scenario(self.contract.law))
+        if recoveries.event_mean == math.inf:
+            raise notices.infinite_premium(self.terms.principle, self.cover, has_mean=False)
+        return recoveries
+
+    def loaded(self, recoveries: Recoveries) -> Estimate:
+        events = recoveries.count.mean if isinstance(recoveries, Year) else 1.0
+        return loaded_mean(self.terms.principle, recoveries, self.contract.loading, events)
+
+    def technical(self, scenario: Scenario | None) -> Estimate:
+        """The technical premium at one end of the interval; infinite where that has no bound."""
         if scenario is None:
-            return None
-        per_event = contract.loading.premium(scenario.law, layer)
-        return finite_or_none(scale * scenario.frequency_factor * per_event)
+            return Estimate(math.inf)
+        scale = self.terms.share * (1 if self.is_yearly else scenario.frequency_factor)
+        if self.terms.principle.kind == "contract" and not self.cover.is_annual:
+            events = self.frequency.count * scenario.frequency_factor
+            premium = self.contract.loading.premium(scenario.law, self.cover.layer)
+            return Estimate(self.terms.share * events * premium)
+        recoveries = self.recoveries(scenario, rough=True)
+        loaded, error = self.loaded(recoveries)
+        if loaded < math.inf:
+            scale /= 1 + recoveries.summary.reinstated.value
+        return Estimate(scale * loaded, scale * error)
 
-    expected, loaded = scale * layer.mean(contract.law), technical(Scenario(contract.law))
-    if loaded is None:
-        raise InputError("infinite_premium", "This layer has no finite price. Give a `limit`.")
-    warnings = [*contract.warnings, *contract.cautions(layer, frequency, own_loading=True)]
-    interval = None
-    if region := contract.uncertainty:
-        ends = region.extremes(contract.law, contract.loading, layer, frequency)
+    def interval(self, technical: float, warnings: list[Notice]) -> Interval | None:
+        """The region's two extreme points, each priced as the quote is."""
+        contract, region = self.contract, self.contract.uncertainty
+        if region is None:
+            return None
+        loading = contract.loading if self.terms.principle.kind == "contract" else _NO_LOADING
+        ends = region.extremes(contract.law, loading, self.cover.layer, self.frequency)
         warnings += ends.warnings
-        interval = Interval(
-            lower=technical(ends.lower),
-            upper=technical(ends.upper),
+        low, high = self.technical(ends.lower), self.technical(ends.upper)
+        if ends.upper and high.value > _LARGEST_PREMIUM:
+            warnings.append(notices.INTERVAL_UNBOUNDED)
+        # Under annual terms the dearer law can be the cheaper one: its loading ratio is lower.
+        found = [technical, high.value] + [low.value] * (ends.lower is not None)
+        lower, upper = min(found), max(found)
+        error = max(low.error, high.error)
+        if error > _ROUGH_ERROR * abs(upper) > 0:
+            warnings.append(notices.accuracy_not_held("the interval", error / abs(upper)))
+        return Interval(
+            lower=lower if ends.lower else None,
+            upper=upper if upper <= _LARGEST_PREMIUM else None,
             confidence=region.confidence,
             method=region.method,
         )
-    premium = max(loaded / (1 - terms.expense_ratio - terms.brokerage), terms.minimum_premium)
+
+    def burn_cost(self, expected: float) -> float | None:
+        history = self.contract.history
+        if history is None or history is self.contract.law:
+            return history and expected
+        if not self.cover.is_annual:
+            return self.terms.share * self.frequency.count * self.cover.layer.mean(history)
+        return self.terms.share * self.recoveries(Scenario(history), rough=True).summary.mean.value
+
+    def return_periods(self, recoveries: Recoveries) -> tuple[ReturnPeriod, ...]:
+        if self.is_yearly and not self.contract.takes_layers:
+            return ()
+        payouts = (self.terms.share * recoveries.exceeded(_CHANCES)).tolist()
+        return tuple(
+            ReturnPeriod(return_period=period, payout=payout)
+            for period, payout in zip(RETURN_PERIODS, payouts, strict=True)
+        )
+
+    @property
+    def maximum_payout(self) -> float | None:
+        cover = self.cover
+        most = cover.cap if self.is_yearly else max(cover.layer.limit - cover.deductible, 0.0)
+        return self.terms.share * most if most < math.inf else None
+
+
+def quote(contract: Contract, terms: Terms | None = None) -> Price:
+    """The price of `terms` on `contract`.
+
+    With S the year's recoveries, L the limit and c₁…c_K the reinstatement rates, the technical
+    premium is the loaded mean of S ÷ (1 + Σ c_k E[min((S − (k−1)L)+, L)] ÷ L).
+
+    >>> from tailquote.models import StatedModelSpec, calibrate_stated_model
+    >>> severity = {"kind": "gpd", "location": 10, "shape": 0.497, "scale": 6.975}
+    >>> spec = StatedModelSpec(events_per_year=109 / 11, severity=severity)
+    >>> terms = Terms(attachment=10, limit=20, reinstatements=[1, 1])
+    >>> price = quote(calibrate_stated_model(spec).contract, terms)
+    >>> round(price.expected_payout, 4), round(price.technical_premium, 4)
+    (55.1537, 18.7374)
+    """
+    pricing = Pricing.of(contract, terms or Terms())
+    contract, terms, cover = pricing.contract, pricing.terms, pricing.cover
+    recoveries = pricing.fitted()
+    loaded = pricing.loaded(recoveries)
+    if loaded.value == math.inf:
+        raise notices.infinite_premium(terms.principle, cover, has_mean=True)
+    own = terms.principle.kind == "contract"
+    warnings = [
+        *contract.warnings,
+        *contract.cautions(cover.layer, pricing.frequency, own_loading=own),
+    ]
+    error = _checked_error(pricing, recoveries, loaded, warnings)
+
+    mean, reinstated, attaches, exhausts = recoveries.summary
+    expected, before_credit = terms.share * mean.value, terms.share * loaded.value
+    technical = before_credit / (1 + reinstated.value)
+    premium, breakdown = gross_up(terms, expected, before_credit, technical)
+    interval, most = pricing.interval(technical, warnings), pricing.maximum_payout
+
+    if pricing.frequency.basis == "per_event":
+        warnings.append(notices.PER_EVENT)
+    if cover.rates and not pricing.is_yearly:
+        warnings.append(notices.REINSTATEMENTS_UNUSED)
+    if technical < 0:
+        warnings.append(notices.NEGATIVE_PREMIUM)
+    if not (loaded.value or any(notice.code == "layer_never_reached" for notice in warnings)):
+        warnings.append(notices.NEVER_PAYS)
+    if most and premium > most * (1 + _PRICE_ERROR):
+        warnings.append(notices.premium_above_cover(premium, most))
     return Price(
-        basis=frequency.basis,
-        attachment=attachment,
+        basis=pricing.frequency.basis,
+        attachment=cover.layer.attachment,
         expected_payout=expected,
-        technical_premium=loaded,
+        technical_premium=technical,
         premium=premium,
-        payable=None,
-        breakdown=(
-            BreakdownLine(name="expected_payout", amount=expected),
-            BreakdownLine(name="loadings", amount=premium - expected),
-        ),
+        payable=payable(premium, contract.currency, contract.unit),
+        breakdown=breakdown,
         interval=interval,
-        rate_on_line=premium / (terms.share * terms.limit) if terms.limit else None,
-        attachment_probability=float(contract.law.survival(attachment)),
-        exhaustion_probability=contract.law.reaching(layer.top) if terms.limit else None,
-        burn_cost=scale * layer.mean(contract.history) if contract.history else None,
-        return_periods=(),
-        warnings=tuple(warnings),
+        rate_on_line=premium / terms.share / terms.limit if terms.limit else None,
+        attachment_probability=attaches.value,
+        exhaustion_probability=None if exhausts is None else exhausts.value,
+        burn_cost=pricing.burn_cost(expected),
+        return_periods=pricing.return_periods(recoveries),
+        warnings=tuple({notice.message: notice for notice in warnings}.values()),
+        maximum_payout=most,
+        expected_reinstatement_premium=before_credit - technical,
+        numerical_error=error,
     )
+
+
+def _checked_error(
+    pricing: Pricing, recoveries: Recoveries, loaded: Estimate, warnings: list[Notice]
+) -> float:
+    """The price's relative error. Warns where it or a probability's is large, or refuses."""
+    mean, reinstated, attaches, exhausts = recoveries.summary
+    least = SMALLEST_SHARE * pricing.frequency.count * abs(recoveries.event_mean) + 1e-300
+    error = max(
+        mean.error / (abs(mean.value) + least),
+        loaded.error / (abs(loaded.value) + least) + reinstated.error / (1 + reinstated.value),
+    )
+    if not (error <= _UNUSABLE_ERROR and loaded.value <= _LARGEST_PREMIUM):
+        raise notices.out_of_reach()
+    if error > _PRICE_ERROR:
+        warnings.append(notices.accuracy_not_held("the premium", error))
+    chances = (attaches, exhausts or attaches)
+    off = max(chance.error / (chance.value + SMALLEST_PROBABILITY) for chance in chances)
+    if off > _ROUGH_ERROR:
+        warnings.append(notices.accuracy_not_held("a probability", off))
+    return error

@@ -1,13 +1,14 @@
 """What a quote's terms recover on a list of events."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from tailquote.contract import Contract
+from tailquote.contract import Contract, Payouts
 from tailquote.data import Table
-from tailquote.errors import Notice
-from tailquote.layer import Layer
+from tailquote.errors import InputError, Notice
+from tailquote.pricing.cover import Cover
 from tailquote.pricing.terms import Terms
-from tailquote.records import FloatArray, Ints, Record
+from tailquote.records import FloatArray, Floats, Ints, Record
 
 
 class Settlement(Record):
@@ -20,13 +21,77 @@ class Settlement(Record):
 
 
 def settle(
-    contract: Contract, terms: Terms, data: Table, *, years: Ints | None = None
+    contract: Contract, terms: Terms, data: Table, *, years: ArrayLike | None = None
 ) -> Settlement:
-    """Recoveries in row order. Rows are one year's events, unless `years` gives each its own."""
+    """Recoveries in row order. Rows are one year's events, unless `years` gives each its own.
+
+    Events use up a year's limits in the order of their rows. Where the contract pays once a
+    period, each event is a period and has those limits to itself.
+
+    >>> from tailquote.models import StatedModelSpec, calibrate_stated_model
+    >>> spec = StatedModelSpec(events_per_year=1, severity={"shape": 0.5, "scale": 20})
+    >>> terms = Terms(attachment=20, limit=30, reinstatements=[1])
+    >>> paid = settle(calibrate_stated_model(spec).contract, terms, {"loss": [83.7, 100, 52.4]})
+    >>> paid.payouts.tolist(), paid.reinstatement_shares.tolist()
+    ([30.0, 30.0, 0.0], [1.0, 0.0, 0.0])
+    """
     contract = contract.insuring(terms.sums_insured)
-    paid = contract.pay(data)
-    attachment = contract.default_attachment if terms.attachment is None else terms.attachment
-    recovered = terms.share * Layer(attachment, terms.limit or np.inf).recover(paid.amounts)
+    return recover(contract, terms, contract.pay(data), years=years)
+
+
+def recover(
+    contract: Contract, terms: Terms, payouts: Payouts, *, years: ArrayLike | None = None
+) -> Settlement:
+    """`settle` on amounts that the contract's rule has already paid.
+
+    Rows of one event and year are added up, and share its recovery in proportion to their amounts.
+    """
+    cover, amounts = Cover.of(contract, terms), payouts.amounts
+    labels = np.zeros(len(amounts), dtype=np.intp) if years is None else np.asarray(years)
+    if labels.shape != amounts.shape:
+        raise InputError(
+            "ragged_table", "`years` must give one year for each row to settle.", field="years"
+        )
+    year = np.unique(labels, return_inverse=True)[1]
+    event, sums = np.arange(len(amounts)), amounts
+    if payouts.events is not None and not (cover.layer.is_whole and not cover.is_annual):
+        event, firsts = _in_order_of_appearance(payouts.events, year)
+        sums, year = np.bincount(event, weights=amounts), year[firsts]
+
+    recovered, shares = cover.layer.recover(sums), np.zeros(len(sums))
+    if cover.is_annual:
+        alone = contract.frequency.basis == "per_period"
+        before = np.zeros(len(sums)) if alone else _earlier_in_year(recovered, year)
+        for start, stop, price in cover.paid_bands:
+            shares += price * _part(before, recovered, start, stop)
+        recovered = _part(before, recovered, cover.deductible, cover.end)
+    parts = np.divide(amounts, sums[event], out=np.zeros(len(amounts)), where=sums[event] != 0)
     return Settlement(
-        payouts=recovered, reinstatement_shares=np.zeros_like(recovered), warnings=paid.warnings
+        payouts=terms.share * recovered[event] * parts,
+        reinstatement_shares=shares[event] * parts,
+        warnings=payouts.warnings,
     )
+
+
+def _in_order_of_appearance(events: Ints, years: Ints) -> tuple[Ints, Ints]:
+    """Each row's event, numbered from 0, and each event's first row."""
+    keys = np.unique(events, return_inverse=True)[1] * (years.max(initial=0) + 1) + years
+    _, firsts, numbers = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    return np.argsort(order)[numbers], firsts[order]
+
+
+def _earlier_in_year(amounts: Floats, years: Ints) -> Floats:
+    """The sum of the same year's amounts before each."""
+    order = np.argsort(years, kind="stable")
+    before = np.zeros(len(amounts))
+    # Year by year, so that the rounding of one year's large loss cannot reach the next.
+    for rows in np.split(order, np.flatnonzero(np.diff(years[order])) + 1):
+        before[rows[1:]] = amounts[rows[:-1]].cumsum()
+    return before
+
+
+def _part(before: Floats, amounts: Floats, start: float, stop: float) -> Floats:
+    """How much of each amount, laid on top of those before it, falls between two totals."""
+    above = amounts - np.maximum(start - before, 0)
+    return np.maximum(np.minimum(above, stop - np.maximum(before, start)), 0)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tailquote.records import LoadingRate, NonNegative, Positive, Probability, Record, Text
+from tailquote.records import LoadingRate, NonNegative, Positive, Record, Text
 from tailquote.specs import EventsPerYear
 
 
@@ -19,6 +19,7 @@ class ExpectedValue(Record):
 
     kind: Literal["expected_value"] = "expected_value"
     loading: LoadingRate
+    """0.2 adds a fifth to the mean."""
 
 
 class StandardDeviation(Record):
@@ -26,6 +27,7 @@ class StandardDeviation(Record):
 
     kind: Literal["standard_deviation"] = "standard_deviation"
     loading: LoadingRate
+    """The number of standard deviations added."""
 
 
 class ProportionalHazard(Record):
@@ -33,6 +35,7 @@ class ProportionalHazard(Record):
 
     kind: Literal["proportional_hazard"] = "proportional_hazard"
     risk_aversion: Annotated[float, Field(strict=True, ge=1, le=10)]
+    """ρ: 1 gives the mean, and more gives more weight to the tail."""
 
 
 class CostOfCapital(Record):
@@ -40,7 +43,8 @@ class CostOfCapital(Record):
 
     kind: Literal["cost_of_capital"] = "cost_of_capital"
     rate: Annotated[float, Field(strict=True, ge=0, le=1)]
-    tail_share: Probability = 0.01
+    """The return asked on capital: 0.06 is 6% a year."""
+    tail_share: Annotated[float, Field(strict=True, ge=1e-9, lt=1)] = 0.01
     """The share of worst years that the CVaR averages."""
 
 
@@ -55,6 +59,7 @@ class Charges(Record):
     """The terms that set the price of a given cover."""
 
     principle: Principle = ContractPrinciple()
+    """How the expected payout is loaded; by default as the contract's method does."""
     expense_ratio: Ratio = 0
     """A share of the gross premium."""
     brokerage: Ratio = 0
@@ -101,3 +106,9 @@ class Terms(Charges):
                 "`reinstatements` restore a `limit`, and none is given; give one or remove them"
             )
         return self
+
+    @property
+    def annual_terms(self) -> list[str]:
+        """The fields that are set and apply to the year's total."""
+        given = [name for name in ("aggregate_deductible", "aggregate_limit") if getattr(self, name)]
+        return given if self.reinstatements is None else [*given, "reinstatements"]

@@ -1,0 +1,39 @@
+"""The law of the number of events in a year."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import log1p
+
+
+@dataclass(frozen=True)
+class Count:
+    """Poisson, or negative binomial where the dispersion is above 1.
+
+    >>> round(Count(2.0).any_of(0.5), 6), Count(1.0, dispersion=2.0).any_of(1.0)
+    (0.632121, 0.5)
+    """
+
+    mean: float
+    dispersion: float = 1.0
+    """Variance ÷ mean."""
+
+    def log_none(self, chance: NDArray[Any]) -> NDArray[Any]:
+        """ln E[(1 − chance)^N], also for a complex `chance`."""
+        extra = self.dispersion - 1
+        if not extra:
+            return -self.mean * chance
+        # NumPy's complex log1p loses the digits of a small argument.
+        return np.asarray(-self.mean / extra * log1p(extra * chance))
+
+    def any_of(self, chance: float) -> float:
+        """The probability that a year has one or more events of a kind that has this chance."""
+        extra = self.dispersion - 1
+        return -math.expm1(-self.mean * (math.log1p(extra * chance) / extra if extra else chance))
+
+    def variance(self, first: Any, second: Any) -> Any:
+        """Of a year's total, from the first two moments of one event."""
+        return self.mean * (second + (self.dispersion - 1) * first**2)
