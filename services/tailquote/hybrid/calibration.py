@@ -1,0 +1,218 @@
+"""Designs and prices a hybrid cover."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailquote.contract import Subject
+from tailquote.data import Table
+from tailquote.errors import InputError
+from tailquote.hybrid.caveats import design_caveats, is_index_unused, price_caveats
+from tailquote.hybrid.contract import HybridContract, HybridLoading
+from tailquote.hybrid.design import Outcome, Setting
+from tailquote.hybrid.events import find_limits, read_events
+from tailquote.hybrid.figures import calibration_figures
+from tailquote.hybrid.result import HybridIndexTrigger, HybridResult
+from tailquote.hybrid.spec import HybridSpec
+from tailquote.hybrid.survey import criterion_curve, frontier
+from tailquote.laws import DiscreteLaw, merge_atoms
+from tailquote.laws.discrete import MOST_ATOMS
+from tailquote.layer import Layer
+from tailquote.method import Calibration, Progress, no_progress, stage
+from tailquote.records import Floats, Interval, Ints
+from tailquote.scorecard import scorecard
+from tailquote.uncertainty import SampleUncertainty
+
+
+def check_hybrid(data: Table, spec: HybridSpec, *, index_data: Table | None = None) -> None:
+    """Raises whatever can be known without a fit."""
+    find_limits(read_events(data, spec, index_data), spec)
+
+
+def calibrate_hybrid(
+    data: Table,
+    spec: HybridSpec,
+    *,
+    index_data: Table | None = None,
+    progress: Progress = no_progress,
+) -> Calibration[HybridResult, HybridContract]:
+    """The index payout that should take over from indemnity above a threshold s.
+
+    The cover pays X = Y up to s, and above it P(w) = max(s, min(cap(w), g_θ(w))). θ maximises
+    E[L(X/Y − f(π))], where π = (1 + τ_t) E[Y; Y ≤ s] + (1 + τ_i) E[P; Y > s] is the premium per
+    event (Lopez and Nkameni, 2025). `index_data` holds further index rows for `two_step`.
+
+    >>> from tailquote.hybrid.examples import simulate_storms
+    >>> spec = HybridSpec(loss="loss", index=["wind_speed"], years=20, premium_budget=2.8e6)
+    >>> result = calibrate_hybrid(simulate_storms(), spec).result
+    >>> result.basis, round(result.premium), result.theta[1] > 0
+    ('per_year', 2800000, True)
+    """
+    events = read_events(data, spec, index_data)
+    setting = Setting.fit(events, spec)
+    progress(0.1)
+    outcome = setting.best()
+    progress(0.25)
+    rule, limits, count = outcome.rule, setting.limits, events.frequency.count
+    law, loading = _law(outcome), _loading(outcome, spec)
+    premium = loading.premium(law, Layer())
+
+    criterion, theta = setting.criterion(), np.array(rule.theta)
+    score = float(criterion.utility(criterion(theta[None]).equivalent)[0])
+    curve, choices = criterion_curve(criterion, theta), frontier(setting, criterion, theta)
+    progress(0.4)
+
+    def refit(train: Ints, test: Ints) -> tuple[Floats, float]:
+        fitted = Setting.fit(events.part(train), spec).best()
+        paid, _ = fitted.rule.settle(events.loss[test], events.index[test])
+        return paid, fitted.premium(spec.indemnity_loading, spec.index_loading)
+
+    folds, draws = np.random.default_rng(spec.seed).spawn(2)
+    card, card_warnings = scorecard(
+        events.loss,
+        outcome.paid,
+        premium,
+        rows=events.rows,
+        refit=refit,
+        keys=np.arange(len(events.loss)),
+        rng=folds,
+        progress=stage(progress, 0.4, 0.95),
+    )
+
+    compensation, covered = outcome.ratios()
+    overpaid, at_floor, at_cap = setting.shares(outcome)
+    result = HybridResult(
+        rows_used=len(events.loss),
+        threshold=limits.threshold,
+        exceedances=limits.exceedances,
+        index_rows=len(setting.index),
+        theta=rule.theta,
+        criterion=score,
+        basis=events.frequency.basis,
+        premium=premium * count,
+        premium_per_event=premium,
+        premium_per_event_interval=_bootstrap(law, loading, len(events.loss), spec, draws),
+        expected_payout_per_event=law.mean(),
+        capped_premium_per_event=limits.capped_premium,
+        premium_budget=spec.premium_budget or (limits.budget and limits.budget * count),
+        budget_is_default=limits.budget is not None and not spec.premium_budget,
+        price_aversion_scale=setting.aversion_scale if spec.price_aversion else None,
+        reward_overpayment=bool(spec.reward_overpayment),
+        compensation_ratio=compensation,
+        covered_ratio=covered,
+        overpaid_share=overpaid,
+        floor_share=at_floor,
+        cap_share=at_cap,
+        maximum_payout=rule.maximum_payout,
+        index_unused=is_index_unused(setting, outcome, at_cap),
+        index_trigger=_index_trigger(outcome),
+        tail_fit=setting.tail,
+        criterion_curve=curve,
+        frontier=choices,
+        scorecard=card,
+    )
+    contract = HybridContract(
+        rule=rule,
+        law=law,
+        frequency=events.frequency,
+        loading=loading,
+        uncertainty=SampleUncertainty(
+            confidence=spec.confidence,
+            sample_size=len(events.loss),
+            largest_payout=rule.maximum_payout,
+        ),
+        subject=Subject(loss=spec.loss),
+        currency=spec.currency,
+        unit=spec.unit,
+        warnings=(*events.warnings, *price_caveats(setting, outcome, result)),
+    )
+    progress(1.0)
+    return Calibration(
+        result=result,
+        contract=contract,
+        warnings=(*contract.warnings, *design_caveats(setting, outcome, result), *card_warnings),
+        figures=calibration_figures(setting, outcome, result),
+    )
+
+
+@dataclass(frozen=True)
+class HybridValues:
+    """One value for each θ that was given."""
+
+    criterion: Floats
+    premium_per_event: Floats
+
+
+def evaluate_hybrid(
+    data: Table, spec: HybridSpec, theta: ArrayLike, *, index_data: Table | None = None
+) -> HybridValues:
+    """The criterion E[L(X/Y − f(π))] and the premium π at given payouts, with no search.
+
+    `theta` is one θ, the intercept first, or an array whose last axis is θ. A budget is not
+    applied: compare the premium with it.
+
+    >>> from tailquote.hybrid.examples import simulate_paper_losses
+    >>> spec = HybridSpec(loss="loss", index=["index"], payout={"intercept": False})
+    >>> values = evaluate_hybrid(simulate_paper_losses(), spec, [[0.0], [1.2]])
+    >>> bool(values.premium_per_event[0] < values.premium_per_event[1])
+    True
+    """
+    thetas = np.atleast_1d(np.asarray(theta, dtype=np.float64))
+    if thetas.shape[-1] != spec.coefficients or not thetas.size or not np.isfinite(thetas).all():
+        raise InputError(
+            "invalid_theta",
+            f"Each θ needs {spec.coefficients} finite numbers along the last axis of `theta`.",
+            field="theta",
+        )
+    setting = Setting.fit(read_events(data, spec, index_data), spec)
+    criterion, shape = setting.criterion(), thetas.shape[:-1]
+    values = criterion(thetas.reshape(-1, spec.coefficients))
+    return HybridValues(
+        criterion=criterion.utility(values.equivalent).reshape(shape),
+        premium_per_event=(values.premium * setting.limits.threshold).reshape(shape),
+    )
+
+
+def _law(outcome: Outcome) -> DiscreteLaw:
+    """Merged on each side of the threshold apart, since the loading tells the branches by it."""
+    paid, s = outcome.paid, outcome.rule.threshold
+    sides = [paid[side] for side in (paid < s, paid == s, paid > s) if side.any()]
+    values, counts = np.hstack([merge_atoms(side, most=MOST_ATOMS // 2) for side in sides])
+    return DiscreteLaw(values=values, probabilities=counts / len(paid))
+
+
+def _loading(outcome: Outcome, spec: HybridSpec) -> HybridLoading:
+    fired = outcome.fired[outcome.paid == outcome.rule.threshold]
+    return HybridLoading(
+        threshold=outcome.rule.threshold,
+        indemnity_loading=spec.indemnity_loading,
+        index_loading=spec.index_loading,
+        index_share_at_threshold=float(fired.mean()) if len(fired) else 0.0,
+    )
+
+
+def _bootstrap(
+    law: DiscreteLaw, loading: HybridLoading, rows: int, spec: HybridSpec, rng: np.random.Generator
+) -> Interval:
+    """Percentiles of the premium of this rule. A refit would only find the budget again."""
+    charges = loading.charges(law, Layer())
+    premiums = [
+        rng.multinomial(rows, law.probabilities) @ charges / rows for _ in range(spec.resamples)
+    ]
+    lower, upper = np.quantile(premiums, [(1 - spec.confidence) / 2, (1 + spec.confidence) / 2])
+    return Interval(lower=lower, upper=upper, confidence=spec.confidence, method="bootstrap")
+
+
+def _index_trigger(outcome: Outcome) -> HybridIndexTrigger | None:
+    rule, fired = outcome.rule, outcome.fired
+    if rule.trigger_level is None:
+        return None
+    large = outcome.loss > rule.threshold
+    return HybridIndexTrigger(
+        level=rule.trigger_level,
+        firing_probability=fired.mean(),
+        miss_probability=np.mean(large & ~fired),
+        false_alarm_probability=np.mean(fired & ~large),
+        false_alarm_overpayment=np.mean((outcome.paid - outcome.loss) * (fired & ~large)),
+    )

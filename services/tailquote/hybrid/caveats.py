@@ -1,0 +1,236 @@
+"""What a reader of a hybrid calibration must be told."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tailquote.errors import Notice, amount
+from tailquote.hybrid.design import Outcome, Setting
+from tailquote.hybrid.events import BUDGET_MULTIPLE
+from tailquote.hybrid.result import HybridIndexTrigger, HybridResult
+
+FEW_EXCEEDANCES = 30
+EXCEEDANCES_PER_COEFFICIENT = 10
+# The standard deviation ÷ the mean of index payouts that hardly vary.
+FLAT = 0.02
+NEARLY_ALL = 0.99
+
+
+def is_index_unused(setting: Setting, outcome: Outcome, cap_share: float) -> bool:
+    if outcome.rule.trigger_level is not None:
+        # An index that decides when to pay is in use, even if the amount is fixed.
+        return not outcome.fired.any() or (bool(outcome.fired.all()) and _is_flat(outcome))
+    # Under a budget, a payout at its cap is told as a budget that is not spent.
+    return _is_flat(outcome) or (cap_share >= NEARLY_ALL and bool(setting.spec.price_aversion))
+
+
+def _is_flat(outcome: Outcome) -> bool:
+    paid = outcome.paid[outcome.fired] / outcome.rule.threshold
+    return bool(paid.std() < FLAT * paid.mean())
+
+
+def price_caveats(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
+    """Those that every quote repeats."""
+    spec = setting.spec
+    if result.exceedances < max(FEW_EXCEEDANCES, EXCEEDANCES_PER_COEFFICIENT * spec.coefficients):
+        yield Notice(
+            code="few_exceedances",
+            message=f"The index payout was fitted to only {result.exceedances} losses above the "
+            "threshold, and is priced on the same rows. Its interval is too narrow.",
+        )
+    if result.index_trigger:
+        yield from _firing(result.index_trigger, result, matched=not spec.trigger_level)
+    if not outcome.fired.any():
+        return
+    paid = outcome.paid[outcome.fired]
+    if paid.max() > 0.25 * outcome.paid.sum():
+        yield Notice(
+            code="one_event_dominates",
+            message=f"One event makes up {paid.max() / outcome.paid.sum():.0%} of all payouts in "
+            "the data, so the price is unstable. Choose a cap, or quote with a `limit`.",
+        )
+    if spec.estimator == "two_step":
+        yield from _unpriced_rows(setting, outcome)
+
+
+def _firing(trigger: HybridIndexTrigger, result: HybridResult, matched: bool) -> Iterator[Notice]:
+    fires, wanted = trigger.firing_probability, result.exceedances / result.rows_used
+    if fires == 0:
+        yield Notice(
+            code="trigger_never_fires",
+            message=f"No row's index payout is above the trigger level of {amount(trigger.level)}, "
+            "so the cover is the loss capped at the threshold. Allow a higher premium, or lower "
+            "`trigger_level`.",
+        )
+    elif fires == 1:
+        yield Notice(
+            code="trigger_always_fires",
+            message="The index fires on every row, so no loss is paid as indemnity, and the "
+            "smallest is paid more than the threshold. Raise `trigger_level`.",
+        )
+    elif matched and abs(fires / wanted - 1) > 0.1:
+        yield Notice(
+            code="trigger_frequency_differs",
+            message=f"The index fires on {fires:.1%} of events, and the loss exceeds the threshold "
+            f"on {wanted:.1%}. No level matches them, as equal payouts fire together and one at "
+            "the floor never does.",
+        )
+
+
+def _unpriced_rows(setting: Setting, outcome: Outcome) -> Iterator[Notice]:
+    """Two steps score the payout on every index row, but price it on the rows with a loss."""
+    rule, known = outcome.rule, len(outcome.loss)
+    if len(setting.index) == known:
+        return
+    offered = rule.index_payout(setting.index) / rule.threshold
+    if rule.trigger_level is None:
+        costs = offered * setting.tail.exceedance(setting.index, rule.threshold)
+    else:
+        costs = offered * (offered * rule.threshold > rule.trigger_level)
+    own, further = costs[:known], costs[known:]
+    gap = further.mean() - own.mean()
+    noise = costs.std() * np.sqrt(1 / len(own) + 1 / len(further))
+    if abs(gap) > max(0.2 * own.mean(), 2 * noise):
+        yield Notice(
+            code="index_rows_differ",
+            message="The premium comes from the rows that have a loss. On the further index rows "
+            f"the index would pay {amount(further.mean() * rule.threshold)} per event, against "
+            f"{amount(own.mean() * rule.threshold)} on those. If they are the better guide to the "
+            f"future, the price is too {'low' if gap > 0 else 'high'}.",
+        )
+
+
+def design_caveats(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
+    """Those on whether this is the cover to offer. The price of it stands."""
+    yield from _budget(setting, outcome, result)
+    yield from _shape(outcome, result)
+    yield from _overpayment(result)
+    yield from fit_caveats(setting)
+
+
+def _budget(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
+    budget, basis = result.premium_budget, result.basis.replace("_", " ")
+    if budget and result.budget_is_default:
+        yield Notice(
+            code="default_budget",
+            message=f"No `premium_budget` or `price_aversion` was given, so the budget is "
+            f"{amount(budget)} {basis}: {BUDGET_MULTIPLE:g} times the premium of the loss capped "
+            "at the threshold. `frontier` shows what other premiums buy.",
+        )
+    if budget and result.premium > budget * (1 + 1e-6):
+        yield Notice(
+            code="budget_exceeded",
+            message=f"This `theta` costs {amount(result.premium)} {basis}, which is more than the "
+            f"budget of {amount(budget)}.",
+        )
+    if budget and result.premium < 0.99 * budget and not setting.spec.theta:
+        remedy = (
+            f"{result.cap_share:.0%} of the large losses are paid their cap, so it is the cap and "
+            "not `theta` that shapes the payout. A higher cap, or none, would use the rest."
+            if result.cap_share > 0.5
+            else "No dearer payout of this family scores more on these rows."
+        )
+        yield Notice(
+            code="budget_not_spent",
+            message=f"The cover costs {amount(result.premium)} {basis}, of a budget of "
+            f"{amount(budget)}. {remedy}",
+        )
+    full = (1 + setting.spec.indemnity_loading) * float(outcome.loss.mean())
+    if result.premium_per_event > full * (1 + 1e-6):
+        yield Notice(
+            code="dearer_than_full_cover",
+            message=f"The cover costs {amount(result.premium_per_event)} per event, and paying "
+            f"every loss in the data in full would cost {amount(full)}. A lower `premium_budget` "
+            "gives a cover that is cheaper than full indemnity.",
+        )
+
+
+def _shape(outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
+    if result.index_unused:
+        if result.floor_share >= NEARLY_ALL:
+            what = "sits at its floor, so the cover is the loss capped at the threshold"
+        elif result.cap_share >= NEARLY_ALL:
+            what = "sits at its cap, so `theta` plays no part and only the cap follows the index"
+        else:
+            what = "hardly varies with the index, so it is in effect a fixed sum"
+        yield Notice(
+            code="index_unused",
+            message=f"The index payout {what}. See `frontier` for what other premiums buy, and "
+            "choose one with `premium_budget`.",
+        )
+        return
+    large = outcome.loss > result.threshold
+    paid, loss = (np.log(values[large]) for values in (outcome.paid, outcome.loss))
+    together = np.mean((paid - paid.mean()) * (loss - loss.mean()))
+    if together < -2 * paid.std() * loss.std() / np.sqrt(len(paid)) - 1e-12:
+        yield Notice(
+            code="payout_falls_with_loss",
+            message="Above the threshold, larger losses tend to be paid less. The criterion "
+            "scores the share of each loss that is paid, and that share is cheapest to raise on "
+            "the smaller ones. Raise `premium_budget`, or fix `theta`, if the payout must rise.",
+        )
+    between = 1 - result.floor_share - result.cap_share
+    if (
+        not result.index_trigger
+        and min(result.floor_share, result.cap_share) > 0
+        and between < 0.05
+    ):
+        yield Notice(
+            code="payout_is_a_step",
+            message="The payout jumps from its floor to its cap over a narrow range of the index, "
+            "so a small error in measuring the index can change it greatly.",
+        )
+
+
+def _overpayment(result: HybridResult) -> Iterator[Notice]:
+    ratio = result.compensation_ratio
+    if ratio is None:
+        yield Notice(
+            code="compensation_ratio_unbounded",
+            message="The index fires on a loss of zero, so the mean of payout ÷ loss is infinite "
+            "and `compensation_ratio` is null. Read `covered_ratio`.",
+        )
+    elif ratio > 1 or result.overpaid_share > 0.5:
+        yield Notice(
+            code="overpayment",
+            message=f"{result.overpaid_share:.0%} of the large losses are paid more than was lost. "
+            f"Overpayment lifts `compensation_ratio` to {ratio:.3f}; the mean share of a loss "
+            f"that is covered is {result.covered_ratio:.3f}.",
+        )
+
+
+def fit_caveats(setting: Setting) -> Iterator[Notice]:
+    """On the tail model and the unit, which also bear on a study."""
+    spec, tail, s = setting.spec, setting.tail, setting.limits.threshold
+    if spec.payout.kind == "exponential" and not spec.payout.intercept:
+        yield Notice(
+            code="depends_on_unit",
+            message="An exponential payout with no intercept is 1 where the index is 0, so this "
+            "design would differ in another money unit. Allow an `intercept` to avoid that.",
+        )
+    if spec.payout.cap == "none" and spec.estimator == "one_step":
+        return
+    seen = setting.limits.exceedances
+    fitted = float(tail.exceedance(setting.events.index, s).sum())
+    if abs(fitted - seen) > max(0.25 * seen, 3 * np.sqrt(seen)):
+        yield Notice(
+            code="poor_tail_fit",
+            message=f"The `{spec.tail_model}` tail model expects {fitted:,.0f} losses above the "
+            f"threshold, and there are {seen:,}. The cap and the two-step criterion rest on it; "
+            "try the `exceedance` model.",
+        )
+    if spec.payout.cap == "conditional_mean" and tail.tail_index_range[1] > 0.9:
+        yield Notice(
+            code="unstable_cap",
+            message=f"The tail index reaches {tail.tail_index_range[1]:.3g}, so near 1 that the "
+            "conditional mean swings with the smallest change in it. Prefer `conditional_median`.",
+        )
+    if spec.estimator == "two_step":
+        typical = float(np.median(tail.tail_index(setting.events.index)))
+        if tail.excess_scale(s) > 0.5 * typical:
+            yield Notice(
+                code="tail_not_pareto",
+                message="The two-step criterion takes the loss above the threshold to be Pareto, "
+                "and the fitted law is still far from that there. Raise `threshold`, or use the "
+                "`exceedance` model.",
+            )

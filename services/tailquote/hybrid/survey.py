@@ -1,0 +1,90 @@
+"""Looks around the chosen payout: the criterion along a line, and the best at other prices."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tailquote.hybrid.criterion import Criterion
+from tailquote.hybrid.design import Setting
+from tailquote.hybrid.formula import ROUNDING
+from tailquote.hybrid.result import HybridCurvePoint, HybridFrontierPoint
+from tailquote.hybrid.search import QUICK, search
+from tailquote.records import Floats
+
+CURVE_POINTS = 60
+FRONTIER_BUDGETS = 9
+# Neither looks past about this many times the chosen payout, or the capped premium.
+REACH = 3.0
+
+
+def line_through(criterion: Criterion, theta: Floats, count: int = CURVE_POINTS) -> Floats:
+    """θ, lowered until all is at the floor and raised towards the cap: by its intercept, if any."""
+    formula, rows = criterion.formula, criterion.thinned(QUICK.rows).losses
+    direction = np.eye(len(theta))[0]
+    if not formula.payout.intercept and len(theta) > 1:
+        sizes = np.abs(criterion.losses.design).max(axis=1) + 1e-300
+        level = np.linalg.lstsq(rows.design.T / sizes, np.ones(len(rows)))[0] / sizes
+        direction = level if level.any() else direction
+    rates = direction @ rows.design
+    direction = direction * formula.unit / (np.copysign(np.abs(rates).mean(), rates.sum()) or 1)
+    heights = formula.height(theta @ rows.design)
+    typical = formula.multiple(heights, rows.top).mean()
+    goal = formula.height_of(REACH * typical)
+    if formula.payout.cap == "none":
+        high = goal - formula.height_of(typical) - min(heights.max(), 0)
+    else:
+        high = (np.minimum(rows.top, goal) - heights).max()
+    low, high = min(-heights.max(), 0), max(high, 0)
+    margin = 0.1 * (high - low)
+    shifts = np.unique(np.append(np.linspace(low - margin, high + margin, count), 0))
+    return theta + np.outer(shifts, direction)
+
+
+def criterion_curve(criterion: Criterion, theta: Floats) -> tuple[HybridCurvePoint, ...]:
+    thetas = line_through(criterion, theta)
+    values = criterion(thetas)
+    premiums = values.premium * criterion.formula.threshold
+    return tuple(
+        HybridCurvePoint(theta=tuple(one), criterion=score, premium_per_event=premium)
+        for one, score, premium in zip(
+            thetas, criterion.utility(values.equivalent), premiums, strict=True
+        )
+    )
+
+
+def frontier(
+    setting: Setting, criterion: Criterion, theta: Floats
+) -> tuple[HybridFrontierPoint, ...]:
+    """The chosen θ among the best for a ladder of budgets, less those that buy nothing more."""
+    spec, limits, rows = setting.spec, setting.limits, criterion.losses
+    cover_alone = replace(criterion, spec=spec.replace(price_aversion=None))
+    chosen = float(criterion(theta[None]).premium[0]) * limits.threshold
+    dearest = max(REACH * limits.capped_premium, 1.5 * chosen)
+    if spec.trigger == "loss":
+        at_cap = rows.weight * setting.formula.multiple(rows.top, rows.top).sum()
+        at_cap = criterion.small_premium + (1 + spec.index_loading) * at_cap
+        dearest = min(dearest, at_cap * limits.threshold * (1 + 10 * ROUNDING))
+    budgets = np.linspace(limits.floor_premium, dearest, FRONTIER_BUDGETS)
+    found = (search(cover_alone, budget, spec.seed, QUICK) for budget in budgets)
+    thetas = np.array([theta, *(one for one in found if one is not None)])
+
+    cover, scores = cover_alone(thetas), criterion.utility(criterion(thetas).equivalent)
+    points, best = [], -np.inf
+    for at in np.argsort(cover.premium, kind="stable"):
+        twin = np.isclose(cover.premium[at], cover.premium[0], rtol=1e-6, atol=0)
+        if at and (twin or cover.equivalent[at] < best + 1e-8):
+            continue
+        best = max(best, cover.equivalent[at])
+        premium = cover.premium[at] * limits.threshold
+        compensation, covered = setting.outcome(thetas[at]).ratios()
+        points.append(
+            HybridFrontierPoint(
+                theta=tuple(thetas[at]),
+                criterion=scores[at],
+                premium_per_event=premium,
+                premium=premium * setting.events.frequency.count,
+                compensation_ratio=compensation,
+                covered_ratio=covered,
+            )
+        )
+    return tuple(points)
