@@ -1,0 +1,62 @@
+"""The events of a table, checked and ready to be bounded."""
+
+from dataclasses import dataclass
+from math import fsum
+
+import numpy as np
+
+from tailquote.basis_risk.damage import Damage
+from tailquote.basis_risk.exposure import ExposureLaws
+from tailquote.basis_risk.moments import check_moments, raw_moments
+from tailquote.basis_risk.penalty import PenaltyCurves
+from tailquote.basis_risk.spec import BasisRiskColumns, BasisRiskPenalty
+from tailquote.errors import Notice
+from tailquote.records import Floats, Ints, Texts
+
+
+@dataclass(frozen=True)
+class Events:
+    """One entry, or one column, for each event."""
+
+    labels: Texts
+    rows: Ints
+    rate: Floats
+    damage: Damage
+    low: Floats
+    high: Floats
+    canonical: Floats
+    """The exposure's canonical moments; NaN past those that an event has."""
+    mean_loss: Floats
+    payout: Floats
+    critical_level: Floats
+    laws: ExposureLaws | None
+    """Set where every event has one."""
+    orders: tuple[int, ...]
+    columns: BasisRiskColumns
+    warnings: tuple[Notice, ...]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def total(self, amounts: Floats) -> float:
+        """Σ rate × amount, summed exactly so that the order of the rows does not show."""
+        return fsum(self.rate * amounts)
+
+    def curves(self, penalty: BasisRiskPenalty, payout: Floats) -> PenaltyCurves:
+        return PenaltyCurves(penalty, self.damage, payout, self.critical_level, self.low, self.high)
+
+    def problem(
+        self, penalty: BasisRiskPenalty, payout: Floats, *, beta_unimodal: bool
+    ) -> tuple[PenaltyCurves, Floats]:
+        """The curves to bound, and the canonical moments of the law to bound them over.
+
+        Without the Beta law that is the loss itself on [0, b], with E[X^k] = E[S^k] E[Y^k].
+        """
+        if beta_unimodal:
+            return self.curves(penalty, payout), self.canonical
+        zeros, ones = np.zeros(len(self)), np.ones(len(self))
+        start = np.divide(self.low, self.high, out=ones.copy(), where=self.high > 0)
+        loss = raw_moments(self.canonical, start, ones) * self.damage.moments(len(self.canonical))
+        whole = Damage.total(len(self))
+        curves = PenaltyCurves(penalty, whole, payout, self.critical_level, zeros, self.high)
+        return curves, check_moments(loss, zeros, ones).canonical
