@@ -4,6 +4,7 @@ from tailquote.laws.base import Law
 from tailquote.laws.discrete import DiscreteLaw, merge_atoms
 from tailquote.laws.gpd import GpdLaw, gpd_layer_mean
 from tailquote.laws.parametric import GammaLaw, LognormalLaw, ParetoLaw, WeibullLaw
+from tailquote.laws.tabulated import TabulatedLaw
 
 __all__ = [
     "DiscreteLaw",
@@ -12,6 +13,7 @@ __all__ = [
     "Law",
     "LognormalLaw",
     "ParetoLaw",
+    "TabulatedLaw",
     "WeibullLaw",
     "gpd_layer_mean",
     "merge_atoms",

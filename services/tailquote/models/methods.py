@@ -1,9 +1,11 @@
 """How the contracts from a model present themselves."""
 
 from tailquote.method import Example, Method
-from tailquote.models.contract import StatedModelContract
-from tailquote.models.result import StatedModelResult
-from tailquote.models.spec import StatedModelSpec
+from tailquote.models.contract import EventTableContract, StatedModelContract
+from tailquote.models.event_table import calibrate_event_table, read_events
+from tailquote.models.examples import storm_table
+from tailquote.models.result import EventTableResult, StatedModelResult
+from tailquote.models.spec import EventTableSpec, StatedModelSpec
 from tailquote.models.stated import calibrate_stated_model
 
 METHODS: tuple[Method, ...] = (
@@ -21,6 +23,25 @@ METHODS: tuple[Method, ...] = (
                 "severity": {"kind": "gpd", "location": 10, "shape": 0.497, "scale": 6.975},
                 "loading": 0.2,
             }
+        ),
+    ),
+    Method(
+        title="Event loss table",
+        question="What does a cover cost under a catastrophe model's table of events?",
+        spec=EventTableSpec,
+        result=EventTableResult,
+        run=calibrate_event_table,
+        check=read_events,
+        contract=EventTableContract,
+        example=Example(
+            spec={
+                "loss": "loss",
+                "rate": "rate",
+                "deviation": ["deviation"],
+                "exposure": "exposure",
+                "loading": 0.2,
+            },
+            data=storm_table,
         ),
     ),
 )

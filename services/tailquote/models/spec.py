@@ -1,16 +1,21 @@
 """What a contract from a model is made of."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
+from tailquote.data import label_key
 from tailquote.laws import GammaLaw, GpdLaw, LognormalLaw, ParetoLaw, WeibullLaw
-from tailquote.records import LoadingRate
-from tailquote.specs import ContractSpec
+from tailquote.records import LoadingRate, NumberColumn
+from tailquote.specs import CalibrationSpec, ContractSpec
 
 
 def _gpd_by_default(severity: Any) -> Any:
     return {"kind": "gpd"} | severity if isinstance(severity, dict) else severity
+
+
+def _one_is_a_list(columns: Any) -> Any:
+    return (columns,) if isinstance(columns, str) else () if columns is None else columns
 
 
 Severity = Annotated[
@@ -28,3 +33,37 @@ class StatedModelSpec(ContractSpec):
     """The law of one event's loss."""
     loading: LoadingRate = 0
     """The technical premium is (1 + loading) × the expected payout."""
+
+
+class EventTableSpec(CalibrationSpec):
+    """A catastrophe model's table, one row an event."""
+
+    method: Literal["event_table"] = "event_table"
+    loss: NumberColumn
+    """Each event's mean loss."""
+    rate: NumberColumn | None = None
+    """How many times a year each event happens. Or give `years`, where each row happened once."""
+    deviation: Annotated[
+        tuple[NumberColumn, ...], Field(max_length=10), BeforeValidator(_one_is_a_list)
+    ] = ()
+    """Columns that are added to give the standard deviation of each event's loss."""
+    exposure: NumberColumn | None = None
+    """The most that each event can cost. It goes with `deviation`."""
+    loading: LoadingRate = 0
+    """The technical premium is (1 + loading) × the expected payout."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        others = [f for f in ("years", "events_per_year", "one_per_period") if getattr(self, f)]
+        if self.rate and others:
+            raise ValueError(f"`rate` and `{others[0]}` each set the frequency; give one of them")
+        if not (self.rate or others):
+            raise ValueError(
+                "give `rate`, the column of events a year, or `years`, the span in which each row "
+                "happened once"
+            )
+        if bool(self.deviation) != bool(self.exposure):
+            raise ValueError("`deviation` and `exposure` make a Beta law together; give both")
+        if len({label_key(column) for column in self.deviation}) < len(self.deviation):
+            raise ValueError("`deviation` names a column twice, which would add it twice")
+        return self

@@ -5,6 +5,7 @@ from tailquote.frequency import Frequency
 from tailquote.loading import FlatLoading
 from tailquote.method import Calibration, Progress, no_progress
 from tailquote.models.contract import ModelLossRule, StatedModelContract
+from tailquote.models.figures import loss_figures
 from tailquote.models.result import StatedModelResult
 from tailquote.models.spec import StatedModelSpec
 from tailquote.records import finite_or_none
@@ -48,4 +49,6 @@ def calibrate_stated_model(
     )
     progress(1.0)
     warnings = (_INFINITE_MEAN,) if result.mean_per_event is None else ()
-    return Calibration(result=result, contract=contract, warnings=warnings)
+    return Calibration(
+        result=result, contract=contract, warnings=warnings, figures=loss_figures(contract)
+    )

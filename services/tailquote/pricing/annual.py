@@ -1,6 +1,7 @@
 """What a cover recovers in a year with a random number of events."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from tailquote.pricing.cover import Cover
 from tailquote.pricing.lattice import Curve
 from tailquote.pricing.quadrature import Estimate, Integrand, integrate
 from tailquote.pricing.quantiles import exceeded
-from tailquote.pricing.recoveries import Recoveries, Summary
+from tailquote.pricing.recoveries import Recoveries, Summary, worst
 from tailquote.pricing.refinement import Reading, Stretch, stretches
 from tailquote.pricing.total import Total
 from tailquote.records import Floats
@@ -19,9 +20,9 @@ from tailquote.records import Floats
 PRICE_TOLERANCE = 4e-7
 ROUGH_TOLERANCE = 5e-5
 """For the ends of an interval and the burn cost."""
-PROBABILITY_TOLERANCE = 2e-4
-SMALLEST_PROBABILITY = 1e-7
-"""Below this, a probability is held to the absolute error that one of this size may have."""
+PROBABILITY_TOLERANCE = 5e-4
+SMALLEST_CHANCE = 0.01
+"""A probability below this share of the chance of any hit may have the error of one that size."""
 SMALLEST_SHARE = 1e-9
 """Likewise for a price, as a share of the year's mean before aggregate terms."""
 
@@ -38,6 +39,7 @@ class Year(Recoveries):
         self.count, self.rough = count, rough
         self.tolerance = ROUGH_TOLERANCE if rough else PRICE_TOLERANCE
         self.reach = self.passing(0.0)
+        self.chance_of_a_hit = count.any_of(self.reach)
         self.pays = self.reach > 0 and count.mean * self.event_mean > 1e-200
         self._curve: Curve | None = None
 
@@ -47,7 +49,7 @@ class Year(Recoveries):
 
     def _summarise(self) -> Summary:
         cover = self.cover
-        attaches, full = Estimate(self.count.any_of(self.reach)), None
+        attaches, full = Estimate(self.chance_of_a_hit), None
         if cover.cap < math.inf:
             full = Estimate(0.0)
         elif cover.limit < math.inf:
@@ -97,9 +99,10 @@ class Year(Recoveries):
             )
 
         chances = 1e30 if self.rough else PROBABILITY_TOLERANCE
-        floors = [SMALLEST_SHARE * self.total.mean, 1, SMALLEST_PROBABILITY, SMALLEST_PROBABILITY]
+        least = SMALLEST_CHANCE * self.chance_of_a_hit
+        floors = [SMALLEST_SHARE * self.total.mean, 1, least, least]
         tolerances = [self.tolerance, self.tolerance, chances, chances]
-        return Reading(read, np.array(tolerances), np.array(floors), 32 if self.rough else 64)
+        return Reading(read, np.array(tolerances), np.array(floors), 64, 2 if self.rough else 3)
 
     def _by_difference(self) -> Stretch | None:
         """With no cap, the mean less what the deductible keeps, unless that is nearly all."""
@@ -110,7 +113,7 @@ class Year(Recoveries):
 
         if deductible > 1e5 * max(self.total.typical, mean):
             return None
-        reading = Reading(read, means.tolerances, means.floors + [1e-6 * mean, 0, 0, 0], 64)
+        reading = replace(means, read=read, floors=np.append(1e-6 * mean, means.floors[1:]))
         part = next(stretches(self.total, reading, 0.0, deductible, deductible))
         # The grid ends at the deductible, so a tail that it rounds away is lost.
         noise = float(part.curve.noise.sum()) * part.curve.step + 1e-15 * mean
@@ -129,7 +132,7 @@ class Year(Recoveries):
 
         The first part goes no farther than `scale` beyond where the total starts.
         """
-        total, floor = self.total, self.total.floor()
+        total, floor = self.total, self.total.floor
         if lower > floor:
             at_once = scale is None and upper - floor <= _WIDEST * (lower - floor)
             first_end = upper if at_once else floor + 8 * (lower - floor)
@@ -181,7 +184,7 @@ class Year(Recoveries):
 
         reading = Reading(read, np.array([self.tolerance]), np.array([beside]), 256)
         centre, variance = self.total.bulk
-        scale = (centre - self.total.floor() + 4 * math.sqrt(variance)) / min(self.total.hits, 1)
+        scale = (centre - self.total.floor + 4 * math.sqrt(variance)) / min(self.total.hits, 1)
         ends = cover.deductible + lower, cover.deductible + upper
         last, rest = self._march(reading, integrand, *ends, scale)
         return Estimate(float(last.figures[0]) + rest, float(last.errors[0]))
@@ -195,6 +198,20 @@ class Year(Recoveries):
         variance = self.count.variance(self.event_mean, second.value)
         return Estimate(variance, self.count.mean * second.error)
 
+    def cvar(self, tail_share: float) -> Estimate:
+        if self.cover.cap == math.inf and self.summary.attachment_probability.value > tail_share:
+            # Past the quantile the integral is a mean in excess, which needs no grid in the tail.
+            chances = np.array([min(tail_share, 0.5) / 2])
+            split = float(self.exceeded(chances)[0]) if tail_share > 1e-6 else 0.0
+            cover = replace(self.cover, deductible=self.cover.deductible + split, rates=())
+            excess, _, chance, _ = Year(self.law, cover, self.count, rough=self.rough).summary
+            if chance.value <= tail_share:
+                body = self.integral(worst(tail_share), upper=split, beside=self.summary.mean.value)
+                return Estimate(
+                    body.value + excess.value / tail_share, body.error + excess.error / tail_share
+                )
+        return super().cvar(tail_share)
+
     def exceeded(self, chances: Floats) -> Floats:
         cover, summary = self.cover, self.summary
         amounts = np.zeros(len(chances))
@@ -205,6 +222,6 @@ class Year(Recoveries):
             full = chances < summary.exhaustion_probability.value
             amounts[full], open_ = cover.cap, open_ & ~full
         if open_.any():
-            totals = exceeded(self.total, chances[open_], cover.end, self._curve)
+            totals = exceeded(self.total, chances[open_], cover.deductible, cover.end, self._curve)
             amounts[open_] = np.minimum(np.maximum(totals - cover.deductible, 0), cover.cap)
         return amounts

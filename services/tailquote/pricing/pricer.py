@@ -11,7 +11,7 @@ from tailquote.errors import Notice
 from tailquote.frequency import Frequency
 from tailquote.loading import FlatLoading
 from tailquote.pricing import notices
-from tailquote.pricing.annual import SMALLEST_PROBABILITY, SMALLEST_SHARE, Year
+from tailquote.pricing.annual import SMALLEST_CHANCE, SMALLEST_SHARE, Year
 from tailquote.pricing.charges import gross_up, payable
 from tailquote.pricing.counts import Count
 from tailquote.pricing.cover import Cover, quoted_frequency
@@ -27,7 +27,7 @@ RETURN_PERIODS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 250.0, 500.0, 1000.0
 
 _CHANCES = 1 / np.array(RETURN_PERIODS)
 _PRICE_ERROR = 1e-6
-_ROUGH_ERROR = 1e-3
+_ROUGH_ERROR = 2e-3
 _UNUSABLE_ERROR = 0.02
 _LARGEST_PREMIUM = 1e100
 _NO_LOADING = FlatLoading(loading=0)
@@ -213,7 +213,8 @@ def _checked_error(
     if error > _PRICE_ERROR:
         warnings.append(notices.accuracy_not_held("the premium", error))
     chances = (attaches, exhausts or attaches)
-    off = max(chance.error / (chance.value + SMALLEST_PROBABILITY) for chance in chances)
+    least = SMALLEST_CHANCE * recoveries.chance_of_a_hit + 1e-300
+    off = max(chance.error / (chance.value + least) for chance in chances)
     if off > _ROUGH_ERROR:
         warnings.append(notices.accuracy_not_held("a probability", off))
     return error

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from tailquote.loading import Loading
 from tailquote.pricing.quadrature import Estimate, Integrand
 from tailquote.pricing.recoveries import Recoveries
@@ -48,15 +46,6 @@ def loaded_mean(
             distorted = recoveries.integral(root, beside=mean)
             return Estimate(max(distorted.value, mean), distorted.error)
         case CostOfCapital(rate=rate, tail_share=share):
-            cvar, off = _cvar(recoveries, share)
+            cvar, off = recoveries.cvar(share)
             return Estimate(mean + rate * max(cvar - mean, 0), error + rate * off)
     return Estimate(mean, error)
-
-
-def _cvar(recoveries: Recoveries, tail_share: float) -> Estimate:
-    """∫ min(P(S > s) ÷ tail_share, 1) ds, which counts an atom at the quantile fractionally."""
-    mean, _, attaches, _ = recoveries.summary
-    if attaches.value + attaches.error <= tail_share:
-        return Estimate(mean.value / tail_share, mean.error / tail_share)
-    worst = Integrand(lambda _, p: np.minimum(p / tail_share, 1))
-    return recoveries.integral(worst, beside=mean.value)

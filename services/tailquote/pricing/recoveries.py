@@ -24,8 +24,16 @@ class Summary(NamedTuple):
     exhaustion_probability: Estimate | None
 
 
+def worst(tail_share: float) -> Integrand:
+    """What integrates to the CVaR."""
+    return Integrand(lambda _, chance: np.minimum(chance / tail_share, 1))
+
+
 class Recoveries(ABC):
     """S, what a cover recovers at 100% in a year, a period or an event."""
+
+    chance_of_a_hit = 1.0
+    """That an event reaches the layer; it sets the scale of the errors in probabilities."""
 
     def __init__(self, law: Law, cover: Cover) -> None:
         self.law, self.cover = law, cover
@@ -65,6 +73,13 @@ class Recoveries(ABC):
             return above
         below = self.integral(short, upper=mean, beside=1e-8 * mean**2 + above.value)
         return Estimate(max(below.value + above.value, 0.0), below.error + above.error)
+
+    def cvar(self, tail_share: float) -> Estimate:
+        """The mean of the worst `tail_share` of outcomes, an atom at the quantile in part."""
+        mean, _, attaches, _ = self.summary
+        if attaches.value + attaches.error <= tail_share:
+            return Estimate(mean.value / tail_share, mean.error / tail_share)
+        return self.integral(worst(tail_share), beside=mean.value)
 
     def passing(self, recovery: float) -> float:
         """The chance that one event's recovery, before aggregate terms, is above this."""

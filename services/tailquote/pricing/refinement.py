@@ -26,6 +26,7 @@ class Reading:
     floors: Floats
     cells: int
     """In the coarsest grid."""
+    fewest_grids: int = 3
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def stretches(
     total: Total, reading: Reading, lower: float, upper: float, first_end: float
 ) -> Iterator[Stretch]:
     """Reads from `lower` towards `upper`, in parts that each have a grid to suit their scale."""
-    floor, end = total.floor(), min(first_end, upper)
+    floor, end = total.floor, min(first_end, upper)
     figures = errors = np.zeros(len(reading.floors))
     for left in range(_MOST_STRETCHES, -1, -1):
         part = _stretch(total, reading, lower, end, figures)
@@ -75,10 +76,10 @@ def _stretch(total: Total, reading: Reading, lower: float, upper: float, before:
         blur = np.abs(np.array(reading.read(curve.blurred(), lower, upper)) - figures)
         if cuts == 12 or (10 * blur <= _allowed(reading, before + figures)).all():
             break
-        if aim is None and lower > total.floor():
+        if aim is None and lower > total.floor:
             aim = lower
         else:
-            start = max(lower, total.floor())
+            start = max(lower, total.floor)
             upper, cuts = start + (upper - start) / 2, cuts + 1
     if curve.exact:
         return Stretch(upper, figures, blur, curve, aim is not None)
@@ -89,12 +90,12 @@ def _stretch(total: Total, reading: Reading, lower: float, upper: float, before:
         finer = np.array(reading.read(curve, lower, upper))
         change = finer - figures
         improved = finer + change / 3
-        errors = np.abs(improved - best)
+        errors = np.abs(improved - best if levels > 1 else change / 3)
         if total.lumpy:
             # Atoms between grid points make the changes erratic: two can agree by chance.
-            errors = np.maximum(errors, np.abs(change) / 4)
+            errors = np.maximum(errors, np.abs(change) / max(4, total.hits**0.5))
         best, figures, levels = improved, finer, levels + 1
-        if levels > 2 and (errors <= _allowed(reading, before + best)).all():
+        if levels >= reading.fewest_grids and (errors <= _allowed(reading, before + best)).all():
             break
     return Stretch(upper, best, errors + blur, curve, aim is not None)
 
@@ -106,12 +107,9 @@ def _allowed(reading: Reading, figures: Floats) -> Floats:
 def _curves(
     total: Total, cells: int, lower: float, upper: float, aim: float | None
 ) -> Iterator[Curve]:
-    width = upper - total.floor()
-    if width > 0 and (step := total.exact_step(upper, MOST_CELLS // 4)):
-        if step < width:
-            return iter([total.curve(upper, step, exact=True, aim=aim)])
-        return iter([total.curve(upper, step, exact=True)])
-    step = max(width, 1e-6 * upper) / cells
+    if step := total.exact_step(upper, MOST_CELLS // 4):
+        return iter([total.curve(upper, step, exact=True, aim=aim)])
+    step = total.width(upper) / cells
     kinks = (total.law.kinks[:2] - total.attachment).tolist()
     marks = [mark for mark in chain((lower, upper), kinks) if math.isfinite(mark)]
     return total.curves(upper, total.aligned_step(upper, step, marks), aim)

@@ -46,6 +46,8 @@ class Total:
         self.reach, self.mean = reach, count.mean * mean
         self.hits = count.mean * reach
         self.typical = mean / reach
+        self.floor = self._floor(0.0)[0]
+        """An amount that the total is all but sure to pass."""
 
     @cached_property
     def _atoms(self) -> tuple[Floats, float]:
@@ -97,16 +99,22 @@ class Total:
         k = self._capped.rung(min(1, self.hits / 4))
         return float(self._capped.means[k]), float(self._capped.variances[k])
 
-    def floor(self, step: float = 0.0) -> float:
-        """An amount that the total is all but sure to pass, also on a grid of this step.
+    def _floor(self, step: float) -> tuple[float, float]:
+        """The floor on a grid of this step, and a cap on each event under which it still holds.
 
         A sum of positive amounts has a left tail no heavier than the normal's.
         """
         if self.hits < _DEVIATIONS**2:
-            return 0.0
+            return 0.0, 0.0
         ladder = self._capped
         blur = np.minimum(self.hits * step**2 / 4, ladder.means * step)
-        return max(float((ladder.means - _DEVIATIONS * np.sqrt(ladder.variances + blur)).max()), 0)
+        floors = ladder.means - _DEVIATIONS * np.sqrt(ladder.variances + blur)
+        best = floors.argmax()
+        return (float(floors[best]), float(ladder.caps[best])) if floors[best] > 0 else (0.0, 0.0)
+
+    def width(self, end: float) -> float:
+        """Of the grid that reads the total up to `end`."""
+        return max(end - self.floor, math.sqrt(self.bulk[1])) if self.floor else end
 
     def exact_step(self, end: float, most_cells: int) -> float | None:
         """A step that divides every recovery before `end`, where there is one."""
@@ -117,8 +125,8 @@ class Total:
         if inside + self.law.reaching(top) < self.reach * (1 - 1e-10):
             return None
         amounts = np.append(atoms, self.largest)
-        amounts = amounts[: max(amounts.searchsorted(end * (1 + 1e-9)), 1)]
-        finest, slack = (end - self.floor()) / most_cells, ROUNDING * top
+        amounts = amounts[: max(amounts.searchsorted(max(end, self.width(end)) * (1 + 1e-9)), 1)]
+        finest, slack = self.width(end) / most_cells, ROUNDING * top
         step: float | None = float(amounts[0])
         while step is not None and step >= finest:
             off = np.flatnonzero(np.abs(amounts - step * np.round(amounts / step)) > slack)
@@ -140,9 +148,10 @@ class Total:
         return anchor / math.ceil(anchor / step - 1e-6) if anchor else step
 
     def _span(self, end: float, step: float) -> tuple[int, int]:
-        last = int(end / step + 1e-6)
-        first = min(int(self.floor(step) / step), last)
-        return first, last - first + 3
+        """The first cell and the number of cells. Events are capped at the grid's width."""
+        floor, cap = self._floor(step)
+        first = int(floor / step)
+        return first, int(max(end, floor + cap) / step + 1e-6) - first + 3
 
     def _event(self, step: float, cells: int) -> Floats:
         """One event's mean survival over each cell."""
