@@ -56,7 +56,7 @@ class Damage:
         return chance
 
     def _edge(self, t: Floats) -> Floats:
-        """t^α (1 − t)^β ÷ B(α, β), measured from the mean so that large shapes keep their digits."""
+        """t^α (1 − t)^β ÷ B(α, β), taken from the mean so that large shapes keep digits."""
         rest = self.beta / (self.alpha + self.beta)
         move = t - self.mean
         logs = self.alpha * _log_ratio(t, self.mean, move)

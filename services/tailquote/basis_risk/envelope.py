@@ -35,14 +35,12 @@ class Polynomials:
             value += difference
         return value
 
-    def residual(self, points: Floats) -> Floats:
-        """Points on a curve (place, value, slope) as points on curve − polynomial."""
-        x = points[0]
-        value, slope = self.differences[-1], np.zeros_like(x)
+    def with_slopes(self, x: Floats) -> tuple[Floats, Floats]:
+        value, slope = self.differences[-1] + np.zeros_like(x), np.zeros_like(x)
         for node, difference in zip(self.nodes[-2::-1], self.differences[-2::-1], strict=True):
             step = x - node
             value, slope = value * step + difference, slope * step + value
-        return np.array([x, points[1] - value, points[2] - slope])
+        return value, slope
 
     def coefficients(self) -> Floats:
         """Those of 1, u, u², …"""
@@ -81,30 +79,52 @@ def by_place(points: Floats) -> Floats:
     return np.take(points.reshape(fields, -1), order, axis=1)
 
 
-def summit(left: Floats, right: Floats) -> Floats:
-    """Where the cubic that joins two points is highest, well within their cell."""
-    width, rise = right[0] - left[0], right[1] - left[1]
-    start, end = left[2] * width, right[2] * width
+def overshoot(points: Floats, polynomials: Polynomials, count: int) -> tuple[Floats, Floats]:
+    """The most that each curve may rise above its polynomial, and `count` places to look next.
+
+    `points` are places, values and slopes on the curves, from left to right. Between two of them
+    a curve is taken to follow the cubic that joins them, with a margin.
+    """
+    x, curve, curve_slope = points
+    width = np.diff(x, axis=0)
+    value, slope = polynomials.with_slopes(x)
+    residual, tilt = curve - value, curve_slope - slope
+    left, right, start, end = residual[:-1], residual[1:], tilt[:-1] * width, tilt[1:] * width
+    rise = right - left
+
+    # A concave peak is below its tangents, and any cubic is below its control points.
+    peak = (start > 0) & (end < 0) & (start >= rise) & (rise >= end)
+    cubic = np.where(
+        peak,
+        left + start * ((rise - end) / (start - end)),
+        np.maximum(left + 0.4 * start, right - 0.4 * end),
+    )
+    ceilings = np.maximum(cubic, np.maximum(left, right))
+    slack: Floats | float = 0.0
+    if len(polynomials.nodes) > 4:
+        # A polynomial of higher degree can dip inside a cell and leave no sign at its ends.
+        middle = (value[:-1] + value[1:]) / 2 - np.diff(slope, axis=0) * width / 8
+        slack = 3 * np.abs(middle - polynomials(x[:-1] + width / 2))
+        ceilings = np.maximum(ceilings, (left + right) / 2 + (start - end) / 6 + slack)
+
+    # No cubic follows a steep exponential, but a monotone curve is below its higher end.
+    floor = np.minimum(
+        value[:-1] + np.minimum(0.4 * slope[:-1] * width, 0),
+        value[1:] - np.maximum(0.4 * slope[1:] * width, 0),
+    )
+    crude = np.maximum(curve[:-1], curve[1:]) - floor + slack
+    monotone = (curve_slope[:-1] > 0) == (curve_slope[1:] > 0)
+    ceilings = np.where(monotone, np.minimum(ceilings, crude), ceilings)
+
+    at = np.argpartition(-ceilings, count, axis=0)[:count], np.arange(x.shape[1])
+    share = np.where(peak[at], _summit(start[at], end[at], rise[at]), 0.5)
+    return ceilings.max(axis=0, initial=0), x[at] + width[at] * share
+
+
+def _summit(start: Floats, end: Floats, rise: Floats) -> Floats:
+    """Where in (0, 1) the cubic with these end slopes and this rise is highest."""
     size = np.abs(start) + np.abs(end) + np.abs(rise)
-    square, cube = 3 * rise - 2 * start - end, start + end - 2 * rise
-    a, b, c = 3 * cube / size, square / size, start / size
+    a, b, c = np.array([3 * (start + end - 2 * rise), 3 * rise - 2 * start - end, start]) / size
     root = np.sqrt(np.maximum(b * b - a * c, 0))
     share = np.where(b < 0, c / (root - b), -(b + root) / a)
-    return np.asarray(left[0] + width * np.fmin(np.fmax(share, 1 / 32), 31 / 32))
-
-
-def ceiling(left: Floats, right: Floats) -> Floats:
-    """A height that the residual does not pass in a cell.
-
-    Over a concave peak it is where the end tangents meet. Elsewhere it is above the control
-    points, and so the graph, of the cubic with these ends.
-    """
-    width, rise = right[0] - left[0], right[1] - left[1]
-    start, end = left[2] * width, right[2] * width
-    peak = (start > 0) & (end < 0) & (start >= rise) & (rise >= end)
-    over = np.where(
-        peak,
-        left[1] + start * ((rise - end) / (start - end)),
-        np.maximum(left[1] + 0.4 * start, right[1] - 0.4 * end),
-    )
-    return np.maximum(over, np.maximum(left[1], right[1]))
+    return np.asarray(np.fmin(np.fmax(share, 1 / 32), 31 / 32))

@@ -59,16 +59,17 @@ def read_knowledge(rows: Rows, spec: BasisRiskSpec) -> Knowledge:
     implied = raw_moments(canonical[: len(raw)], low, high)
     differs = (np.abs(implied - raw) > _AGREEMENT * np.abs(raw)).any(axis=0)
     canonical[:, differs] = np.nan
+    most = count if (has_law & ~differs).any() else stated.max()
     # Where a law gives the same moments to the last digits, it gives them with less rounding.
     own = ~(np.abs(implied - raw) <= 1e-13 * np.abs(raw)).all(axis=0, where=np.isfinite(raw))
-    np.copyto(canonical[: len(raw)], checked.canonical, where=own & np.isfinite(raw))
+    np.copyto(canonical[: len(raw)], checked.canonical, where=own & np.isfinite(checked.canonical))
 
     known = np.isfinite(canonical).sum(axis=0)
-    if known.max() < top - 1:
+    if most < top - 1:
         raise InputError(
             "too_few_moments",
             f"Order {top} needs {top - 1} moments of the exposure, and the table gives "
-            f"{known.max()}. Ask for orders up to {known.max() + 1}, or add moments or a law.",
+            f"{most}. Ask for orders up to {most + 1}, or add moments or a law.",
             field="orders",
         )
     cautions: tuple[tuple[Bools, str, str], ...] = (
@@ -84,16 +85,16 @@ def read_knowledge(rows: Rows, spec: BasisRiskSpec) -> Knowledge:
             "there is no exposure law, so `expected` is not given.",
         ),
         (
-            known < top - 1,
+            (known < top - 1) & (known >= stated),
             "fewer_moments",
             f"there are fewer than {top - 1} moments. Such a row keeps the wider bounds of the "
             "highest order that it allows.",
         ),
         (
-            checked.rounded & own,
+            known < np.minimum(stated, top - 1),
             "moments_rounded",
-            "raw moments have too few digits for so narrow a range, so the bounds of the higher "
-            "orders rest on rounding. Use lower `orders`, or give an exposure law.",
+            "the higher raw moments have too few digits to say anything about so narrow a law. "
+            "Such a row keeps the wider bounds of its lower moments.",
         ),
     )
     return Knowledge(

@@ -15,6 +15,8 @@ from tailquote.records import Bools, Floats, Ints
 _EPS = float(np.finfo(np.float64).eps)
 # A moment that is out of bounds by this share was rounded on its way through a file.
 _ROUNDING = 1e-10
+# A moment is of use while rounding moves it by less than this share of its interval.
+_RESOLUTION = 1e-4
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,11 @@ class MomentCheck:
     """Raw moments, as canonical moments, and where they fail."""
 
     canonical: Floats
+    """NaN from the first moment that is missing, or that rounding leaves no place."""
     broken: Ints
     """The first moment that no law has; 0 where there is none."""
     limits: Floats
     """The least and the greatest value that this moment could have."""
-    rounded: Bools
-    """Rounding is large enough to matter to some moment."""
 
 
 def _steps(canonical: Floats) -> Floats:
@@ -77,13 +78,13 @@ def _shifted(moments: Floats, shift: Floats, scale: Floats | float) -> Floats:
 
 
 def check_moments(raw: Floats, low: Floats, high: Floats) -> MomentCheck:
-    """Places raw moments of a law on [low, high]. NaN moments are skipped, and stay NaN."""
+    """Places raw moments of a law on [low, high]."""
     top = np.where(high > 0, high, 1.0)
     start, span = low / top, (high - low) / top
     count, events = raw.shape
     canonical = np.zeros_like(raw)
     broken, limits = np.zeros(events, dtype=np.intp), np.zeros((2, events))
-    rounded, room = np.zeros(events, dtype=bool), np.ones(events)
+    lost, room = np.isnan(raw), np.ones(events)
     with np.errstate(all="ignore"):
         for k in range(1, count + 1):
             moment, noise = raw[k - 1] / top**k, 2.0**k
@@ -97,9 +98,11 @@ def check_moments(raw: Floats, low: Floats, high: Floats) -> MomentCheck:
             place = np.clip((moment - least) / room, 0, 1)
             on_edge = (outside > -_EPS * size) | (room == 0)
             canonical[k - 1] = np.where(on_edge, moment - least > room / 2, np.nan_to_num(place))
-            rounded |= (room > 0) & (np.maximum(outside, _EPS * size) > 1e-3 * room)
+            if k > 1:
+                swamped = (room > 0) & (np.maximum(outside, _EPS * size) > _RESOLUTION * room)
+                lost[k - 1 :] |= swamped
             room = room * canonical[k - 1] * (1 - canonical[k - 1])
-    return MomentCheck(np.where(np.isnan(raw), np.nan, canonical), broken, limits, rounded)
+    return MomentCheck(np.where(lost, np.nan, canonical), broken, limits)
 
 
 def principal_law(canonical: Floats, *, upper: bool) -> Atoms:
@@ -123,7 +126,17 @@ def principal_law(canonical: Floats, *, upper: bool) -> Atoms:
         nodes[-1, free] = 1
     if upper == (order % 2 == 0):
         nodes[0, free] = 0
-    return Atoms(nodes, vectors[:, 0, :].T ** 2)
+    weights = vectors[:, 0, :].T ** 2
+    # An eigenvector loses the digits of a tiny weight, which a steep penalty needs.
+    with np.errstate(all="ignore"):
+        before, current, total = np.zeros_like(nodes), np.ones_like(nodes), np.ones_like(nodes)
+        link = np.zeros(events)
+        for k in range(size - 1):
+            following = (nodes - jacobi[:, k, k]) * current - link * before
+            link = jacobi[:, k + 1, k]
+            before, current = current, following / link
+            total += current**2
+        return Atoms(nodes, np.where(free & (weights < 1e-8) & (total > 1e7), 1 / total, weights))
 
 
 def has_one_law(canonical: Floats) -> Bools:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tailquote.basis_risk.moments import check_moments, principal_law
 from tailquote.basis_risk.survival import Survival
-from tailquote.errors import InputError
+from tailquote.errors import FitError, InputError
 from tailquote.laws import DiscreteLaw
 
 _CELLS = 4000
@@ -33,6 +33,12 @@ def s_convex_extrema(
             "impossible_moments",
             f"No law on [{low:g}, {high:g}] has these moments: m{k} = {raw[k - 1, 0]:.12g} breaks "
             f"{least:.12g} ≤ m{k} ≤ {most:.12g}.",
+        )
+    if np.isnan(checked.canonical).any():
+        raise FitError(
+            "moments_rounded",
+            f"Only the first {np.isfinite(checked.canonical).sum()} of these moments have enough "
+            "digits to place so narrow a law. Give no more than those.",
         )
     ends = (principal_law(checked.canonical, upper=upper) for upper in (False, True))
     first, second = (

@@ -49,7 +49,7 @@ def read_events(data: Table, spec: BasisRiskSpec) -> Events:
     damage = _damage(rows, known.mean)
     mean_loss = rows["loss"] if "loss" in rows else damage.mean * known.mean
     labels = rows["event"] if "event" in rows else rows.sample.rows.astype(str).astype(object)
-    payout = rows["payout"] if "payout" in rows else mean_loss
+    payout = rows["payout"] if columns.payout else mean_loss
     events = Events(
         labels=labels,
         rows=rows.sample.rows,
@@ -177,7 +177,7 @@ def _refuse_overflow(events: Events, spec: BasisRiskSpec, *, any_payout: bool) -
         raise InputError(
             "penalty_overflows",
             f"exp(κx) overflows: in row {events.rows[worst]} x reaches {amount(reach[worst])}, and "
-            f"`kappa` (κ) is {penalty.kappa:g}. It is per unit of money: for this table keep it below "
+            f"`kappa` (κ) is {penalty.kappa:g}. It is per unit of money: here keep it below "
             f"{0.99 * _LARGEST_EXPONENT / reach[worst]:.3g}, and try {1 / reach[worst]:.1g}. Or "
             "state the amounts in a larger unit.",
             field="penalty.kappa",

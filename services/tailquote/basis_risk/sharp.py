@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailquote.basis_risk.envelope import Polynomials, by_place, ceiling, summit
+from tailquote.basis_risk.envelope import Polynomials, by_place, overshoot
 from tailquote.basis_risk.moments import Atoms, has_one_law, principal_law
 from tailquote.basis_risk.penalty import PenaltyCurves
 from tailquote.records import Floats
@@ -18,6 +18,7 @@ from tailquote.records import Floats
 TOLERANCE = 1e-8
 _ROUNDS, _PIVOTS = 60, 100
 _CLOSEST = 1e-13
+_MARGIN = 0.1
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def sharp_side(
     curves: PenaltyCurves, knots: Floats, canonical: Floats, looser: SharpSide, *, upper: bool
 ) -> SharpSide:
     """Tightens `looser`, the bound from fewer moments. `knots` is the trace of the curves."""
-    sign = 1.0 if upper else -1.0
+    sign, penalty = 1.0 if upper else -1.0, curves.penalty
     order, events = len(canonical) + 1, len(curves)
     bound, polynomial = sign * looser.bound, np.zeros((order, events))
     polynomial[: len(looser.polynomial)] = sign * looser.polynomial
@@ -62,6 +63,7 @@ def sharp_side(
     single = has_one_law(canonical)
     bound[single], polynomial[:, single] = _value(basis)[single], np.nan
     live = np.flatnonzero(~single)
+    noise = 1e-13 * curves.payout * (penalty.overpayment_weight + penalty.shortfall_weight)
     signed = knots * np.array([1, sign, sign])[:, None, None]
     pool = np.concatenate([signed, start[:3]], axis=1).take(live, axis=2)
     # Empty cells divide by zero, and every such figure is then discarded by a comparison.
@@ -70,22 +72,20 @@ def sharp_side(
             if not len(live):
                 break
             pool = by_place(pool)
-            basis[:, :, live] = best = _optimise(basis.take(live, axis=2), pool)
-            dual, value, tolerance = Polynomials.through(*best[:2]), _value(best), _tolerance(best)
-            residual = dual.residual(pool)
-            ceilings = ceiling(residual[:, :-1], residual[:, 1:])
-            lift = ceilings.max(axis=0, initial=0)
+            basis[:, :, live] = best = _optimise(basis.take(live, axis=2), pool, noise[live])
+            value, tolerance = _value(best), _tolerance(best, noise[live])
+            dual = _dual(best, tolerance)
+            lift, places = overshoot(pool, dual, order // 2 + 1)
 
-            better = np.flatnonzero(value + lift < bound[live])
-            bound[live[better]] = (value + lift)[better]
+            proved = value + _MARGIN * tolerance + lift
+            better = np.flatnonzero(proved < bound[live])
+            bound[live[better]] = proved[better]
             polynomial[:, live[better]] = dual[better].coefficients()
             polynomial[0, live[better]] += lift[better]
 
             going = np.flatnonzero(bound[live] - value > tolerance)
             live, pool = live[going], pool.take(going, axis=2)
-            count = order // 2 + 1
-            cells = np.argpartition(-ceilings[:, going], count, axis=0)[:count]
-            places = summit(residual[:, cells, going], residual[:, cells + 1, going])
+            places = places[:, going]
             values, slopes = curves[live](places)
             pool = np.concatenate([pool, [places, sign * values, sign * slopes]], axis=1)
     attained, law = _value(basis), Atoms(basis[0], basis[2])
@@ -101,19 +101,33 @@ def _value(basis: Floats) -> Floats:
     return np.asarray((basis[1] * basis[2]).sum(axis=0))
 
 
-def _tolerance(basis: Floats) -> Floats:
-    return np.asarray(TOLERANCE * np.abs(_value(basis)) + 1e-14 * np.abs(basis[1]).max(axis=0))
+def _tolerance(basis: Floats, noise: Floats) -> Floats:
+    return np.asarray(TOLERANCE * np.abs(_value(basis)) + noise)
 
 
-def _optimise(basis: Floats, pool: Floats) -> Floats:
+def _dual(basis: Floats, tolerance: Floats) -> Polynomials:
+    """The polynomial through the nodes, raised by a little on average and by much far from them.
+
+    Far from a narrow law its terms are huge, and their rounding would otherwise set the bound.
+    """
+    nodes, values, weights = basis
+    degree = len(nodes) - 1
+    square = (nodes - (weights * nodes).sum(axis=0)) ** 2
+    margin = square ** (degree // 2) * (nodes if degree % 2 else 1)
+    margin *= _MARGIN * tolerance / (weights * margin).sum(axis=0)
+    return Polynomials.through(nodes, values + margin)
+
+
+def _optimise(basis: Floats, pool: Floats, noise: Floats) -> Floats:
     """The best law on the places in the pool, reached by pivots from `basis`."""
     live, current, columns = np.arange(basis.shape[2]), basis, pool[:2]
     for _ in range(_PIVOTS):
-        gains = columns[1] - Polynomials.through(*current[:2])(columns[0])
+        tolerance = _tolerance(current, noise[live])
+        gains = columns[1] - _dual(current, tolerance)(columns[0])
         top, each = np.argmax(gains, axis=0), np.arange(len(live))
         entering = columns[:, top, each]
         going = np.flatnonzero(
-            (gains[top, each] > _tolerance(current) / 4)
+            (gains[top, each] > tolerance / 5)
             & (np.abs(current[0] - entering[0]).min(axis=0) > _CLOSEST)
         )
         if not len(going):

@@ -34,6 +34,8 @@ class Assessment:
     curves: PenaltyCurves
     found: EventBounds
     expected: Floats | None
+    rounded: int
+    """Events whose loss has fewer usable moments than their exposure."""
 
     @classmethod
     def of(
@@ -49,13 +51,14 @@ class Assessment:
         laws = events.laws if use_laws else None
         split = 0.5 if laws else 1.0
         found = event_bounds(curves, canonical, events.orders, progress=stage(progress, 0, split))
+        rounded = int((np.isnan(canonical) > np.isnan(events.canonical)).any(axis=0).sum())
         if laws is None:
-            return cls(spec, events, curves, found, None)
+            return cls(spec, events, curves, found, None, rounded)
         expected, true_curves = np.empty(len(events)), events.curves(spec.penalty, payout)
         for at in batches(np.arange(len(events)), stage(progress, split, 1)):
             mean = laws[at].canonical(1)[0]
             expected[at] = expected_penalties(true_curves[at], laws[at], mean)
-        return cls(spec, events, curves, found, expected)
+        return cls(spec, events, curves, found, expected, rounded)
 
     def bounds(self) -> tuple[BasisRiskOrder, ...]:
         def ends(values: Floats) -> BasisRiskRange:
@@ -165,6 +168,12 @@ class Assessment:
                 "bound_not_attained",
                 f"At order {listing(loose, most=9)} the sharp bounds hold, but no law was found "
                 "that attains them closely. They may be too wide by as much as `gap`.",
+            ),
+            (
+                self.rounded,
+                "moments_rounded",
+                f"For {self.rounded:,} events the loss varies so little that its higher moments "
+                "are lost in rounding. They keep the wider bounds of their lower moments.",
             ),
             (
                 kind != "linear",

@@ -35,8 +35,6 @@ def loss_survival(
     >>> loss_survival([5], uniform, alpha=1, beta=1, exposure_max=10).round(6)  # ½ − ½ ln 2
     array([0.153426])
     """
-    from scipy.integrate import quad
-
     _check(alpha, beta, exposure_min, exposure_max)
 
     def one(loss: float) -> float:
@@ -51,8 +49,7 @@ def loss_survival(
             exposure = min(loss / max(betainccinv(alpha, beta, chance), 1e-250), exposure_max)
             return float(np.ravel(survival(np.array([exposure])))[0])
 
-        rest = quad(integrand, sure, possible, epsabs=0, epsrel=1e-12, limit=200, full_output=1)
-        return float(sure + rest[0])
+        return float(sure + _integral(integrand, sure, possible))
 
     return np.asarray(np.vectorize(one, otypes=[float])(x))
 
@@ -76,8 +73,6 @@ def exposure_survival(
     >>> exposure_survival([4], of_loss, alpha=1, beta=1, exposure_max=10).round(6)
     array([0.6])
     """
-    from scipy.integrate import quad
-
     _check(alpha, beta, exposure_min, exposure_max)
     n = ceil(beta)
     fraction = n - beta
@@ -95,12 +90,10 @@ def exposure_survival(
             if not fraction:
                 return psi(t)
             # With w = (distance from t)^fraction the kernel is constant.
-            parts = quad(
-                lambda w: psi(min(t + w ** (1 / fraction), top)),
-                *(0, (top - t) ** fraction),
-                **{"epsabs": 0, "epsrel": 1e-12, "limit": 200, "full_output": 1},
+            whole = _integral(
+                lambda w: psi(min(t + w ** (1 / fraction), top)), 0, (top - t) ** fraction
             )
-            return float(parts[0] * np.exp(-gammaln(fraction + 1)))
+            return float(whole * np.exp(-gammaln(fraction + 1)))
 
         factor = (-1) ** n * np.exp(gammaln(alpha) - gammaln(alpha + beta))
         best, error, reach = np.nan, np.inf, 0.5
@@ -114,13 +107,20 @@ def exposure_survival(
         if error > _ACCURACY or not -_ACCURACY <= best <= 1 + _ACCURACY:
             raise FitError(
                 "inversion_failed",
-                f"P(Y > {exposure:g}) cannot be recovered. Either the loss is not a Beta({alpha:g}, "
-                f"{beta:g}) share of any exposure, or its survival function is not smooth and "
+                f"P(Y > {exposure:g}) cannot be recovered. Either the loss is not a share of any "
+                "exposure with these Beta shapes, or its survival function is not smooth and "
                 f"exact enough there for {n} derivatives. Check the shapes and the range.",
             )
         return float(np.clip(best, 0, 1))
 
     return np.asarray(np.vectorize(one, otypes=[float])(y))
+
+
+def _integral(function: Callable[[float], float], start: float, end: float) -> float:
+    from scipy.integrate import quad
+
+    # As exact as quadrature can be; `full_output` stops the warning where that is less than asked.
+    return float(quad(function, start, end, epsabs=0, epsrel=1e-12, limit=200, full_output=1)[0])
 
 
 def _check(alpha: float, beta: float, low: float, high: float) -> None:
