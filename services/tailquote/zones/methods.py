@@ -1,0 +1,41 @@
+"""The multi-zone calibration and its study, for the registry."""
+
+from tailquote.method import Example, Method
+from tailquote.zones.calibration import calibrate_zone_index
+from tailquote.zones.contract import ZoneIndexContract
+from tailquote.zones.examples import simulated_harvests
+from tailquote.zones.panel import read_panel
+from tailquote.zones.result import ZoneIndexResult, ZoneStudyResult
+from tailquote.zones.spec import ZoneIndexSpec, ZoneStudySpec
+from tailquote.zones.study import zone_study
+
+METHODS: tuple[Method, ...] = (
+    Method(
+        title="Multi-zone index cover",
+        question="Which contract in each zone best protects the worst-hit zone?",
+        spec=ZoneIndexSpec,
+        result=ZoneIndexResult,
+        contract=ZoneIndexContract,
+        run=calibrate_zone_index,
+        check=read_panel,
+        example=Example(
+            spec={
+                "zone": "district",
+                "period": "season",
+                "loss": "loss_rate",
+                "index": ["rainfall"],
+                "premium_cap": 0.05,
+            },
+            data=simulated_harvests,
+        ),
+    ),
+    Method(
+        title="Zone study",
+        question="On simulated zones, does the optimised contract beat the usual one?",
+        spec=ZoneStudySpec,
+        result=ZoneStudyResult,
+        run=zone_study,
+        needs=(),
+        example=Example(spec={"processes": ["logit_linear", "copula_gamma"], "repeats": 5}),
+    ),
+)

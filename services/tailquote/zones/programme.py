@@ -1,0 +1,79 @@
+"""The linear programme as the note writes it, with a variable for each zone and period."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from tailquote.errors import FitError
+from tailquote.zones.cutting_planes import SLOPE_PENALTY
+from tailquote.zones.master import TOLERANCE
+from tailquote.zones.problem import Design, Problem
+
+# The simplex method gives exact vertices; past this many rows it is too slow.
+SIMPLEX_ROWS = 2000
+
+
+def cvxpy_stages(problem: Problem, solver: str | None = None) -> Iterator[tuple[float, Design]]:
+    """Each optimum in turn, with the earlier ones held: worst CVaR, their sum, premium.
+
+    Equations 6-11 of Velarde Morales (2022), or 1-5 with a budget, on a standardised problem.
+    """
+    import cvxpy as cp
+
+    zones, periods = problem.losses.shape
+    exposures = problem.exposures
+
+    def cvar(rows: Any, share: float) -> Any:
+        quantile = cp.Variable((rows.shape[0], 1))
+        return quantile[:, 0] + cp.sum(cp.pos(rows - quantile), axis=1) / (share * periods)
+
+    slopes, intercepts = cp.Variable((zones, 1), nonneg=True), cp.Variable((zones, 1))
+    costing, helping = cp.Variable((zones, periods), nonneg=True), cp.Variable((zones, periods))
+    capital, cvars = cp.Variable(), cp.Variable(zones)
+    lines = cp.multiply(slopes, problem.predicted) + intercepts
+    tail = cvar(exposures[None, :] @ costing, problem.capital_tail_share)
+    expected = cp.multiply(exposures, cp.sum(costing, axis=1)) / periods
+    premiums = expected + problem.capital_charges * capital
+    constraints = [
+        costing >= lines,
+        helping <= lines,
+        helping <= problem.ceilings[:, None],
+        capital >= tail - cp.sum(exposures @ helping) / periods,
+        cvars >= cvar(problem.losses - helping, problem.tail_share),
+    ]
+    if (capped := np.isfinite(problem.caps)).any():
+        constraints.append(premiums[capped] <= (problem.caps * problem.sums)[capped])
+    if problem.budget is not None:
+        constraints.append(cp.sum(premiums) <= problem.budget)
+    net = cp.multiply(exposures, cvars) + problem.premium_borne * premiums
+    premium = cp.sum(premiums) + SLOPE_PENALTY * exposures @ slopes[:, 0]
+
+    solver = solver or ("HIGHS" if zones * periods <= SIMPLEX_ROWS else "CLARABEL")
+    tight = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+    options = tight if solver == "HIGHS" else {}
+    least = TOLERANCE / 2 if solver == "HIGHS" else 50 * TOLERANCE
+    held: list[tuple[Any, float]] = []
+
+    def minimise(objective: Any) -> float:
+        # An optimum is known only to the tolerance, so holding it can leave no room at all.
+        for slack in (least, 10 * least, 100 * least) if held else (0,):
+            holds = [earlier <= value + slack for earlier, value in held]
+            programme = cp.Problem(cp.Minimize(objective), constraints + holds)
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    programme.solve(solver=solver, canon_backend="SCIPY", **options)
+            except cp.SolverError:
+                continue
+            if programme.status == cp.OPTIMAL:
+                return float(programme.value)
+        raise FitError(
+            "solver_failed",
+            f'cvxpy could not solve the programme with {solver}. Set `solver` to "cutting_planes".',
+            field="solver",
+        )
+
+    for objective in (cp.max(net), cp.sum(net), premium):
+        held.append((objective, minimise(objective)))
+        yield held[-1][1], Design(np.maximum(slopes.value[:, 0], 0), intercepts.value[:, 0])

@@ -1,0 +1,157 @@
+"""Requests for the multi-zone calibration and its simulation study."""
+
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
+
+from tailquote.records import Column, NonNegative, NumberColumn, Probability, Record, Text
+from tailquote.scorecard import FOLDS
+from tailquote.specs import CalibrationSpec, Spec
+
+MOST_ZONES = 500
+MOST_STUDY_ROWS = 5_000_000
+MOST_STUDY_FITS = 10_000
+
+Rate = Annotated[float, Field(strict=True, ge=0, le=1)]
+Amount = Annotated[float, Field(strict=True, ge=1e-30, le=1e30)]
+TailShare = Annotated[float, Field(strict=True, ge=1e-6, le=1)]
+AmountsByZone = Annotated[dict[Text, Amount], Field(min_length=1, max_length=MOST_ZONES)]
+RatesByZone = Annotated[dict[Text, Rate], Field(min_length=1, max_length=MOST_ZONES)]
+
+LossModel = Literal["loss_rate", "loss_value"]
+Process = Literal[
+    "linear",
+    "quadratic",
+    "logit_linear",
+    "logit_polynomial",
+    "copula_gamma",
+    "copula_pareto",
+    "copula_weibull",
+]
+Correlation = Literal["independent", "positive", "negative"]
+
+
+class ZoneObjective(Record):
+    """What a design is judged by."""
+
+    tail_share: TailShare = 0.1
+    """The share of a zone's worst periods that its CVaR averages."""
+    capital_tail_share: TailShare = 0.01
+    """The share of the insurer's worst periods that its capital must meet."""
+    cost_of_capital: Rate = 0.15
+    """What a unit of capital costs for one period: 0.15 is 15%."""
+    refine: StrictBool = True
+    """Improves the linear programme's answer on the payouts really made."""
+
+
+class ZoneIndexSpec(ZoneObjective, CalibrationSpec):
+    """Index contracts for many zones, from a table with one row for each zone and period."""
+
+    method: Literal["zone_index"] = "zone_index"
+    zone: Column
+    """The zone's name."""
+    period: Column
+    """The season or year."""
+    loss: NumberColumn
+    """A rate from 0 to 1; money under the `loss_value` model."""
+    index: Annotated[tuple[NumberColumn, ...], Field(max_length=20)] = ()
+    """The columns from which each zone's loss is predicted, by least squares."""
+    prediction: NumberColumn | None = None
+    """Instead of `index`: a column that holds the predicted loss."""
+    model: LossModel = "loss_rate"
+    """`loss_rate`: zones pay their premiums. `loss_value`: one `budget` pays them all."""
+    sums_insured: AmountsByZone | None = None
+    """Zone → amount, for every zone; 1 each by default. Only for `loss_rate`."""
+    budget: NonNegative | None = None
+    """The most that all premiums may come to in a period, in money. Only for `loss_value`."""
+    max_payouts: Amount | AmountsByZone | None = None
+    """The most that a zone is paid in a period: one amount, or zone → amount. For `loss_value`."""
+    premium_cap: Rate | RatesByZone | None = None
+    """The highest premium rate: one rate, or zone → rate. Zones left out have no cap."""
+    solver: Literal["cutting_planes", "cvxpy"] = "cutting_planes"
+    """`cvxpy` solves the programme as written, to the same answer and far more slowly."""
+    folds: Annotated[int, Field(strict=True, ge=2, le=50)] = FOLDS
+    """How many groups of periods are left out in turn; one period each where there are fewer."""
+    one_per_period: StrictBool = True
+    """Prices are always `per_period`."""
+
+    @field_validator("years", "events_per_year", "dispersion")
+    @classmethod
+    def _no_frequency(cls, value: float | None, info: ValidationInfo) -> float | None:
+        if value != cls.model_fields[str(info.field_name)].default:
+            raise ValueError(
+                f"`{info.field_name}` does not apply to `zone_index`, where each period happens "
+                "once and prices are `per_period`; remove it"
+            )
+        return value
+
+    @field_validator("one_per_period")
+    @classmethod
+    def _always_per_period(cls, value: bool) -> bool:
+        return True
+
+    @model_validator(mode="after")
+    def _fields_agree(self) -> Self:
+        if bool(self.index) == bool(self.prediction):
+            raise ValueError("give either `index`, to fit a predictor, or `prediction`")
+        if self.model == "loss_rate":
+            if self.budget is not None or self.max_payouts is not None:
+                raise ValueError(
+                    '`budget` and `max_payouts` belong to `model` "loss_value"; set that, or '
+                    "limit the cost with `premium_cap`"
+                )
+        elif self.budget is None or self.max_payouts is None:
+            raise ValueError('`model` "loss_value" needs `budget` and `max_payouts`')
+        elif self.sums_insured is not None:
+            raise ValueError(
+                '`sums_insured` does not apply to `model` "loss_value", where losses are money '
+                "and `max_payouts` are the sums insured; remove it"
+            )
+        return self
+
+    @property
+    def observed(self) -> tuple[str, ...]:
+        """The columns that decide a payout."""
+        return (self.prediction,) if self.prediction else self.index
+
+
+class ZoneStudySpec(ZoneObjective, Spec):
+    """Optimised contracts against the usual ones, on simulated zones."""
+
+    method: Literal["zone_study"] = "zone_study"
+    processes: Annotated[tuple[Process, ...], Field(min_length=1, max_length=7)] = get_args(Process)
+    """How losses follow from the index."""
+    correlations: Annotated[tuple[Correlation, ...], Field(min_length=1, max_length=3)] = get_args(
+        Correlation
+    )
+    """How the zones move together."""
+    zone_count: Annotated[int, Field(strict=True, ge=2, le=20)] = 2
+    """How many zones, all alike."""
+    correlation_strength: Probability = 0.7
+    """Between two zones' indices. The negative one is −this ÷ (`zone_count` − 1)."""
+    signal_to_noise: Annotated[float, Field(strict=True, ge=0.01, le=1000)] = 3
+    """Variance of the signal ÷ that of the noise, in the logit and copula processes."""
+    degree: Annotated[int, Field(strict=True, ge=2, le=8)] = 3
+    """Of the signal in `logit_polynomial`."""
+    training_periods: Annotated[int, Field(strict=True, ge=10, le=10_000)] = 300
+    """The periods on which predictor and contracts are fitted."""
+    test_periods: Annotated[int, Field(strict=True, ge=100, le=50_000)] = 2000
+    """The fresh periods on which they are judged."""
+    repeats: Annotated[int, Field(strict=True, ge=2, le=500)] = 10
+    """How many times each case is drawn, fitted and judged."""
+    confidence: Annotated[float, Field(strict=True, ge=0.5, le=0.999)] = 0.9
+    """Of the intervals."""
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        for name in ("processes", "correlations"):
+            if len(set(getattr(self, name))) < len(getattr(self, name)):
+                raise ValueError(f"`{name}` names one of them twice")
+        fits = len(self.processes) * len(self.correlations) * self.repeats * self.zone_count
+        if fits > MOST_STUDY_FITS or fits * self.training_periods > MOST_STUDY_ROWS:
+            raise ValueError(
+                f"cases × `repeats` × `zone_count` may be at most {MOST_STUDY_FITS:,}, and that × "
+                f"`training_periods` at most {MOST_STUDY_ROWS:,}; lower one, or choose fewer "
+                "`processes` or `correlations`"
+            )
+        return self
