@@ -2,15 +2,17 @@
 
 import datetime as dt
 import difflib
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tailquote.errors import ROWS_NAMED, InputError, listing
+from tailquote.errors import ROWS_NAMED, InputError, Notice, listing
 from tailquote.records import LARGEST_NUMBER, Bools, Floats, Ints, Texts
 
 Table = Mapping[str, ArrayLike]
@@ -18,12 +20,13 @@ Table = Mapping[str, ArrayLike]
 
 Days = NDArray[np.datetime64]
 
+_FIRST_COMPACT_DATE = 1000_01_01
 _FLAG_WORDS = {"true": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "n": 0.0}
 
 
 def label_key(label: str) -> str:
     """Names and labels that differ only in case or spaces are the same."""
-    return "".join(label.split()).casefold()
+    return unicodedata.normalize("NFC", "".join(label.split()).casefold())
 
 
 def row_count(data: Table) -> int:
@@ -31,7 +34,8 @@ def row_count(data: Table) -> int:
     known = getattr(data, "row_count", None)
     if isinstance(known, int):
         return known
-    return next((len(np.atleast_1d(data[name])) for name in data), 0)
+    first = next((data[name] for name in data), ())
+    return len(first if isinstance(first, list | tuple) else np.atleast_1d(first))
 
 
 def find_column(data: Table, name: str) -> str | None:
@@ -41,6 +45,15 @@ def find_column(data: Table, name: str) -> str | None:
         return name
     matches = [own for own in names if label_key(str(own)) == label_key(name)]
     return matches[0] if len(matches) == 1 else None
+
+
+def reading_doubts(data: Table, names: Iterable[str]) -> list[Notice]:
+    """What a table read from a file says that it had to guess about these columns."""
+    doubts = getattr(data, "doubts", None)
+    if not callable(doubts):
+        return []
+    columns = (find_column(data, name) for name in names)
+    return list(dict.fromkeys(doubt for own in columns if own for doubt in doubts(own)))
 
 
 def _unknown_column(data: Table, name: str, field: str) -> InputError:
@@ -61,17 +74,29 @@ def _unknown_column(data: Table, name: str, field: str) -> InputError:
 
 
 def _is_missing(cell: object) -> bool:
-    return cell is None or (isinstance(cell, float | np.floating) and bool(np.isnan(cell)))
+    if isinstance(cell, np.datetime64):
+        return bool(np.isnat(cell))
+    return cell is None or (isinstance(cell, float | np.floating) and cell != cell)
 
 
-def _is_number(cell: object) -> bool:
-    return type(cell) is float or (isinstance(cell, Real) and not isinstance(cell, bool))
+def _is_number_type(kind: type) -> bool:
+    return issubclass(kind, Real | Decimal) and not issubclass(kind, bool | np.timedelta64)
+
+
+def _as_array(cells: ArrayLike) -> NDArray[Any]:
+    if isinstance(cells, np.ma.MaskedArray):
+        # Converted plainly, the hidden values would come back.
+        return np.array(cells.tolist(), dtype=object)
+    if isinstance(cells, list | tuple):
+        # NumPy would turn [1, "x"] into text and [1, True] into numbers.
+        return np.fromiter(cells, dtype=object, count=len(cells))
+    return np.asarray(cells)
 
 
 def _label(cell: object) -> str | None:
     if _is_missing(cell):
         return None
-    if isinstance(cell, float) and cell.is_integer():
+    if isinstance(cell, float | np.floating) and cell.is_integer():
         return str(int(cell))
     return " ".join(str(cell).split()) or None
 
@@ -91,9 +116,12 @@ class Cells:
         column = find_column(data, name)
         if column is None:
             raise _unknown_column(data, name, field)
-        raw = data[column]
-        # NumPy would turn [1, "x"] into text and [1, True] into numbers.
-        values = np.array(raw, dtype=object) if isinstance(raw, list | tuple) else np.asarray(raw)
+        try:
+            values = _as_array(data[column])
+        except InputError as error:
+            # A table read from a file refuses a column that it could read in two ways.
+            error.field = field
+            raise
         if values.ndim != 1 or len(values) != row_count(data):
             raise InputError(
                 "ragged_table",
@@ -122,16 +150,44 @@ class Cells:
             rows=self.rows[first],
         )
 
+    def _are_numbers(self) -> Bools:
+        cells = self.values.tolist()
+        verdicts = {kind: _is_number_type(kind) for kind in set(map(type, cells))}
+        return np.fromiter(map(verdicts.__getitem__, map(type, cells)), bool, len(cells))
+
+    def strays(self) -> Bools:
+        """The cells that are neither numbers nor missing."""
+        if self.values.dtype.kind != "O":
+            return np.full(len(self.values), self.values.dtype.kind not in "fiu")
+        strays = ~self._are_numbers()
+        strays[strays] = [cell is not None for cell in self.values[strays]]
+        return strays
+
+    def distinct(self) -> tuple[list[Any], Ints]:
+        """The distinct cells, and each row's place among them. A long column has few."""
+        values = self.values
+        if values.dtype.kind in "fiubM":
+            distinct, places = np.unique(values, return_inverse=True)
+            return list(distinct) if values.dtype.kind == "M" else distinct.tolist(), places
+        cells = values.tolist()
+        try:
+            place = {cell: at for at, cell in enumerate(dict.fromkeys(cells))}
+        except TypeError:
+            nested = np.array([type(cell).__hash__ is None for cell in cells])
+            self.refuse(nested, "nested_values", "holds lists or objects", "Give one value a cell.")
+            raise
+        return list(place), np.fromiter(map(place.__getitem__, cells), np.intp, len(cells))
+
     def numbers(self) -> Floats:
         """NaN where missing."""
         values = self.values
-        if values.dtype.kind not in "fiu":
-            self.refuse(
-                np.array([not (_is_number(c) or c is None) for c in values], dtype=bool),
-                "not_a_number",
-                "must hold numbers, and holds something else",
-                "Correct or empty those cells, or choose another column.",
-            )
+        self.refuse(
+            self.strays(),
+            "not_a_number",
+            "must hold numbers, and holds something else",
+            "Correct or empty those cells, or choose another column. If they are not events, "
+            "leave them out with `where`.",
+        )
         too_large = "Correct those cells, or state the amounts in a larger unit."
         try:
             numbers = values.astype(np.float64, copy=False)
@@ -140,16 +196,19 @@ class Cells:
         self.refuse(np.abs(numbers) > LARGEST_NUMBER, "out_of_range", "is out of range", too_large)
         return numbers
 
+    def distinct_labels(self) -> tuple[list[str | None], Ints]:
+        """The label of each distinct cell, and each row's place among them."""
+        cells, places = self.distinct()
+        labels = [_label(cell) for cell in cells]
+        keys = {label: label_key(label) for label in labels if label}
+        # Sorted, so that the spelling does not depend on the order of the rows.
+        spelling = {keys[label]: label for label in sorted(keys, reverse=True)}
+        return [label and spelling[keys[label]] for label in labels], places
+
     def labels(self) -> Texts:
         """One spelling for labels that differ only in case or spaces; None where missing."""
-        cells = self.values.tolist()
-        labels = {cell: _label(cell) for cell in set(cells) if not _is_missing(cell)}
-        spelling: dict[str, str] = {}
-        # Sorted, so that the spelling does not depend on the order of the rows.
-        for label in sorted(label for label in labels.values() if label):
-            spelling.setdefault(label_key(label), label)
-        final = {cell: spelling[label_key(label)] for cell, label in labels.items() if label}
-        return np.array([final.get(cell) for cell in cells], dtype=object)
+        labels, places = self.distinct_labels()
+        return np.array(labels, dtype=object)[places]
 
     def flags(self) -> Floats:
         """1, 0, or NaN where missing."""
@@ -157,9 +216,9 @@ class Cells:
             flags = self.values.astype(np.float64)
         else:
             words = _FLAG_WORDS | {"1": 1.0, "0": 0.0}
-            flags = np.array(
-                [np.nan if c is None else words.get(c.casefold(), -1.0) for c in self.labels()]
-            )
+            labels, places = self.distinct_labels()
+            read = [np.nan if c is None else words.get(c.casefold(), -1.0) for c in labels]
+            flags = np.array(read, dtype=np.float64)[places]
         self.refuse(
             (flags != 0) & (flags != 1) & ~np.isnan(flags),
             "not_a_flag",
@@ -173,15 +232,20 @@ class Cells:
         """Whether most of the cells that are not missing are numbers."""
         if self.values.dtype.kind != "O":
             return self.values.dtype.kind in "fiu"
-        votes = [_is_number(cell) for cell in self.values if not _is_missing(cell)]
-        return 2 * sum(votes) > len(votes)
+        numbers = self.values[self._are_numbers()]
+        return bool(np.count_nonzero(numbers == numbers) > np.count_nonzero(self.strays()))
+
+    @property
+    def holds_years(self) -> bool:
+        """Whether these are numbers, and none is so large that it may be a date as 20241231."""
+        return self.holds_numbers and not (self.numbers() >= _FIRST_COMPACT_DATE).any()
 
     def days(self) -> Days:
         """NaT where missing. A year stands for its middle, 2 July."""
         if self.values.dtype.kind == "M":
             return self.values.astype("datetime64[D]")
         remedy = "Correct those cells, or choose a column of dates or of years."
-        if self.holds_numbers:
+        if self.holds_years:
             years = self.numbers()
             known = ~np.isnan(years)
             odd = known & ((years < 1000) | (years > 3000) | (years != np.round(years)))
@@ -189,14 +253,21 @@ class Cells:
             starts = (np.where(known, years, 1970) - 1970).astype(np.int64).astype("datetime64[Y]")
             middles = starts.astype("datetime64[D]") + np.timedelta64(182, "D")
             return np.where(known, middles, np.datetime64("NaT", "D"))
-        days = np.array([parse_day(cell) for cell in self.values], dtype="datetime64[D]")
-        stray = np.isnat(days) & np.array([not _is_missing(c) for c in self.values], dtype=bool)
-        self.refuse(stray, "not_a_date", "must hold dates, and holds something else", remedy)
-        return days
+        cells, places = self.distinct()
+        days = np.array([parse_day(cell) for cell in cells], dtype="datetime64[D]")
+        stray = np.isnat(days) & np.array([not _is_missing(cell) for cell in cells], dtype=bool)
+        self.refuse(
+            stray[places], "not_a_date", "must hold dates, and holds something else", remedy
+        )
+        return days[places]
 
 
 def parse_day(cell: object) -> dt.date | None:
     """A date, or its ISO spelling, as a date."""
+    if isinstance(cell, np.datetime64):
+        cell = cell.astype("datetime64[D]").item()
+    elif isinstance(cell, int | float) and _FIRST_COMPACT_DATE <= cell < 1e8:
+        cell = _label(cell)
     if isinstance(cell, str):
         try:
             return dt.datetime.fromisoformat(cell.strip()).date()

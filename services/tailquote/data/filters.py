@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailquote.data.columns import Cells, Table, label_key, parse_day, row_count
-from tailquote.errors import InputError, Notice
+from tailquote.errors import InputError, Notice, listing
 from tailquote.records import Bools, Ints
 from tailquote.specs import Condition
 
@@ -42,6 +42,7 @@ def matching_rows(data: Table, where: Sequence[Condition]) -> tuple[Ints, list[N
                 field="where",
                 column=cells.column,
             )
+        warnings += _surprises(cells, condition, values[known], wanted)
         if not known.all():
             warnings.append(
                 Notice(
@@ -53,9 +54,35 @@ def matching_rows(data: Table, where: Sequence[Condition]) -> tuple[Ints, list[N
     return rows, warnings
 
 
+def _surprises(
+    cells: Cells, condition: Condition, known: NDArray[Any], wanted: list[Any]
+) -> list[Notice]:
+    """A misspelt value or a mistyped cell would otherwise change the rows unseen."""
+    if condition.op not in ("=", "!=", "in"):
+        return []
+    written = _values(condition)
+    notices = []
+    found = np.isin(np.array(wanted), known)
+    if absent := [repr(value) for value, hit in zip(written, found, strict=True) if not hit]:
+        message = f"`where` names {listing(absent)}, which no row has in {cells.column!r}."
+        notices.append(Notice(code="where_value_not_found", message=message))
+    by_number = all(type(value) is float for value in written)
+    if by_number and cells.holds_numbers and (strays := cells.strays()).any():
+        message = (
+            f"Column {cells.column!r} holds numbers, but text in row "
+            f"{listing(cells.rows[strays].tolist())}, which `where` took as equal to no number."
+        )
+        notices.append(Notice(code="where_stray_text", message=message))
+    return notices
+
+
+def _values(condition: Condition) -> list[Any]:
+    return list(condition.value) if isinstance(condition.value, tuple) else [condition.value]
+
+
 def _comparable(cells: Cells, condition: Condition) -> tuple[NDArray[Any], Bools, list[Any]]:
     """The column, where it is known, and the condition's values, all in one type."""
-    wanted = list(condition.value) if isinstance(condition.value, tuple) else [condition.value]
+    wanted = _values(condition)
     ordered = condition.op in ("<", "<=", ">", ">=")
 
     def mismatch(holds: str, remedy: str) -> InputError:
@@ -89,12 +116,9 @@ def _comparable(cells: Cells, condition: Condition) -> tuple[NDArray[Any], Bools
         days = cells.days()
         return days, ~np.isnat(days), list(np.array(dates, dtype="datetime64[D]"))
 
-    keys = _keys(cells)
-    values = Cells(np.array(wanted, dtype=object), cells.rows, cells.column, cells.field)
-    return keys, keys != "", _keys(values).tolist()
-
-
-def _keys(cells: Cells) -> NDArray[Any]:
-    labels = cells.labels()
-    keys = {label: label_key(label or "") for label in set(labels)}
-    return np.array([keys[label] for label in labels], dtype=object)
+    # Labels are compared by number: -1 is a missing cell, and -2 a label that no row has.
+    labels, places = cells.distinct_labels()
+    code = {label_key(label): at for at, label in enumerate(labels) if label}
+    codes = np.array([code[label_key(label)] if label else -1 for label in labels], int)[places]
+    asked = Cells(np.array(wanted, dtype=object), cells.rows, cells.column, cells.field).labels()
+    return codes, codes >= 0, [code.get(label_key(label or ""), -2) for label in asked]

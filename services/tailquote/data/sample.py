@@ -1,13 +1,13 @@
 """Applies `where` and `trend`, and deals with missing values, the same way for every method."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from tailquote.data.columns import Cells, Table, row_count
+from tailquote.data.columns import Cells, Table, reading_doubts, row_count
 from tailquote.data.filters import matching_rows
 from tailquote.data.uses import Dates, Losses, Use
 from tailquote.errors import InputError, Notice, listing
@@ -37,6 +37,32 @@ class Sample:
         return len(self.rows)
 
 
+@dataclass(frozen=True, eq=False)
+class Selection(Mapping[str, ArrayLike]):
+    """Some rows of a table, for a rule to settle.
+
+    `observe` names them as the whole table does, and restates each column that it reads as losses.
+    """
+
+    table: Table
+    rows: Ints
+    """Ascending, counted from 1."""
+    loss_factors: Floats | None = None
+
+    @property
+    def row_count(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, name: str) -> ArrayLike:
+        return Cells.of(self.table, name, name, self.rows).values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.table)
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+
 def prepare(data: Table, spec: DataSpec, /, **uses: Use | None) -> Sample:
     """The rows to fit on. Each keyword is a field of the spec; None is skipped.
 
@@ -61,9 +87,11 @@ def prepare(data: Table, spec: DataSpec, /, **uses: Use | None) -> Sample:
             )
         wanted["trend"] = Dates(spec.trend.date, optional=all(wanted[f].optional for f in losses))
     arrays, gaps = _read(data, rows, wanted)
+    names = [name for use in wanted.values() for name in use.names]
+    warnings += reading_doubts(data, names + [condition.column for condition in spec.where])
 
     if spec.trend:
-        factors = _trend_factors(data, spec.trend, arrays.pop("trend"), rows)
+        factors = trend_factors(data, spec.trend, arrays.pop("trend"), rows)
         for field in losses:
             arrays[field] = (arrays[field].T * factors).T
 
@@ -102,8 +130,14 @@ def prepare(data: Table, spec: DataSpec, /, **uses: Use | None) -> Sample:
 
 def observe(data: Table, /, **uses: Use | None) -> Sample:
     """The rows to settle. None is left out: a missing value is an error, never a zero payout."""
-    rows = np.arange(1, row_count(data) + 1)
-    arrays, gaps = _read(data, rows, {f: use for f, use in uses.items() if use is not None})
+    part = data if isinstance(data, Selection) else None
+    rows = np.arange(1, row_count(data) + 1) if part is None else part.rows
+    wanted = {field: use for field, use in uses.items() if use is not None}
+    arrays, gaps = _read(data if part is None else part.table, rows, wanted)
+    if part is not None and part.loss_factors is not None:
+        for field, use in wanted.items():
+            if isinstance(use, Losses):
+                arrays[field] = (arrays[field].T * part.loss_factors).T
     for cells, missing in gaps:
         cells.refuse(
             missing,
@@ -111,7 +145,8 @@ def observe(data: Table, /, **uses: Use | None) -> Sample:
             "has no value, so the payout is not known",
             "Supply the value, or remove those rows.",
         )
-    return Sample(arrays, rows, len(rows))
+    doubts = reading_doubts(data, [name for use in wanted.values() for name in use.names])
+    return Sample(arrays, rows, len(rows), tuple(doubts))
 
 
 def _read(
@@ -121,7 +156,7 @@ def _read(
     arrays, gaps = {}, []
     for field, use in uses.items():
         vectors = []
-        for name in [use.columns] if isinstance(use.columns, str) else use.columns:
+        for name in use.names:
             cells = Cells.of(data, name, field, rows)
             vectors.append(use.read(cells))
             if not use.optional and (missing := use.missing(vectors[-1])).any():
@@ -133,10 +168,10 @@ def _read(
     return arrays, gaps
 
 
-def _trend_factors(data: Table, trend: Trend, days: NDArray[Any], rows: Ints) -> Floats:
+def trend_factors(data: Table, trend: Trend, days: NDArray[Any], rows: Ints) -> Floats:
     cells = Cells.of(data, trend.date, "trend", rows)
     # Years to a year is a whole number of years, not a count of days.
-    start = cells.numbers() + 0.5 if cells.holds_numbers else _decimal_years(days)
+    start = cells.numbers() + 0.5 if cells.holds_years else _decimal_years(days)
     if isinstance(trend.to, int):
         end = trend.to + 0.5
     else:

@@ -20,6 +20,10 @@ class Use:
     optional: bool = False
     """Keep rows where it is missing, as NaN, None or NaT."""
 
+    @property
+    def names(self) -> Sequence[str]:
+        return [self.columns] if isinstance(self.columns, str) else self.columns
+
     def read(self, cells: Cells) -> NDArray[Any]:
         raise NotImplementedError
 
@@ -63,7 +67,8 @@ class Labels(Use):
         return cells.labels()
 
     def missing(self, values: NDArray[Any]) -> Bools:
-        return np.array([label is None for label in values], dtype=bool)
+        # Every label is a string with something in it.
+        return ~values.astype(bool)
 
 
 class Dates(Use):

@@ -91,7 +91,9 @@ def _check_xlsx_extent(xml: pl.Series, limits: Limits) -> None:
 def _check_shared_text(xml: pl.Series, strings: bytes, limits: Limits) -> None:
     """One long text is stored once, however many cells show it."""
     items = re.split(rb"<(?:\w+:)?si\b", strings)[1:]
-    lengths = pl.Series([max(len(item) - len("><t></t></si>"), 0) for item in items], dtype=int)
+    lengths = pl.Series(
+        [max(len(item) - len("><t></t></si>"), 0) for item in items], dtype=pl.Int64
+    )
     used = _matches(xml, _SHARED_CELL).str.extract("([0-9]+)$").cast(pl.Int64, strict=False)
     size = lengths.gather(used.filter(used < len(lengths))).sum()
     limits.check_bytes(int(size), "Unpacked, the text of the workbook")

@@ -90,10 +90,13 @@ def _numbers(
         doubts.append(Notice(code="mixed_percentages", message=message))
     warnings = []
     if amounts.scales:
-        at = draft.text.str.contains_any(list(amounts.scales)).arg_true()[0]
-        example = "" if values[at] is None else f": {draft.text[at]!r} is {amount(values[at])}"
-        message = f"In column {name!r}, {listing(amounts.scales)} multiplies the number{example}."
-        warnings.append(Notice(code="amounts_scaled", message=message))
+        scaled = draft.text.str.contains_any(list(amounts.scales))
+        if (largest := only(values, scaled).arg_max()) is not None:
+            message = (
+                f"In column {name!r}, {listing(amounts.scales)} after a number was read as a "
+                f"multiplier: {draft.text[largest]!r} is {amount(values[largest])}."
+            )
+            warnings.append(Notice(code="amounts_scaled", message=message))
     column = _with_strays(draft, values)
     return replace(column, decimal=mark, doubts=tuple(doubts), warnings=tuple(warnings))
 

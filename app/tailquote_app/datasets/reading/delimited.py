@@ -1,6 +1,7 @@
 """Reads CSV, TSV and the like."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -22,24 +23,26 @@ _CHUNK = 1 << 18
 def read_delimited(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
     content = _with_plain_line_ends(content)
     head = read_head(content, options)
-    try:
-        return _read(content, head, options, limits)
-    except pl.exceptions.PolarsError:
-        content = _with_regular_quotes(content, head.delimiter)
+    # polars would take a quote after a space for part of the text.
+    spaced_quote = rb'[\n%b] +"' % re.escape(head.delimiter.encode())
+    if not re.search(spaced_quote, content[: 1 << 16]):
+        with suppress(pl.exceptions.PolarsError):
+            return _read(content, head, options, limits)
+    content = _with_regular_quotes(content, head.delimiter)
     return _read(content, read_head(content, options), options, limits, ragged=True)
 
 
 def check_row_lengths(table: RawTable, lines: Ints) -> list[Notice]:
     """Of the rows kept, refuses those whose cells may have moved to another column."""
-    long = np.intersect1d(table.long_lines, lines) if len(table.long_lines) else ()
+    long = _among(table.long_lines, lines)
     if len(long):
         raise InputError(
             "ragged_rows",
-            f"The file has more cells than column names at {rows_named(np.array(long))}. Put "
+            f"The file has more cells than column names at {rows_named(long)}. Put "
             f"quotes round any cell that holds {table.reading.delimiter!r}, or set the option "
             "`delimiter` or `header_row`.",
         )
-    short = np.intersect1d(table.short_lines, lines) if len(table.short_lines) else ()
+    short = _among(table.short_lines, lines)
     if not len(short):
         return []
     if len(short) == 1 and short[0] == table.unended_line:
@@ -49,10 +52,14 @@ def check_row_lengths(table: RawTable, lines: Ints) -> list[Notice]:
             "delete that row.",
         )
     message = (
-        f"The file has fewer cells than column names at {rows_named(np.array(short))}. The last "
+        f"The file has fewer cells than column names at {rows_named(short)}. The last "
         "columns were taken as missing there; check that no cell was lost earlier in the row."
     )
     return [Notice(code="short_rows", message=message)]
+
+
+def _among(some: Ints, lines: Ints) -> Ints:
+    return some[np.isin(some, lines)] if len(some) else some
 
 
 def _with_plain_line_ends(content: bytes) -> bytes:

@@ -12,6 +12,7 @@ from tailquote_app.datasets.reading.header import HEAD_ROWS
 from tailquote_app.datasets.reading.kinds import filled, is_text, is_value
 from tailquote_app.datasets.reading.raw import Row
 from tailquote_app.datasets.reading.records import ReadOptions
+from tailquote_app.datasets.reading.vocabulary import NOTE
 
 NO_DELIMITER = "\x1f"
 """Stands in for the delimiter of a single column."""
@@ -44,8 +45,8 @@ def read_head(content: bytes, options: ReadOptions) -> Head:
     heads = [_split(content, mark, first_row) for mark in _DELIMITERS if mark.encode() in start]
     single = _split(content, NO_DELIMITER, first_row)
     best = max(heads, key=_fit, default=single)
-    whole, split = _fit(single)[0], _fit(best)[0]
-    if whole < split or (whole == split and _splits_data(best)):
+    whole, split = _rows_with_values(single), _rows_with_values(best)
+    if not best.rows or (2 * whole <= split and _splits_data(best)):
         return best
     if best.delimiter != "," or not _splits_data(best):
         return single
@@ -82,11 +83,15 @@ def _split(content: bytes, delimiter: str, first_row: int) -> Head:
 
 def _fit(head: Head) -> tuple[int, int]:
     """How much of the text becomes numbers and dates, and how many rows agree on a width."""
-    rows = list(head.rows.values())
+    rows = [row for row in head.rows.values() if not NOTE.match(next(filter(None, row)))]
     # Cut at its decimal comma, a number loses that character.
     values = sum(len(cell) for row in rows for cell in row[:50] if is_value(cell))
     widths = Counter(len(row) for row in rows if len(row) > 1)
     return values, max(widths.values(), default=0)
+
+
+def _rows_with_values(head: Head) -> int:
+    return sum(any(map(is_value, row[:50])) for row in head.rows.values())
 
 
 def _splits_data(head: Head) -> bool:

@@ -1,7 +1,6 @@
 """Finds the header among the first rows of a sheet or a text file."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
@@ -30,7 +29,7 @@ class Header:
 
 def find_header(head: dict[int, Row], stated: int | None) -> Header:
     """`head` holds the first rows that are not empty, by line."""
-    if not head:
+    if not head and not stated:
         raise no_table()
     if stated == 0:
         return Header(0, (), min(head) - 1)

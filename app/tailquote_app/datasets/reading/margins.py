@@ -90,12 +90,14 @@ def _is_note(row: Row, values: set[int], records: list[Row], below_a_gap: bool) 
         # The commas of a sentence can put a year in the column of losses.
         captioned = ":" in lead and not any(":" in peer for peer in peers)
         return (captioned or out_of_place) and bool(NOTE.match(lead))
-    if NOTE.match(lead) or (below_a_gap and (out_of_place or _is_prose(lead))):
+    if NOTE.match(lead) or (below_a_gap and (out_of_place or _is_prose(lead) or filled(row) == 1)):
         return True
     if out_of_place:
         leads_the_row = not any(any(record[:column]) for record in records)
         return _is_prose(lead) or (leads_the_row and len(values - {column}) > 0)
-    return _is_prose(lead) and filled(row) == 1 and not any(map(_is_prose, peers))
+    # A sentence is one cell, or spills into columns where its words do not belong.
+    spills = filled(row) == 1 or any(is_text(row[at]) for at in values)
+    return _is_prose(lead) and spills and not any(map(_is_prose, peers))
 
 
 def _is_prose(cell: str) -> bool:

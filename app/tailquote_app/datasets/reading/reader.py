@@ -9,6 +9,7 @@ import polars as pl
 
 from tailquote.errors import InputError, Notice, listing
 from tailquote_app.datasets.reading import margins
+from tailquote_app.datasets.reading.body import Body
 from tailquote_app.datasets.reading.column import Column
 from tailquote_app.datasets.reading.conventions import settle
 from tailquote_app.datasets.reading.delimited import check_row_lengths
@@ -19,7 +20,8 @@ from tailquote_app.datasets.reading.names import clean_name, name_columns
 from tailquote_app.datasets.reading.raw import RawColumn, RawTable, no_table
 from tailquote_app.datasets.reading.records import ParsedFile, ReadOptions
 from tailquote_app.datasets.reading.storage import to_parquet
-from tailquote_app.datasets.reading.totals import Body, without_totals
+from tailquote_app.datasets.reading.subtotals import without_subtotals
+from tailquote_app.datasets.reading.totals import without_totals
 
 T = TypeVar("T")
 
@@ -37,7 +39,7 @@ def read_file(content: bytes, options: ReadOptions, limits: Limits) -> ParsedFil
         raw = step(_not_empty(raw))
     raw = margins.without_notes(_not_empty(raw))
 
-    body = without_totals(Body(_typed_columns(raw, options), raw.lines))
+    body = without_totals(without_subtotals(Body(_typed_columns(raw, options), raw.lines)))
     limits.check_shape(len(body.lines), 1)
     # A column with no name may have held nothing but a note or the label of a total.
     columns = [

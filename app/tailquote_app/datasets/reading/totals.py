@@ -1,47 +1,16 @@
-"""Finds rows that add up other rows. Kept, a total would be the largest loss."""
+"""Finds a first or last row that adds up the others. Kept, a total would be the largest loss."""
 
 import re
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import polars as pl
 
 from tailquote.errors import Notice, amount
-from tailquote.records import Bools, Floats, Ints
+from tailquote_app.datasets.reading.body import Body, last_place
 from tailquote_app.datasets.reading.column import Column
-from tailquote_app.datasets.reading.margins import rows_named
-from tailquote_app.datasets.reading.raw import spread
 from tailquote_app.datasets.reading.vocabulary import TOTAL_ALONE, TOTAL_WITHIN
 
 _MOST_AT_THE_ENDS = 4
-
-
-@dataclass(frozen=True)
-class Body:
-    """The rows still taken for data."""
-
-    columns: Sequence[Column]
-    lines: Ints
-    warnings: tuple[Notice, ...] = ()
-
-    def without(self, rows: Ints, code: str, message: str) -> "Body":
-        keep = np.delete(np.arange(len(self.lines)), rows)
-        return Body(
-            [column.take(keep) for column in self.columns],
-            self.lines[keep],
-            (*self.warnings, Notice(code=code, message=message)),
-        )
-
-    @property
-    def numbers(self) -> list[Column]:
-        return [column for column in self.columns if column.type == "number"]
-
-    def texts(self) -> Iterator[pl.Series]:
-        for column in self.columns:
-            cells = column.values if column.type == "text" else column.stray
-            if cells is not None:
-                yield cells
 
 
 @dataclass(frozen=True)
@@ -59,7 +28,6 @@ class _Match:
 def without_totals(body: Body) -> Body:
     if not body.numbers and not any(column.ambiguity for column in body.columns):
         return body
-    body = _without_subtotals(body)
     for _ in range(_MOST_AT_THE_ENDS):
         ends = [_End(body, at) for at in (len(body.lines) - 1, 0)] if len(body.lines) > 1 else []
         total = next((end for end in ends if end.is_total), None)
@@ -146,10 +114,12 @@ class _End:
         return column.ambiguity is not None and not re.search(r"\d", column.values[self.at])
 
     def _is_roughly_the_sum(self) -> bool:
-        """True too of a total that is stale, or whose formula was saved without its value."""
+        """True too of a total that is stale, given twice, or a formula saved with no value."""
         pairs = [(c.values[self.at] or 0.0, float(c.values.sum())) for c in self.body.numbers]
         return all(not value for value, _ in pairs) or any(
-            value and abs(2 * value - total) <= 0.05 * abs(value) for value, total in pairs
+            value and abs(copies * value - total) <= 0.05 * abs(value)
+            for value, total in pairs
+            for copies in (2, 3)
         )
 
     def _is_like_a_record(self) -> bool:
@@ -177,9 +147,11 @@ def _match(column: Column, at: int, labelled: bool) -> _Match | None:
         return None
     others = np.delete(column.values.fill_null(0).to_numpy(), at)
     others = others[others != 0]
-    step = _step(others)
+    step = last_place(others)
     # The total may be shown with fewer decimals than its terms.
-    tolerance = _rounding(step, len(others)) + _step(np.array([value])) / 2 + 1e-12 * abs(value)
+    tolerance = (
+        _rounding(step, len(others)) + last_place(np.array([value])) / 2 + 1e-12 * abs(value)
+    )
     if gap > tolerance or not len(others):
         return None
     if not labelled:
@@ -195,63 +167,6 @@ def _match(column: Column, at: int, labelled: bool) -> _Match | None:
     return _Match(column.name, value, len(others), max(2 * gap, round_to) / abs(value))
 
 
-def _step(values: Floats) -> float:
-    """The last decimal place that the values use."""
-    sample = [float(value) for value in values[spread(len(values))]]
-    return next((10.0**-n for n in range(13) if all(round(v, n) == v for v in sample)), 0.0)
-
-
 def _rounding(step: float, terms: int) -> float:
     """How far rounded terms may sum from their exact total: four standard errors, at most."""
     return step * min(terms / 2, 4 * float(np.sqrt(terms / 12)))
-
-
-def _without_subtotals(body: Body) -> Body:
-    count = len(body.lines)
-    if count < 4:
-        return body
-    # A table with subtotals has one at an end, so others need not be searched.
-    ends = np.array([0, 1, count - 2, count - 1])
-    at_ends = Body([column.take(ends) for column in body.columns], ends)
-    for marker in (_labelled, _lacks_first_cell):
-        if not marker(at_ends).any():
-            continue
-        marked = marker(body)
-        for column in body.numbers:
-            values = column.values.fill_null(0).to_numpy()
-            rows = _block_sums(values, marked)
-            if not len(rows):
-                rows = np.sort(count - 1 - _block_sums(values[::-1], marked[::-1]))
-            if len(rows):
-                message = (
-                    f"Subtotals were left out at {rows_named(body.lines[rows])}: in "
-                    f"{column.name!r}, each equals the sum of the group of rows beside it."
-                )
-                return body.without(rows, "subtotal_rows_left_out", message)
-    return body
-
-
-def _labelled(body: Body) -> Bools:
-    marked = np.zeros(len(body.lines), dtype=bool)
-    for cells in body.texts():
-        marked |= cells.str.contains(TOTAL_WITHIN).fill_null(False).to_numpy()
-    return marked
-
-
-def _lacks_first_cell(body: Body) -> Bools:
-    return body.columns[0].values.is_null().to_numpy()
-
-
-def _block_sums(values: Floats, marked: Bools) -> Ints:
-    """The marked rows, if each sums the rows since the one before. A grand total has none."""
-    rows = np.flatnonzero(marked)
-    sizes = np.diff(rows, prepend=-1) - 1
-    groups = np.cumsum(marked) - marked
-    sums = np.bincount(groups[~marked], values[~marked], minlength=len(rows))[: len(rows)]
-    rows, sums, sizes = rows[sizes > 0], sums[sizes > 0], sizes[sizes > 0]
-    if len(rows) < 2 or not ((sizes > 1) & (sums != 0)).any():
-        return rows[:0]
-    tolerance = np.minimum(_step(values) * (sizes + 1) / 2, 1e-2 * np.abs(sums))
-    with np.errstate(over="ignore", invalid="ignore"):
-        adds_up = np.abs(values[rows] - sums) <= tolerance + 1e-9 * np.abs(sums)
-    return rows if adds_up.all() else rows[:0]

@@ -27,7 +27,7 @@ def _read(
     book: fastexcel.ExcelReader, kind: Format, options: ReadOptions, limits: Limits
 ) -> RawTable:
     names = [clean_name(name) for name in book.sheet_names]
-    warnings = []
+    warnings: list[Notice] = []
     if options.sheet is None:
         position, text, warnings = _likeliest_sheet(book, names, limits)
     else:

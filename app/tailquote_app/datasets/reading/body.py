@@ -1,0 +1,43 @@
+"""Typed columns, with the rows that are still taken for data."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from tailquote.errors import Notice
+from tailquote.records import Floats, Ints
+from tailquote_app.datasets.reading.column import Column
+from tailquote_app.datasets.reading.raw import spread
+
+
+@dataclass(frozen=True)
+class Body:
+    columns: Sequence[Column]
+    lines: Ints
+    warnings: tuple[Notice, ...] = ()
+
+    def without(self, rows: Ints, code: str, message: str) -> "Body":
+        keep = np.delete(np.arange(len(self.lines)), rows)
+        return Body(
+            [column.take(keep) for column in self.columns],
+            self.lines[keep],
+            (*self.warnings, Notice(code=code, message=message)),
+        )
+
+    @property
+    def numbers(self) -> list[Column]:
+        return [column for column in self.columns if column.type == "number"]
+
+    def texts(self) -> Iterator[pl.Series]:
+        for column in self.columns:
+            cells = column.values if column.type == "text" else column.stray
+            if cells is not None:
+                yield cells
+
+
+def last_place(values: Floats) -> float:
+    """The last decimal place that the values use."""
+    sample = [float(value) for value in values[spread(len(values))]]
+    return next((10.0**-n for n in range(13) if all(round(v, n) == v for v in sample)), 0.0)

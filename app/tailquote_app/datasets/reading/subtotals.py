@@ -1,0 +1,61 @@
+"""Finds rows inside a table that add up the group of rows above or below them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from tailquote.records import Bools, Floats, Ints
+from tailquote_app.datasets.reading.body import Body, last_place
+from tailquote_app.datasets.reading.margins import rows_named
+from tailquote_app.datasets.reading.vocabulary import TOTAL_WITHIN
+
+
+def without_subtotals(body: Body) -> Body:
+    count = len(body.lines)
+    if count < 4:
+        return body
+    for marked, labelled in _marked_rows(body):
+        for column in body.numbers:
+            values = column.values.fill_null(0).to_numpy()
+            rows = _group_sums(values, marked, labelled)
+            if not len(rows):
+                rows = np.sort(count - 1 - _group_sums(values[::-1], marked[::-1], labelled))
+            if len(rows):
+                message = (
+                    f"Subtotals were left out at {rows_named(body.lines[rows])}: in "
+                    f"{column.name!r}, they equal the sum of the group of rows beside them."
+                )
+                return body.without(rows, "subtotal_rows_left_out", message)
+    return body
+
+
+def _marked_rows(body: Body) -> Iterator[tuple[Bools, bool]]:
+    """Each set of rows that may be the subtotals, and whether a label says so."""
+    count = len(body.lines)
+    # If there are subtotals, one is at an end or is the largest amount. Otherwise, do not search.
+    largest = [at for column in body.numbers if (at := column.values.arg_max()) is not None]
+    probes = [0, 1, count - 2, count - 1, *largest]
+    for cells in body.texts():
+        if cells.gather(probes).str.contains(TOTAL_WITHIN).any():
+            yield cells.str.contains(TOTAL_WITHIN).fill_null(False).to_numpy(), True
+    first: pl.Series = body.columns[0].values
+    if first.gather(probes).has_nulls():
+        yield first.is_null().to_numpy(), False
+
+
+def _group_sums(values: Floats, marked: Bools, labelled: bool) -> Ints:
+    """The marked rows, if they sum the rows since the one before. A grand total has none."""
+    rows = np.flatnonzero(marked)
+    sizes = np.diff(rows, prepend=-1) - 1
+    groups: Ints = np.cumsum(marked) - marked
+    sums = np.bincount(groups[~marked], values[~marked], minlength=len(rows))[: len(rows)]
+    rows, sums, sizes = rows[sizes > 0], sums[sizes > 0], sizes[sizes > 0]
+    if len(rows) == 1 and (rows[0] == len(values) - 1 or sizes[0] < (2 if labelled else 5)):
+        return rows[:0]
+    tolerance = np.minimum(last_place(values) * (sizes + 1) / 2, 1e-3 * np.abs(sums))
+    with np.errstate(over="ignore", invalid="ignore"):
+        adds_up = np.abs(values[rows] - sums) <= tolerance + 1e-9 * np.abs(sums)
+    # Among labelled subtotals that add up, one that does not is stale.
+    agreed = 3 * adds_up.sum() >= 2 * len(rows) if labelled else adds_up.all()
+    return rows if agreed and (adds_up & (sizes > 1) & (sums != 0)).any() else rows[:0]
