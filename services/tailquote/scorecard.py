@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tailquote.contract import Subject
 from tailquote.errors import Notice, TailquoteError
 from tailquote.figures import Axis, Figure, Series
+from tailquote.layer import Layer
 from tailquote.measures import cvar
 from tailquote.method import Progress, no_progress
-from tailquote.records import Bools, Floats, Ints, Record
+from tailquote.records import Bools, Floats, Ints, NonNegative, Positive, Record
 
 FOLDS = 5
 TAIL_SHARE = 0.1
@@ -20,6 +22,23 @@ _CLEAR_BENEFIT = 1.645
 
 Refit = Callable[[Ints, Ints], tuple[Floats, ArrayLike]]
 """Fits on the first rows; gives the second rows' payouts, and their premium or premiums."""
+
+
+class CoveredLayer(Record):
+    """The part of each loss that the cover stands in for."""
+
+    attachment: NonNegative = 0
+    """The loss at which the layer starts, in the data's unit."""
+    limit: Positive | None = None
+    """The width of the layer, in the data's unit; none by default."""
+
+    @classmethod
+    def of_subject(cls, subject: Subject | None) -> "CoveredLayer":
+        """A contract's own layer; the whole loss where it has none."""
+        return cls(attachment=subject.attachment, limit=subject.limit) if subject else cls()
+
+    def of(self, losses: Floats) -> Floats:
+        return Layer(self.attachment, self.limit or np.inf).recover(losses)
 
 
 class ScoredRow(Record):
@@ -82,6 +101,10 @@ class Scorecard(Record):
     """Each row scored by a refit that did not see it; null where no refit was possible."""
     folds: int | None
 
+    @classmethod
+    def without_refit(cls, in_sample: Score, tail_share: float) -> "Scorecard":
+        return cls(tail_share=tail_share, in_sample=in_sample, cross_validated=None, folds=None)
+
 
 def score(
     loss: Floats, payout: Floats, premium: ArrayLike, *, rows: Ints, tail_share: float = TAIL_SHARE
@@ -89,7 +112,7 @@ def score(
     """Scores payouts against `loss`, the part of the loss that they are meant to cover.
 
     Perfect indemnity at the same price is the stop-loss (loss − d)+ with the same mean payout
-    and premium: of all covers with that mean, it lowers variance and CVaR most (Arrow, 1963).
+    and premiums: of all covers with that mean, it lowers variance and CVaR most (Arrow, 1963).
 
     >>> loss, payout = np.array([0.0, 0, 10, 30]), np.array([0.0, 10, 0, 10])
     >>> card = score(loss, payout, 5, rows=np.arange(1, 5), tail_share=0.25)
@@ -99,8 +122,8 @@ def score(
     gap = loss - payout
     net = gap + np.asarray(premium)
     retained = np.minimum(loss, _retention(loss, float(payout.mean())))
-    # Adds the premium. A swap whose mean payout is below 0 also gives up that mean.
-    best = retained + (net.mean() - retained.mean())
+    # The last term is 0, unless a swap's mean payout is below 0.
+    best = retained + np.asarray(premium) + (gap.mean() - retained.mean())
 
     def mismatch(wrong: Bools, among: Bools) -> Mismatch:
         at = np.flatnonzero(wrong & among)
@@ -178,7 +201,7 @@ def scorecard(
 ) -> tuple[Scorecard, tuple[Notice, ...]]:
     """The score in sample and cross-validated. `keys` are the periods, or else `ranks`."""
     in_sample = score(loss, payout, premium, rows=rows, tail_share=tail_share)
-    card = Scorecard(tail_share=tail_share, in_sample=in_sample, cross_validated=None, folds=None)
+    card = Scorecard.without_refit(in_sample, tail_share)
     paid, charged = np.empty_like(loss), np.empty_like(loss)
     done = 0
     for train, test in splits(keys, rng, folds=folds):

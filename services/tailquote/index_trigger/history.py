@@ -12,7 +12,6 @@ from tailquote.frequency import Frequency
 from tailquote.index_trigger.index_law import IndexLaw, choose_threshold
 from tailquote.index_trigger.schedule import oriented
 from tailquote.index_trigger.spec import IndexTriggerSpec
-from tailquote.layer import Layer
 from tailquote.records import Floats, Ints
 
 FEWEST_ROWS_TO_FIT = 5
@@ -48,7 +47,7 @@ def read_history(data: Table, spec: IndexTriggerSpec) -> TriggerHistory:
     if spec.period:
         known &= ~Labels(spec.period).missing(sample["period"])
     scored = np.flatnonzero(known)
-    covered = Layer(spec.layer.attachment, spec.layer.limit or np.inf).recover(losses[scored])
+    covered = spec.layer.of(losses[scored])
 
     warnings = sample.warnings
     needed = [spec.loss, spec.period, spec.trend and spec.trend.date]

@@ -169,10 +169,14 @@ class LinearGap(Objective):
                 Ramps(*(r[at] for r in ramps)), costs[at]
             )
             yield at, value, rises
-            gains = RunningSums(problem.severity, row_weights).of(spans)
-            gains -= (self._charge + price) * costs[left]
-            bound = row_weights @ problem.loss - price * problem.budget
-            floors = np.maximum(floors, bound - np.maximum(gains.max(axis=1), 0))
+            cost = np.maximum(costs[left], 1e-100)
+            gains = RunningSums(problem.severity, row_weights).of(spans) - self._charge * cost
+            # Any price of the budget gives a bound: this table's, or one at which no rise gains.
+            most = np.minimum(
+                price * problem.budget + (gains - price * cost).max(axis=1, initial=0),
+                problem.budget * (gains / cost).max(axis=1, initial=0),
+            )
+            floors = np.maximum(floors, row_weights @ problem.loss - most)
             floors[pick] = np.inf
             keep = floors < best.target
             left, floors, spans = left[keep], floors[keep], spans.take(keep)

@@ -127,10 +127,10 @@ class PointSearch:
         """Moves each two neighbouring points together, by ever smaller distances."""
         size, count = len(self._values), self._count
         pairs = np.array(sorted(product(range(-2, 3), repeat=2), key=np.linalg.norm)[1:])
-        moves = np.zeros((len(pairs), max(count - 1, 1), count + 1))
-        for point in range(moves.shape[1]):
-            moves[:, point, point : point + 2] = pairs
-        moves = moves[..., :count].reshape(-1, count)
+        placed = np.zeros((len(pairs), max(count - 1, 1), count + 1))
+        for point in range(placed.shape[1]):
+            placed[:, point, point : point + 2] = pairs
+        moves = placed[..., :count].reshape(-1, count)
         distance = 2.0 ** max(int(np.log2(size / 32)), 0)
         finest = min(_FINEST_RANK * max(size / 100, 1), 0.125) if self._between else 1
         improved = False

@@ -8,14 +8,13 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from tailquote.records import (
     Column,
     LoadingRate,
-    NonNegative,
     NumberColumn,
     Positive,
     Probability,
     Real,
     Record,
 )
-from tailquote.scorecard import TAIL_SHARE
+from tailquote.scorecard import TAIL_SHARE, CoveredLayer
 from tailquote.specs import CalibrationSpec
 
 Direction = Literal["above", "below"]
@@ -49,16 +48,7 @@ class TriggerPayout(Record):
         return points
 
 
-class TriggerLayer(Record):
-    """The part of each loss that the cover stands in for."""
-
-    attachment: NonNegative = 0
-    """The loss at which the layer starts, in the data's unit."""
-    limit: Positive | None = None
-    """The width of the layer, in the data's unit; none by default."""
-
-
-class TriggerFit(TriggerLayer):
+class TriggerFit(CoveredLayer):
     """How to choose a table from the losses."""
 
     kind: TableKind = "step"
@@ -99,7 +89,7 @@ class IndexTriggerSpec(CalibrationSpec):
     """The table of a term sheet. Give this or `fit`."""
     fit: TriggerFit | None = None
     """Chooses the table from the losses. Give this or `payout`."""
-    covered_layer: TriggerLayer | None = None
+    covered_layer: CoveredLayer | None = None
     """The layer of loss that a given `payout` is scored against; the whole loss by default."""
     index_law: Literal["empirical", "fitted"] = "empirical"
     """`empirical` is the burn; `fitted` adds a tail, so that a point never reached has a price."""
@@ -158,6 +148,6 @@ class IndexTriggerSpec(CalibrationSpec):
         return self
 
     @property
-    def layer(self) -> TriggerLayer:
+    def layer(self) -> CoveredLayer:
         """The layer of loss that the table is fitted to or scored against."""
-        return self.fit or self.covered_layer or TriggerLayer()
+        return self.fit or self.covered_layer or CoveredLayer()
