@@ -1,11 +1,12 @@
-"""The `tailquote` command. Each subcommand imports what it needs, so that `--help` is quick."""
+"""The `tailquote` command. A subcommand imports the service only when it runs."""
 
 import sys
 
 import typer
 
 from tailquote import TailquoteError
-from tailquote_app.cli import keys, operate
+from tailquote_app.cli import demo, keys, operate, remote
+from tailquote_app.cli.printing import plain
 
 __all__ = ["main"]
 
@@ -16,7 +17,8 @@ app = typer.Typer(
     # A traceback's local variables would show keys and passwords.
     pretty_exceptions_enable=False,
 )
-app.add_typer(operate.app)
+for commands in (demo, operate, remote):
+    app.add_typer(commands.app)
 app.add_typer(keys.app, name="keys")
 
 
@@ -24,5 +26,5 @@ def main() -> None:
     try:
         app(prog_name="tailquote")
     except TailquoteError as error:
-        print(f"Error: {error.detail}", file=sys.stderr)
+        print(f"Error: {plain(error.detail)}", file=sys.stderr)
         sys.exit(1)

@@ -4,7 +4,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +34,9 @@ class Database:
             "hide_parameters": True,
         }
         if self.is_sqlite:
-            Path(str(self.url.database)).parent.mkdir(parents=True, exist_ok=True)
+            # A folder that cannot be made shows up, with its remedy, at the first connection.
+            with suppress(OSError):
+                Path(str(self.url.database)).parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             arguments = {"timeout": _BUSY_SECONDS, "isolation_level": None}
             self.engine = sa.create_engine(
                 self.url, connect_args=arguments, pool_size=40, max_overflow=-1, **options
@@ -50,6 +52,7 @@ class Database:
                 pool_pre_ping=True,
                 **options,
             )
+            sa.event.listen(self.engine, "connect", _configure_postgres)
             self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         # SQLite has one writer at a time, and sleeps between tries; a lock hands over at once.
         self._turn = threading.Lock() if self.is_sqlite else nullcontext()
@@ -111,6 +114,12 @@ def _configure_sqlite(connection: sqlite3.Connection, record: object) -> None:
     connection.execute("PRAGMA synchronous=FULL")
     connection.execute("PRAGMA foreign_keys=ON")
     connection.execute("PRAGMA journal_size_limit=67108864")
+
+
+def _configure_postgres(connection: Any, record: object) -> None:
+    # A process that is cut off inside a transaction must not keep its locks.
+    connection.execute(f"SET idle_in_transaction_session_timeout = '{_BUSY_SECONDS}s'")
+    connection.commit()
 
 
 def take_turn(connection: sa.Connection, purpose: str) -> None:

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: demo test serve lint bench peers openapi constraints
+
+demo: $(INSTALLED)
+	$(BIN)/tailquote demo
+
+test: $(INSTALLED)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+serve: $(INSTALLED)
+	$(BIN)/tailquote serve
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(INSTALLED) peers
+	$(BIN)/python -m benchmarks $(TOPICS)
+
+# Other libraries, to measure against. One that will not install is reported as not measured.
+peers:
+	test -d .venv-bench || $(PYTHON) -m venv .venv-bench
+	for list in benchmarks/peers/*.txt; do .venv-bench/bin/pip install -q -r $$list || true; done
+
+openapi: $(INSTALLED)
+	$(BIN)/python -m tests.support.openapi
+
+constraints: $(INSTALLED)
+	$(BIN)/pip freeze --exclude-editable > constraints.txt
+
+$(INSTALLED): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Tailquote needs Python 3.11 or later: run make with PYTHON=python3.11")'
+	test -d .venv || $(PYTHON) -m venv .venv
+	@echo "Installing into .venv, which takes about a minute."
+	$(BIN)/pip install -q -c constraints.txt -e '.[examples,dev]'
+	touch $@

@@ -1,0 +1,194 @@
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic_core import to_jsonable_python
+from rich.console import Console
+from rich.progress import Progress
+
+from tailquote_app.client.frames import to_parquet
+from tailquote_app.client.models import ApiError, Contract, Dataset, Job, JobError, Quote
+from tailquote_app.client.transport import Transport
+
+_PAGE = 200
+
+
+class Client:
+    """Talks to one server with one key.
+
+    `url` and `key` default to TAILQUOTE_URL and TAILQUOTE_KEY. A lost answer or a busy service is
+    tried again up to `retries` times, and never creates anything twice.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        key: str | None = None,
+        *,
+        timeout: float = 300,
+        retries: int = 5,
+    ) -> None:
+        url = url or os.environ.get("TAILQUOTE_URL") or "http://127.0.0.1:8000"
+        key = key or os.environ.get("TAILQUOTE_KEY") or os.environ.get("TAILQUOTE_ADMIN_KEY")
+        if not key:
+            raise ApiError({"code": "key_required", "detail": "Give a key, or set TAILQUOTE_KEY."})
+        self._transport = Transport(url, key, timeout=timeout, retries=retries)
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def get(self, path: str, **query: Any) -> Any:
+        """The JSON of any route, such as "/v1/portfolio"."""
+        return self._transport.send("GET", path, params=query).json()
+
+    def post(self, path: str, **fields: Any) -> Any:
+        return self._transport.send("POST", path, json=_json(fields)).json()
+
+    def upload(self, source: Any, **options: Any) -> Dataset:
+        """Uploads a path, bytes, a polars or pandas frame, or a dict of columns."""
+        if isinstance(source, str | os.PathLike):
+            file = (Path(source).name, Path(source).read_bytes())
+        elif isinstance(source, bytes):
+            file = ("upload", source)
+        else:
+            file = ("frame.parquet", to_parquet(source))
+        query = {name: value for name, value in options.items() if value is not None}
+        answer = self._transport.send("POST", "/v1/datasets", files={"file": file}, params=query)
+        return Dataset.model_validate(answer.json())
+
+    def calibrate(
+        self,
+        method: str,
+        dataset: Dataset | str | None = None,
+        *,
+        progress: bool = True,
+        **spec: Any,
+    ) -> Job:
+        """Runs a calibration to its end. Raises `JobError` unless it gives a contract."""
+        return self._run("calibrations", method, dataset, spec, progress)
+
+    def analyse(
+        self,
+        method: str,
+        dataset: Dataset | str | None = None,
+        *,
+        progress: bool = True,
+        **spec: Any,
+    ) -> Job:
+        """Runs an analysis to its end. Raises `JobError` unless it gives a result."""
+        return self._run("analyses", method, dataset, spec, progress)
+
+    def contract(self, contract: Job | Contract | str) -> Contract:
+        return Contract.model_validate(self.get(f"/v1/contracts/{_contract_id(contract)}"))
+
+    def publish(self, contract: Job | Contract | str, **terms: Any) -> Contract:
+        path = f"/v1/contracts/{_contract_id(contract)}/publish"
+        return Contract.model_validate(self.post(path, **terms))
+
+    def quote(self, contract: Job | Contract | str, **terms: Any) -> Quote:
+        """Prices and stores a quote. A calibration stands for its contract."""
+        stored = self.post("/v1/quotes", contract_id=_contract_id(contract), **terms)
+        return Quote.model_validate(stored)
+
+    def preview(self, contract: Job | Contract | str, **terms: Any) -> Quote:
+        priced = self.post("/v1/quotes/preview", contract_id=_contract_id(contract), **terms)
+        return Quote.model_validate(priced)
+
+    def bind(self, quote: Quote | str) -> Quote:
+        return self._decide(quote, "bind", "quote_bound")
+
+    def decline(self, quote: Quote | str) -> Quote:
+        return self._decide(quote, "decline", "quote_declined")
+
+    def payouts(
+        self, cover: Quote | Job | Contract | str, rows: Sequence[Mapping[str, Any]] | Dataset
+    ) -> dict[str, Any]:
+        """`payouts` and `warnings`: under a quote's terms, or a contract's with none."""
+        if isinstance(cover, Quote) or (isinstance(cover, str) and cover.startswith("quo_")):
+            path = f"/v1/quotes/{_quote_id(cover)}/payouts"
+        else:
+            path = f"/v1/contracts/{_contract_id(cover)}/payouts"
+        given = {"dataset_id": rows.id} if isinstance(rows, Dataset) else {"rows": rows}
+        return dict(self.post(path, **given))
+
+    def datasets(self, **filters: Any) -> Iterator[Dataset]:
+        return map(Dataset.model_validate, self._pages("datasets", filters))
+
+    def calibrations(self, **filters: Any) -> Iterator[Job]:
+        return map(Job.model_validate, self._pages("calibrations", filters))
+
+    def analyses(self, **filters: Any) -> Iterator[Job]:
+        return map(Job.model_validate, self._pages("analyses", filters))
+
+    def contracts(self, **filters: Any) -> Iterator[Contract]:
+        return map(Contract.model_validate, self._pages("contracts", filters))
+
+    def quotes(self, **filters: Any) -> Iterator[Quote]:
+        """Every match, newest first, fetched a page at a time. The other lists are alike."""
+        return map(Quote.model_validate, self._pages("quotes", filters))
+
+    def _pages(self, collection: str, filters: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        query = {"limit": _PAGE} | _json(filters)
+        while True:
+            page = self.get(f"/v1/{collection}", **query)
+            yield from page["data"]
+            if not page["has_more"]:
+                return
+            query["starting_after"] = page["data"][-1]["id"]
+
+    def _decide(self, quote: Quote | str, action: str, done_if: str) -> Quote:
+        path = f"/v1/quotes/{_quote_id(quote)}"
+        answer = self._transport.send("POST", f"{path}/{action}", done_if=done_if)
+        return Quote.model_validate(answer.json() if answer.is_success else self.get(path))
+
+    def _run(
+        self,
+        collection: str,
+        method: str,
+        dataset: Dataset | str | None,
+        spec: dict[str, Any],
+        progress: bool,
+    ) -> Job:
+        if dataset is not None:
+            spec["dataset_id"] = dataset if isinstance(dataset, str) else dataset.id
+        request = _json(spec | {"method": method})
+        answer = self._transport.send("POST", f"/v1/{collection}", json=request, wait=0.5)
+        job = Job.model_validate(answer.json())
+        console = Console(stderr=True)
+        visible = progress and (console.is_terminal or console.is_jupyter)
+        with Progress(console=console, transient=True, disable=not visible) as bar:
+            task = bar.add_task(method, total=1)
+            while job.status in ("queued", "running"):
+                bar.update(task, completed=job.progress, description=f"{method}: {job.status}")
+                answer = self._transport.send("GET", f"/v1/{collection}/{job.id}", wait=0.5)
+                job = Job.model_validate(answer.json())
+        if job.status != "succeeded":
+            raise JobError(job)
+        return job
+
+
+def _json(fields: dict[str, Any]) -> dict[str, Any]:
+    """Also takes dates, the library's records and NumPy's numbers."""
+    return dict(to_jsonable_python(fields, fallback=lambda value: value.tolist()))
+
+
+def _contract_id(contract: Job | Contract | str) -> str:
+    if isinstance(contract, Job):
+        if contract.contract_id is None:
+            raise ValueError(f"{contract.id} gave no contract; only a calibration does.")
+        return contract.contract_id
+    return contract if isinstance(contract, str) else contract.id
+
+
+def _quote_id(quote: Quote | str) -> str:
+    quote_id = quote if isinstance(quote, str) else quote.id
+    if quote_id is None:
+        raise ValueError("A preview is not stored. Use `quote` to get one that is.")
+    return quote_id
