@@ -45,7 +45,8 @@ class Criterion(ABC):
     """What a cover is designed to maximise."""
 
     @abstractmethod
-    def penalty(self, kept: Floats, rate: float) -> Floats: ...
+    def penalty(self, kept: Floats, rate: float, weights: Floats | None = None) -> float:
+        """Its mean over the claims. `weights` add up to 1."""
 
     @abstractmethod
     def retention(self, loading: float, rate: float) -> float:
@@ -57,12 +58,13 @@ class Criterion(ABC):
 
     @abstractmethod
     def rate(self, kept: Floats, drift: float, weights: Floats | None = None) -> float:
-        """The decay rate; 0 where ruin is certain. `weights` add up to 1."""
+        """The decay rate; 0 where ruin is certain."""
 
 
 class Diffusion(Criterion):
-    def penalty(self, kept: Floats, rate: float) -> Floats:
-        return rate / 2 * kept**2
+    def penalty(self, kept: Floats, rate: float, weights: Floats | None = None) -> float:
+        squares = kept @ kept / len(kept) if weights is None else (kept * weights) @ kept
+        return rate / 2 * float(squares)
 
     def retention(self, loading: float, rate: float) -> float:
         return loading / rate
@@ -71,13 +73,14 @@ class Diffusion(Criterion):
         return 0.0
 
     def rate(self, kept: Floats, drift: float, weights: Floats | None = None) -> float:
-        return 2 * drift / _mean(kept**2, weights) if drift > 0 else 0.0
+        return drift / self.penalty(kept, 1.0, weights) if drift > 0 else 0.0
 
 
 class Lundberg(Criterion):
-    def penalty(self, kept: Floats, rate: float) -> Floats:
+    def penalty(self, kept: Floats, rate: float, weights: Floats | None = None) -> float:
         exponents = np.minimum(rate * kept, LARGEST_EXPONENT)
-        return np.asarray((np.expm1(exponents) - exponents) / rate)
+        excesses = np.expm1(exponents) - exponents
+        return float(excesses.mean() if weights is None else excesses @ weights) / rate
 
     def retention(self, loading: float, rate: float) -> float:
         return float(np.log1p(loading)) / rate
@@ -89,13 +92,9 @@ class Lundberg(Criterion):
         if drift <= 0:
             return 0.0
         return rising_root(
-            lambda rate: _mean(self.penalty(kept, rate), weights) / drift - 1,
+            lambda rate: self.penalty(kept, rate, weights) / drift - 1,
             DIFFUSION.rate(kept, drift, weights),
         )
-
-
-def _mean(values: Floats, weights: Floats | None) -> float:
-    return float(values.mean() if weights is None else values @ weights)
 
 
 DIFFUSION, LUNDBERG = Diffusion(), Lundberg()

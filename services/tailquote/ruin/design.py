@@ -90,7 +90,7 @@ class Designer:
 
         def excess(rate: float) -> float:
             paid = payouts(rate)[1]
-            used = aim.penalty(self.events.loss - paid, rate).mean() + loading * paid.mean()
+            used = aim.penalty(self.events.loss - paid, rate) + loading * paid.mean()
             return float(used) / self._margin - 1
 
         root = rising_root(excess, self._uninsured)
@@ -148,7 +148,7 @@ class Designer:
     def _excess(self, claims: Floats, spent: float, loading: float, rate: float) -> float:
         """By what share the best indemnity on `claims` overdraws the margin, at this rate."""
         kept = np.minimum(claims, self.criterion.retention(loading, rate))
-        used = self.criterion.penalty(kept, rate).mean() + loading * (claims - kept).mean()
+        used = self.criterion.penalty(kept, rate) + loading * (claims - kept).mean()
         return (float(used) + spent) / self._margin - 1
 
     @cached_property

@@ -1,0 +1,80 @@
+"""The tables of docs/methods/ruin.md: `python -m benchmarks.studies.ruin`."""
+
+from benchmarks.harness import table
+from tailquote.ruin import (
+    RuinReinsuranceSpec,
+    RuinSimulationSpec,
+    calibrate_ruin_reinsurance,
+    ruin_simulation,
+)
+
+FLORIDA = RuinReinsuranceSpec(
+    loss="portfolio_loss",
+    index=["state_loss"],
+    own_loading=0.15,
+    indemnity_loading=0.4,
+    index_loading=0.2,
+    reserve=50_000,
+    years=22,
+)
+
+
+def show(header, rows):
+    for cells in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(cells)} |")
+    print()
+
+
+def rate(value):
+    return f"{1e5 * value:.1f}"
+
+
+def span(interval):
+    return f"{rate(interval.lower)} to {rate(interval.upper)}"
+
+
+def covers(data):
+    for cover, one in calibrate_ruin_reinsurance(data, FLORIDA).result.covers.items():
+        yield [
+            f"`{cover}`",
+            rate(one.decay_rate),
+            rate(one.cross_validated_rate),
+            span(one.cross_validated_rate_interval),
+            f"{one.premium_per_event:.1f}",
+            str(one.events_paid),
+        ]
+
+
+def estimates(data):
+    for estimate in ("isotonic", "linear", "copula"):
+        result = calibrate_ruin_reinsurance(data, FLORIDA.replace(conditional_mean=estimate)).result
+        index, why = result.covers["index"], result.recommendation
+        yield [
+            f"`{estimate}`",
+            rate(index.decay_rate),
+            rate(index.cross_validated_rate),
+            span(why.index_advantage_interval),
+            f"{result.break_even_index_loading:.2f}",
+            f"`{result.recommended}`, {'conclusive' if why.conclusive else 'not conclusive'}",
+        ]
+
+
+def simulations(data):
+    for cover in ("none", "indemnity", "index"):
+        contract = calibrate_ruin_reinsurance(data, FLORIDA.replace(cover=cover)).contract
+        found = ruin_simulation(contract, data, RuinSimulationSpec(horizons=[])).result
+        yield [
+            f"`{cover}`",
+            f"{found.diffusion_probability:.3g}",
+            f"{found.ruin_probability:.3g} ± {found.standard_error:.1g}",
+            f"{found.lundberg_bound:.3g}",
+        ]
+
+
+if __name__ == "__main__":
+    storms = table("florida_storms.csv")
+    rates = ["In sample", "Cross-validated"]
+    show(["Cover", *rates, "90% interval", "Premium per event", "Storms paid"], covers(storms))
+    header = ["Estimate", *rates, "Lead over indemnity", "Break-even loading", "Recommended"]
+    show(header, estimates(storms))
+    show(["Cover", "Diffusion", "Simulated", "Lundberg bound"], simulations(storms))
