@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
 
 from tailquote.contract import Subject
 from tailquote.errors import Notice, TailquoteError
@@ -17,8 +18,8 @@ from tailquote.records import Bools, Floats, Ints, NonNegative, Positive, Record
 FOLDS = 5
 TAIL_SHARE = 0.1
 WORST_ROWS = 5
-# A fall of fewer standard errors than this is found by chance one time in twenty.
-_CLEAR_BENEFIT = 1.645
+# Each of two falls is tested at this level, so chance passes one of them one time in twenty.
+_CLEAR_BENEFIT = 0.975
 
 Refit = Callable[[Ints, Ints], tuple[Floats, ArrayLike]]
 """Fits on the first rows; gives the second rows' payouts, and their premium or premiums."""
@@ -233,9 +234,12 @@ def _clear_benefit(loss: Floats, net: Floats, keys: NDArray[Any], tail_share: fl
         return np.stack([(values - values.mean()) ** 2, tail])
 
     distinct, group = np.unique(keys, return_inverse=True)
-    for falls in terms(loss) - terms(net):
+    units = len(distinct)
+    # Only the units in its tail tell of a CVaR's error.
+    freedoms = (units - 1, max(units * tail_share, 1))
+    for falls, freedom in zip(terms(loss) - terms(net), freedoms, strict=True):
         spread = np.linalg.norm(np.bincount(group, weights=falls - falls.mean()))
-        if falls.sum() > _CLEAR_BENEFIT * spread * np.sqrt(len(distinct) / (len(distinct) - 1)):
+        if falls.sum() > stdtrit(freedom, _CLEAR_BENEFIT) * spread * np.sqrt(units / (units - 1)):
             return True
     return False
 
