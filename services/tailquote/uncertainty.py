@@ -1,5 +1,6 @@
 """How unsure a fitted law is, kept in a form that gives any layer its interval with no refit."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Literal
@@ -76,42 +77,73 @@ class SampleUncertainty(Uncertainty):
             return Extremes(Scenario(law), None, (_never_reached(self.sample_size),))
 
         counted = frequency.years is not None
-        # Clustered events tell less about their rate than independent ones.
-        allowed = float(chdtri(1, 1 - self.confidence)) * (frequency.dispersion if counted else 1)
+        allowed = float(chdtri(1, 1 - self.confidence))
+        warnings = (_few_payouts(hits),) if hits < FEW_PAYOUTS else ()
+        if not counted and charges.min() == charges.max():
+            # Weights cannot move a figure that is the same on every row. One more row might be 0.
+            rarer = Scenario(law, math.exp(-allowed / (2 * self.sample_size)))
+            most = min(layer.top, np.inf if self.largest_payout is None else self.largest_payout)
+            if law.values[0] < most:
+                warnings += (_no_variation(self.sample_size),)
+            return Extremes(rarer, Scenario(law), warnings)
+        if counted and frequency.dispersion > 1:
+            # Clustering adds (dispersion − 1) × mean² to the mean square behind a yearly sum.
+            scaled = charges / np.abs(charges).max()
+            ratio = (law.probabilities @ scaled) ** 2 / (law.probabilities @ scaled**2)
+            allowed *= 1 + (frequency.dispersion - 1) * float(ratio)
+
+        # Atoms outside the layer share one charge, and need one weight.
+        starts = np.append(0, np.flatnonzero(charges[1:] != charges[:-1]) + 1)
+        gains, sizes = charges[starts], np.add.reduceat(counts, starts)
+        runs = np.append(starts[1:], len(charges)) - starts
 
         def end(direction: float) -> Scenario:
-            masses = law.probabilities * _weights(direction * charges, counts, allowed, counted)
+            masses = law.probabilities * tilt(direction * gains, sizes, allowed, counted).repeat(
+                runs
+            )
             total = float(masses.sum())
             tilted = DiscreteLaw(values=law.values, probabilities=masses / total)
             return Scenario(tilted, total if counted else 1.0)
 
-        return Extremes(end(-1), end(1), (_few_payouts(hits),) if hits < FEW_PAYOUTS else ())
+        return Extremes(end(-1), end(1), warnings)
 
 
-def _weights(gains: Floats, counts: Floats, allowed: float, counted: bool) -> Floats:
+def tilt(gains: Floats, counts: Floats, allowed: float, counted: bool) -> Floats:
     """The weights that raise Σ weight × count × gain most, at a deviance of `allowed`."""
-    size, spread = counts.sum(), np.ptp(gains)
-    if counted:
-        scaled = gains / np.abs(gains).max()
-    elif spread > 0:
-        scaled = (gains - gains.max()) / spread
-    else:
+    size, lowest, highest = float(counts.sum()), float(gains.min()), float(gains.max())
+    if lowest == highest and not (counted and highest):
         return np.ones_like(gains)
+    scaled = gains / max(highest, -lowest) if counted else (gains - highest) / (highest - lowest)
     pole = max(float(scaled.max()), 0.0)
+    distances = pole - scaled
 
     def weights(log_step: float) -> Floats:
         # As the step grows, t runs from 0 to the pole of 1 ÷ (1 − t × gain).
-        step = np.exp(log_step)
-        raw: Floats = (1 + step * pole) / (1 + step * (pole - scaled))
+        step = math.exp(log_step)
+        raw: Floats = (1 + step * pole) / (1 + step * distances)
         return raw if counted else raw * (size / (counts @ raw))
 
     def excess(log_step: float) -> float:
         w = weights(log_step)
-        return float(np.log(max(2 * float(counts @ (w - 1 - np.log(w))), 1e-300) / allowed))
+        return math.log(max(2 * float(counts @ (w - 1 - np.log(w))), 1e-300) / allowed)
 
+    # The log of the deviance is nearly straight in the log of the step, with a slope of 2, so
+    # a few secants from the normal approximation usually do.
+    centred = scaled if counted else scaled - counts @ scaled / size
+    log_step = math.log(allowed / max(float(counts @ centred**2), 1e-100)) / 2
+    miss, slope = excess(log_step), 2.0
+    for _ in range(8):
+        if abs(miss) < 1e-9:
+            return weights(log_step)
+        move = -miss / slope
+        if abs(move) > 5:
+            break
+        log_step, before = log_step + move, miss
+        miss = excess(log_step)
+        slope = max((miss - before) / move, 1e-3)
     if excess(200.0) < 0:
         return weights(200.0)
-    return weights(brentq(excess, -20.0, 200.0, xtol=1e-10))
+    return weights(brentq(excess, -100.0, 200.0, xtol=1e-10))
 
 
 def _never_reached(sample_size: int) -> Notice:
@@ -128,4 +160,12 @@ def _few_payouts(hits: int) -> Notice:
         code="few_payouts",
         message=f"The price rests on {hits} observed payout{'s' * (hits > 1)} in this layer. The "
         "interval cannot allow for an event larger than those seen, and is too narrow.",
+    )
+
+
+def _no_variation(sample_size: int) -> Notice:
+    return Notice(
+        code="payouts_all_equal",
+        message=f"All {sample_size:,} observed payouts in this layer are equal, so the interval "
+        "cannot allow for a larger one, and is too narrow above.",
     )

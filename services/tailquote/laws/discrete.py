@@ -37,10 +37,10 @@ class DiscreteLaw(Law):
         return np.append(np.minimum(np.cumsum(self.probabilities[::-1])[::-1], 1.0), 0.0)
 
     @cached_property
-    def _stop_loss(self) -> Floats:
-        """E[(X − values[i])+]."""
+    def _areas(self) -> tuple[Floats, Floats]:
+        """The integral of the survival from the first atom to each, and from each to the last."""
         steps = np.diff(self.values) * self._beyond[1:-1]
-        return np.append(np.cumsum(steps[::-1])[::-1], 0.0)
+        return np.append(0.0, np.cumsum(steps)), np.append(np.cumsum(steps[::-1])[::-1], 0.0)
 
     def survival(self, x: ArrayLike) -> Floats:
         return np.asarray(self._beyond[np.searchsorted(self.values, np.asarray(x), side="right")])
@@ -48,12 +48,13 @@ class DiscreteLaw(Law):
     def layer_mean(self, lower: ArrayLike, upper: ArrayLike) -> Floats:
         top = self.values[-1]
         low, high = np.minimum(lower, top), np.minimum(upper, top)
-        last = len(self.values) - 1
-        i = np.minimum(np.searchsorted(self.values, low, side="right"), last)
-        j = np.maximum(np.searchsorted(self.values, high, side="right") - 1, 0)
+        i = self.values[:-1].searchsorted(low, side="right")
+        j = self.values[1:].searchsorted(high, side="right")
+        # Of the two differences take the one of smaller terms, or one vast loss swamps a low layer.
+        before, after = self._areas
         across = (
             (self.values[i] - low) * self._beyond[i]
-            + (self._stop_loss[i] - self._stop_loss[j])
+            + np.where(before[j] < after[i], before[j] - before[i], after[i] - after[j])
             + (high - self.values[j]) * self._beyond[j + 1]
         )
         within = (high - low) * self._beyond[i]

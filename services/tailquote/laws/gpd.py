@@ -92,6 +92,10 @@ def gpd_layer_mean(
         reach = np.exp(-_hazard(lower, shape, scale))
         local = np.add(scale, np.multiply(shape, lower))
         hazard = _hazard(np.subtract(upper, lower), shape, local)
+        if isinstance(shape, float) and 0 <= shape != 1:
+            # One heavy tail, as in most quotes, needs fewer steps.
+            means = reach * local * np.expm1((shape - 1) * hazard) / (shape - 1)
+            return np.where(reach > 0, means, 0.0)
         slack = np.subtract(1, shape)
         whole = np.where(slack > 0, 1 / slack, np.inf)
         span = np.where(np.isinf(hazard), whole, hazard * exprel(-slack * hazard))

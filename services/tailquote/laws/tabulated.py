@@ -55,7 +55,9 @@ class TabulatedLaw(Law):
             widths = ends - starts
             above = np.cumsum((widths * heights.mean(axis=1))[::-1])[::-1]
             errors = gaps * widths / (above + 1e-6 * above[0])
-            rough = (gaps > _TOLERANCE * heights[:, -1] + _NEGLIGIBLE) & (widths > _NARROWEST * ends)
+            rough = (gaps > _TOLERANCE * heights[:, -1] + _NEGLIGIBLE) & (
+                widths > _NARROWEST * ends
+            )
             # With few points to spare, spend them where a price would gain most.
             split = np.argsort(np.where(rough, -errors, np.inf))[: min(rough.sum(), spare // 4)]
             if not len(split):

@@ -51,7 +51,9 @@ def beta_mixture(
 ) -> tuple[TabulatedLaw, float]:
     """The law of exposure × Beta(α, β) for an event drawn by its rate, and the table's error."""
     # Sorted, so that no sum depends on the order of the rows; and equal events become one.
-    events, inverse = np.unique(np.column_stack([exposure, alpha, beta]), axis=0, return_inverse=True)
+    events, inverse = np.unique(
+        np.column_stack([exposure, alpha, beta]), axis=0, return_inverse=True
+    )
     exposure, alpha, beta = np.ascontiguousarray(events.T)
     chances = np.bincount(inverse, weights=rates) / rates.sum()
     most_points = int(np.clip(_MOST_EVALUATIONS / len(events), _FEWEST_POINTS, _MOST_POINTS))

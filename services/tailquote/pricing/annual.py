@@ -18,7 +18,7 @@ from tailquote.pricing.total import Total
 from tailquote.records import Floats
 
 PRICE_TOLERANCE = 4e-7
-ROUGH_TOLERANCE = 5e-5
+ROUGH_TOLERANCE = 2e-4
 """For the ends of an interval and the burn cost."""
 PROBABILITY_TOLERANCE = 5e-4
 SMALLEST_CHANCE = 0.01
@@ -26,8 +26,8 @@ SMALLEST_CHANCE = 0.01
 SMALLEST_SHARE = 1e-9
 """Likewise for a price, as a share of the year's mean before aggregate terms."""
 
-# On a grid that is more than this many times the deductible, the deductible would not show.
 _WIDEST = 40
+_MANY_HITS = 50
 _SURVIVAL = Integrand(lambda x, chance: chance)
 
 
@@ -60,7 +60,11 @@ class Year(Recoveries):
 
         last = self._by_difference() if cover.cap == math.inf else None
         if last is None:
-            last, rest = self._march(self._means, _SURVIVAL, cover.deductible, cover.end, None)
+            # A mean from 0 is right on a grid of any width, but a deductible must show on it.
+            at_once = cover.end <= _WIDEST * cover.deductible or not cover.deductible
+            at_once &= cover.cap < math.inf and self.total.hits < _MANY_HITS
+            ends = cover.deductible, cover.end
+            last, rest = self._march(self._means, _SURVIVAL, *ends, at_once=at_once)
             last.figures[0] += rest
         if not last.aimed:
             self._curve = last.curve
@@ -126,20 +130,12 @@ class Year(Recoveries):
         integrand: Integrand,
         lower: float,
         upper: float,
-        scale: float | None,
+        *,
+        at_once: bool = False,
     ) -> tuple[Stretch, float]:
-        """Reads until `upper`, or until the rest of the first figure is known. Gives that too.
-
-        The first part goes no farther than `scale` beyond where the total starts.
-        """
+        """Reads until `upper`, or until the rest of the first figure is known. Gives that too."""
         total, floor = self.total, self.total.floor
-        if lower > floor:
-            at_once = scale is None and upper - floor <= _WIDEST * (lower - floor)
-            first_end = upper if at_once else floor + 8 * (lower - floor)
-        elif scale is None and not floor:
-            first_end = upper
-        else:
-            first_end = floor + (scale or 18 * math.sqrt(total.bulk[1]))
+        first_end = upper if at_once else lower + total.stride(lower)
         endless = upper == total.largest == math.inf
         for part in stretches(total, reading, lower, upper, first_end):
             near = part.curve.at(part.end)
@@ -182,11 +178,18 @@ class Year(Recoveries):
             middles, chances, widths = curve.pieces(start, stop)
             return (float(integrand.of(middles, chances) @ widths),)
 
+        def doubt(curve: Curve, start: float, stop: float) -> float:
+            # A curved integrand tells a jump within a cell from a slope; the cell's mean does not.
+            x, before, after, share = curve.jumps(start, stop)
+            jumped = share * integrand.of(x, before) + (1 - share) * integrand.of(x, after)
+            flat = integrand.of(x, after + share * (before - after))
+            return abs(float((flat - jumped).sum())) * curve.step
+
         reading = Reading(read, np.array([self.tolerance]), np.array([beside]), 256)
-        centre, variance = self.total.bulk
-        scale = (centre - self.total.floor + 4 * math.sqrt(variance)) / min(self.total.hits, 1)
+        if self.total.lumpy and self.total.hits < _MANY_HITS and not self.rough:
+            reading = replace(reading, doubt=doubt)
         ends = cover.deductible + lower, cover.deductible + upper
-        last, rest = self._march(reading, integrand, *ends, scale)
+        last, rest = self._march(reading, integrand, *ends)
         return Estimate(float(last.figures[0]) + rest, float(last.errors[0]))
 
     def variance(self) -> Estimate:

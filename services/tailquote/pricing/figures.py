@@ -32,7 +32,9 @@ def exceedance_figure(contract: Contract, terms: Terms | None = None) -> Figure:
         y=Axis(title=f"Payout per {span}", unit="money"),
         series=(
             Series.of("Payout", "line", periods, share * recoveries.exceeded(1 / periods)),
-            Series(name="Expected payout", mark="horizontal", y=(share * mean.value,), tone="muted"),
+            Series(
+                name="Expected payout", mark="horizontal", y=(share * mean.value,), tone="muted"
+            ),
         ),
         note=f"The payout at 100 is exceeded in one {span} out of 100, on average.",
     )

@@ -91,6 +91,19 @@ class Curve:
         inside = widths > 0
         return middles[inside], heights[inside].clip(0, 1), widths[inside]
 
+    def jumps(self, lower: float, upper: float) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each cell between two amounts, read as one jump from the cell before to the cell after.
+
+        Gives its middle, those two values, and the share of the cell that comes before the jump.
+        """
+        values = np.append(self.values[0], self.values).clip(0, 1)
+        values = np.maximum.accumulate(values[::-1])[::-1]
+        middles = (self.first + 0.5 + np.arange(len(values) - 2)) * self.step
+        inside = np.flatnonzero((middles > lower) & (middles < upper))
+        before, after = values[inside], values[inside + 2]
+        shares = (values[inside + 1] - after) / np.maximum(before - after, 1e-300)
+        return middles[inside], before, after, shares
+
     def exceeded(self, chances: Floats) -> Floats:
         """The least x at which the curve is down to each chance, or else the end of the grid."""
         half = self._slopes() / 2

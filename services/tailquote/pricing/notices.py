@@ -5,7 +5,7 @@ from tailquote.pricing.cover import Cover
 from tailquote.pricing.terms import Principle
 
 PER_EVENT = Notice(
-    code="per_event",
+    code="per_event_basis",
     message="This price is for one event, not for a year. Calibrate with `years`, or give "
     "`events_per_year`, for a yearly price.",
 )
@@ -37,6 +37,14 @@ def accuracy_not_held(figures: str, error: float) -> Notice:
         message=f"The finest grid leaves a numerical error of about {error:.1e} of the value in "
         f"{figures}, more than is usual. This happens with very many events a year, or far in "
         "the tail.",
+    )
+
+
+def price_unreliable(error: float) -> Notice:
+    return Notice(
+        code="price_unreliable",
+        message=f"The premium may be off by {error:.1%} for numerical reasons alone. Check it by "
+        "other means before it is offered.",
     )
 
 

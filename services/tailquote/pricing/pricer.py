@@ -212,6 +212,8 @@ def _checked_error(
         raise notices.out_of_reach()
     if error > _PRICE_ERROR:
         warnings.append(notices.accuracy_not_held("the premium", error))
+    if error > _ROUGH_ERROR:
+        warnings.append(notices.price_unreliable(error))
     chances = (attaches, exhausts or attaches)
     least = SMALLEST_CHANCE * recoveries.chance_of_a_hit + 1e-300
     off = max(chance.error / (chance.value + least) for chance in chances)

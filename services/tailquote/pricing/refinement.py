@@ -27,6 +27,8 @@ class Reading:
     cells: int
     """In the coarsest grid."""
     fewest_grids: int = 3
+    doubt: Callable[[Curve, float, float], float] | None = None
+    """An error that can be the same on several grids, and so not show in their changes."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def stretches(
     total: Total, reading: Reading, lower: float, upper: float, first_end: float
 ) -> Iterator[Stretch]:
     """Reads from `lower` towards `upper`, in parts that each have a grid to suit their scale."""
-    floor, end = total.floor, min(first_end, upper)
+    end = min(first_end, upper)
     figures = errors = np.zeros(len(reading.floors))
     for left in range(_MOST_STRETCHES, -1, -1):
         part = _stretch(total, reading, lower, end, figures)
@@ -56,7 +58,7 @@ def stretches(
         if part.end >= upper:
             return
         # After a part that had to be cut short, the next is unlikely to go much farther.
-        width = 2 * (part.end - lower) if part.end < end else 7 * (part.end - floor)
+        width = 2 * (part.end - lower) if part.end < end else total.stride(part.end)
         lower, end = part.end, min(part.end + width, upper)
         if left == _MOST_STRETCHES:
             # The errors of the parts add up.
@@ -94,6 +96,8 @@ def _stretch(total: Total, reading: Reading, lower: float, upper: float, before:
         if total.lumpy:
             # Atoms between grid points make the changes erratic: two can agree by chance.
             errors = np.maximum(errors, np.abs(change) / max(4, total.hits**0.5))
+        if reading.doubt:
+            errors = np.maximum(errors, reading.doubt(curve, lower, upper))
         best, figures, levels = improved, finer, levels + 1
         if levels >= reading.fewest_grids and (errors <= _allowed(reading, before + best)).all():
             break

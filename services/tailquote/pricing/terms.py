@@ -110,5 +110,7 @@ class Terms(Charges):
     @property
     def annual_terms(self) -> list[str]:
         """The fields that are set and apply to the year's total."""
-        given = [name for name in ("aggregate_deductible", "aggregate_limit") if getattr(self, name)]
+        given = [
+            name for name in ("aggregate_deductible", "aggregate_limit") if getattr(self, name)
+        ]
         return given if self.reinstatements is None else [*given, "reinstatements"]

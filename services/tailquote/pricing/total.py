@@ -100,7 +100,7 @@ class Total:
         return float(self._capped.means[k]), float(self._capped.variances[k])
 
     def _floor(self, step: float) -> tuple[float, float]:
-        """The floor on a grid of this step, and a cap on each event under which it still holds.
+        """The floor on a grid of this step, and the least width of grid for which it holds.
 
         A sum of positive amounts has a left tail no heavier than the normal's.
         """
@@ -108,13 +108,24 @@ class Total:
             return 0.0, 0.0
         ladder = self._capped
         blur = np.minimum(self.hits * step**2 / 4, ladder.means * step)
-        floors = ladder.means - _DEVIATIONS * np.sqrt(ladder.variances + blur)
+        deviations = np.sqrt(ladder.variances + blur)
+        floors = ladder.means - _DEVIATIONS * deviations
         best = floors.argmax()
-        return (float(floors[best]), float(ladder.caps[best])) if floors[best] > 0 else (0.0, 0.0)
+        if floors[best] <= 0:
+            return 0.0, 0.0
+        return float(floors[best]), float(max(ladder.caps[best], 3 * deviations[best]))
 
     def width(self, end: float) -> float:
         """Of the grid that reads the total up to `end`."""
-        return max(end - self.floor, math.sqrt(self.bulk[1])) if self.floor else end
+        return max(end - self.floor, 3 * math.sqrt(self.bulk[1])) if self.floor else end
+
+    def stride(self, start: float) -> float:
+        """How far past `start` one grid can read without being too coarse near it."""
+        mean, variance = self.bulk
+        spread = math.sqrt(variance / min(self.hits, 1))
+        if start <= self.floor:
+            return mean - start + 8 * spread
+        return min(7 * (start - self.floor), abs(start - mean) + 6 * max(start - mean, spread))
 
     def exact_step(self, end: float, most_cells: int) -> float | None:
         """A step that divides every recovery before `end`, where there is one."""
@@ -125,11 +136,12 @@ class Total:
         if inside + self.law.reaching(top) < self.reach * (1 - 1e-10):
             return None
         amounts = np.append(atoms, self.largest)
-        amounts = amounts[: max(amounts.searchsorted(max(end, self.width(end)) * (1 + 1e-9)), 1)]
         finest, slack = self.width(end) / most_cells, ROUNDING * top
         step: float | None = float(amounts[0])
         while step is not None and step >= finest:
-            off = np.flatnonzero(np.abs(amounts - step * np.round(amounts / step)) > slack)
+            # Those past the last cell are capped there, wherever they fall.
+            shown = amounts[: amounts.searchsorted(max(end, self.width(end)) + 4 * step)]
+            off = np.flatnonzero(np.abs(shown - step * np.round(shown / step)) > slack)
             if not len(off):
                 return step
             finer = common_step(step, float(amounts[off[0]]), finest, slack)
@@ -149,9 +161,9 @@ class Total:
 
     def _span(self, end: float, step: float) -> tuple[int, int]:
         """The first cell and the number of cells. Events are capped at the grid's width."""
-        floor, cap = self._floor(step)
+        floor, least = self._floor(step)
         first = int(floor / step)
-        return first, int(max(end, floor + cap) / step + 1e-6) - first + 3
+        return first, int(max(end, floor + least) / step + 1e-6) - first + 3
 
     def _event(self, step: float, cells: int) -> Floats:
         """One event's mean survival over each cell."""
