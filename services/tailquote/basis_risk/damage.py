@@ -43,7 +43,7 @@ class Damage:
     def moments(self, count: int) -> Floats:
         """E[S], …, E[S^count], one row each."""
         steps = np.arange(count)[:, None] / (self.alpha + self.beta)
-        return np.cumprod((self.mean + steps) / (1 + steps), axis=0)
+        return np.cumprod((self.mean + steps) / (1 + steps), axis=0, dtype=np.float64)
 
     def survival(self, t: Floats) -> Floats:
         """P(S > t)."""
@@ -154,4 +154,5 @@ def _stirling_rest(x: Floats) -> Floats:
     """ln Γ(x) less Stirling's formula."""
     large = np.maximum(x, 20)
     series = np.polyval([1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12], large**-2.0) / large
-    return np.where(x < 20, gammaln(x) - (x - 0.5) * np.log(x) + x - np.log(2 * np.pi) / 2, series)
+    direct = gammaln(x) - (x - 0.5) * np.log(x) + x - np.log(2 * np.pi) / 2
+    return np.asarray(np.where(x < 20, direct, series))

@@ -29,7 +29,7 @@ class Polynomials:
         return Polynomials(self.nodes[:, at], self.differences[:, at])
 
     def __call__(self, x: Floats) -> Floats:
-        value = self.differences[-1] + np.zeros_like(x)
+        value: Floats = self.differences[-1] + np.zeros_like(x)
         for node, difference in zip(self.nodes[-2::-1], self.differences[-2::-1], strict=True):
             value *= x - node
             value += difference
@@ -76,7 +76,7 @@ def by_place(points: Floats) -> Floats:
     """Each event's points from left to right."""
     fields, _, events = points.shape
     order = np.argsort(points[0], axis=0, kind="stable") * events + np.arange(events)
-    return np.take(points.reshape(fields, -1), order, axis=1)
+    return np.asarray(points.reshape(fields, -1).take(order, axis=1))
 
 
 def overshoot(points: Floats, polynomials: Polynomials, count: int) -> tuple[Floats, Floats]:

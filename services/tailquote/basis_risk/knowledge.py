@@ -72,7 +72,7 @@ def read_knowledge(rows: Rows, spec: BasisRiskSpec) -> Knowledge:
             f"{most}. Ask for orders up to {most + 1}, or add moments or a law.",
             field="orders",
         )
-    cautions: tuple[tuple[Bools, str, str], ...] = (
+    cautions = (
         (
             differs,
             "law_disagrees",

@@ -46,7 +46,8 @@ class PenaltyCurves:
         levels = levels[: 1 if self.penalty.kind == "linear" else 2]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             exposures = np.concatenate([levels, levels / self.damage.mean])
-            return np.clip(np.nan_to_num((exposures - self.low) / (self.high - self.low)), 0, 1)
+            shares: Floats = np.nan_to_num((exposures - self.low) / (self.high - self.low))
+        return shares.clip(0, 1)
 
     def __call__(self, shares: Floats) -> tuple[Floats, Floats]:
         """g and its slope, both against the share of the range."""

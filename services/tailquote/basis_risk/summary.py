@@ -93,7 +93,7 @@ class Assessment:
         events, worst = self.events, self.found.sharp[1, -1]
         parts, total = events.rate * worst, events.total(worst)
         near_top = np.flatnonzero(parts >= np.sort(parts)[-LARGEST_EVENTS:][0])
-        ranked = sorted(near_top, key=lambda i: (-parts[i], events.labels[i]))
+        ranked = sorted(near_top.tolist(), key=lambda i: (-parts[i], events.labels[i]))
         return tuple(
             BasisRiskEvent(
                 event=events.labels[i],
