@@ -105,6 +105,7 @@ def design_caveats(setting: Setting, outcome: Outcome, result: HybridResult) -> 
     yield from _budget(setting, outcome, result)
     yield from _shape(outcome, result)
     yield from _overpayment(result)
+    yield from _blind_trigger(result)
     yield from fit_caveats(setting)
 
 
@@ -179,6 +180,21 @@ def _shape(outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
             code="payout_is_a_step",
             message="The payout jumps from its floor to its cap over a narrow range of the index, "
             "so a small error in measuring the index can change it greatly.",
+        )
+
+
+def _blind_trigger(result: HybridResult) -> Iterator[Notice]:
+    trigger, rows = result.index_trigger, result.rows_used
+    if trigger is None or not 0 < trigger.firing_probability < 1:
+        return
+    chance, fires = result.exceedances / rows, trigger.firing_probability
+    right = 1 - trigger.false_alarm_probability / fires
+    if right < chance + 2 * np.sqrt(chance * (1 - chance) / (fires * rows)):
+        yield Notice(
+            code="trigger_no_better_than_chance",
+            message=f"{right:.0%} of the events that fire are large losses, and so are "
+            f"{chance:.0%} of all events. Use the `loss` trigger or another index"
+            + (", or stop rewarding overpayment." if result.reward_overpayment else "."),
         )
 
 

@@ -16,7 +16,7 @@ from tailquote.hybrid.spec import HybridSpec, HybridUtility
 from tailquote.records import Floats
 
 # Candidates × rows at a time: small enough to stay in the processor's cache.
-CELLS = 2**15
+CELLS = 2**16
 # Stands in for a loss of zero, so that a payout on it is a vast ratio and not a division by 0.
 LEAST_LOSS = 1e-200
 
@@ -153,8 +153,9 @@ class Criterion:
         wanted = max(int(np.count_nonzero(self.losses.loss > 1)), 1)
         cut = matching_cut(multiples, wanted)
         share = (multiples > cut).sum(axis=1) / wanted
-        # A level that is clear of the floor, and a count that equal payouts have not spoilt.
-        return cut, np.maximum(1.001 - cut[:, 0], 0) + np.abs(share - np.clip(share, 0.5, 2))
+        # The level must stand clear of the least payout, or rounding would decide what fires.
+        unclear = np.maximum(1.001 - cut[:, 0] / multiples.min(axis=1), 0)
+        return cut, unclear + np.abs(share - np.clip(share, 0.5, 2))
 
     def _two_step(self, multiples: Floats, cut: Floats | None) -> Floats:
         rows = self.index_rows

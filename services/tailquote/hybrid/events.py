@@ -32,8 +32,9 @@ class Events:
 
     def part(self, positions: Ints) -> "Events":
         """Some of the rows, at the frequency of all. The positions must ascend."""
-        loss, index, rows = (values[positions] for values in (self.loss, self.index, self.rows))
-        return replace(self, loss=loss, index=index, rows=rows)
+        return replace(
+            self, loss=self.loss[positions], index=self.index[positions], rows=self.rows[positions]
+        )
 
 
 @dataclass(frozen=True)

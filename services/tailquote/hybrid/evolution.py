@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -12,7 +13,7 @@ Objective = Callable[[Floats], tuple[Floats, Floats]]
 
 ELITE_SHARE = 0.2
 # Scores that differ by less than this are the same.
-TOLERANCE = 1e-11
+TOLERANCE = 1e-10
 
 
 @dataclass
@@ -36,12 +37,11 @@ class Cloud:
 
     def draw(self, size: int, rng: np.random.Generator) -> Floats:
         free = len(self.covariance)
-        jitter = 1e-13 * np.trace(self.covariance) * np.eye(free)
-        steps = (
-            rng.standard_normal((size // 2, free)) @ np.linalg.cholesky(self.covariance + jitter).T
-        )
-        points = np.tile(self.centre, (2 * len(steps), 1))
-        points[:, -free:] += np.vstack([steps, -steps])
+        jitter = 1e-13 * self.covariance.trace() * np.eye(free)
+        root = np.linalg.cholesky(self.covariance + jitter)
+        steps = rng.standard_normal((size // 2, free)) @ root.T
+        points = np.repeat(self.centre[None], size, axis=0)
+        points[:, -free:] += np.concatenate([steps, -steps])
         return points
 
     def learn(self, points: Floats, scores: Floats) -> None:
@@ -53,14 +53,32 @@ class Cloud:
         if self.score > scores[order[0]]:
             # The best point so far pulls too, or a narrow peak would be lost.
             elite = np.vstack([self.best, elite[:-1]])
-        weights = np.log(count + 0.5) - np.log(np.arange(1, count + 1))
-        weights /= weights.sum()
+        weights = _weights(count)
         steps = (elite - self.centre)[:, -free:]
         rate = min(0.7, 1.2 * count / (free * (free + 1) + count))
         self.covariance = (1 - rate) * self.covariance + rate * (steps.T * weights) @ steps
         self.centre = weights @ elite
-        flat = self.score - scores[order[len(order) // 2]] < TOLERANCE
+        flat = self.score - scores[order[count]] < TOLERANCE
         self.settled = flat or np.trace(self.covariance) < 1e-18 * (1 + self.centre @ self.centre)
+
+
+@cache
+def _weights(count: int) -> Floats:
+    weights: Floats = np.log(count + 0.5) - np.log(np.arange(1, count + 1))
+    return weights / float(weights.sum())
+
+
+def distinct(clouds: list[Cloud]) -> list[Cloud]:
+    """Less each cloud that has come to the peak which an earlier one is climbing."""
+    kept: list[Cloud] = []
+    for cloud in clouds:
+        free = len(cloud.covariance)
+        if not any(
+            np.sum((cloud.best - other.best)[-free:] ** 2) < np.trace(other.covariance) / free
+            for other in kept
+        ):
+            kept.append(cloud)
+    return kept
 
 
 def evolve(

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tailquote.hybrid.budget import spending_shifts
 from tailquote.hybrid.criterion import Criterion
-from tailquote.hybrid.evolution import Cloud, evolve
+from tailquote.hybrid.evolution import Cloud, distinct, evolve
 from tailquote.hybrid.formula import ROUNDING
 from tailquote.hybrid.space import Space
 from tailquote.records import Floats
@@ -28,7 +29,7 @@ class Effort:
     """Whether its winner is then polished on all of them."""
 
 
-THOROUGH = Effort(starts=160, heats=((8, 4), (3, 5), (1, 100)), rows=5000, polish=True)
+THOROUGH = Effort(starts=96, heats=((6, 2), (3, 2), (2, 2), (1, 100)), rows=5000, polish=True)
 QUICK = Effort(starts=48, heats=((2, 4), (1, 6)), rows=1000, polish=False)
 
 
@@ -44,7 +45,6 @@ class Problem:
 
     @property
     def spends_budget(self) -> bool:
-        """Premium and criterion both rise with the intercept, so the budget fixes it."""
         return bool(self.budget) and self.space.intercept and self.criterion.spec.trigger == "loss"
 
     def __call__(self, points: Floats) -> tuple[Floats, Floats]:
@@ -60,56 +60,9 @@ class Problem:
         return np.where(excess > 0, REFUSED * (1 + excess), scores), points
 
     def _spend(self, points: Floats) -> Floats:
-        """Moves each intercept until the budget is spent, or until more would buy nothing.
-
-        Newton's method inside a bracket. A step is exact unless a row meets its floor or cap.
-        """
-        criterion, rows = self.criterion, self.criterion.losses
-        formula, spec = criterion.formula, criterion.spec
         assert self.budget is not None
-        spare = self.budget * (1 - ROUNDING / 2) - criterion.small_premium
-        target = max(spare / (1 + spec.index_loading) / rows.weight, len(rows))
-        thetas = self.space.thetas(points)
-        heights = formula.height(thetas @ rows.design)
-
-        if more := criterion.index_rows:
-            enough = (more.top - formula.height(thetas @ more.design)).max(axis=1)
-        else:
-            useful = rows.top if spec.reward_overpayment else formula.height_of(rows.loss)
-            enough = (np.minimum(rows.top, useful) - heights).max(axis=1)
-        low = -heights.max(axis=1)
-        # A row whose cap allows it can spend the whole budget alone.
-        alone = float(formula.height_of(target))
-        high = np.minimum(enough, np.where(rows.top > alone, alone - heights, np.inf).min(axis=1))
-        high = np.maximum(high, low)
-        affordable = formula.multiple(heights + high[:, None], rows.top).sum(axis=1) <= target
-        shifts = np.where(affordable, high, np.clip(0, low, high))
-
-        unsolved = np.flatnonzero(~affordable)
-        for _ in range(100):
-            if not len(unsolved):
-                break
-            shift = shifts[unsolved]
-            moved = heights[unsolved] + shift[:, None]
-            paid = formula.multiple(moved, rows.top)
-            gap = target - paid.sum(axis=1)
-            free = (moved > 0) & (moved < rows.top)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                if formula.is_exponential:
-                    step = np.log1p(gap / np.einsum("ij,ij->i", paid, free))
-                else:
-                    step = gap / free.sum(axis=1)
-            below = low[unsolved] = np.where(gap >= 0, shift, low[unsolved])
-            above = high[unsolved] = np.where(gap < 0, shift, high[unsolved])
-            guess = shift + step
-            guess = np.where((guess > below) & (guess < above), guess, (below + above) / 2)
-            going = np.abs(gap) > 1e-12 * target
-            unsolved = unsolved[going]
-            shifts[unsolved] = guess[going]
-        shifts[unsolved] = low[unsolved]
-        moved_points = points.copy()
-        moved_points[:, 0] += shifts / self.space.span
-        return moved_points
+        shifts = spending_shifts(self.criterion, self.space.thetas(points), self.budget)
+        return points + self.space.level(shifts / self.space.span)
 
 
 def search(
@@ -155,9 +108,15 @@ def _sizes(problem: Problem) -> tuple[int, int]:
 def _race(problem: Problem, effort: Effort, rng: np.random.Generator) -> Cloud:
     space = problem.space
     free, size = _sizes(problem)
+    # Few rows make a rough criterion and an index trigger a broken one, but few rows are cheap.
+    roughness = 1000 if problem.criterion.spec.trigger == "loss" else 3000
+    breadth = int(np.clip(roughness / problem.criterion.size, 1, 4)) if effort.polish else 1
+    # Price aversion makes several peaks, and a budget seldom does.
+    breadth *= 2 if effort.polish and not problem.budget else 1
+    heats = [(count * breadth, generations) for count, generations in effort.heats]
     flat = space.level(_highest(problem) * np.append(0, np.geomspace(0.01, 1, 8)))
     scores, points = problem(
-        np.vstack([flat, space.trend, space.starts(effort.starts * free, rng)])
+        np.vstack([flat, space.trend, space.starts(effort.starts * breadth * free, rng)])
     )
     clouds: list[Cloud] = []
     for at in np.argsort(-scores, kind="stable"):
@@ -168,10 +127,12 @@ def _race(problem: Problem, effort: Effort, rng: np.random.Generator) -> Cloud:
             for cloud in clouds
         ):
             clouds.append(Cloud.around(point, scores[at], radius, free))
-            if len(clouds) == effort.heats[0][0]:
+            if len(clouds) == heats[0][0]:
                 break
-    for count, generations in effort.heats:
-        clouds = evolve(problem, clouds[:count], size, generations * max(free - 1, 1), rng)
+    for count, generations in heats:
+        clouds = evolve(
+            problem, distinct(clouds)[:count], size, generations * max(free - 1, 1), rng
+        )
     return clouds[0]
 
 

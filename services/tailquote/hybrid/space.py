@@ -50,7 +50,7 @@ class Space:
         offset = 0.0 if intercept else -formula.floor / formula.unit / span
         trend = np.linalg.lstsq(columns.T, np.minimum(heights, tops) / span - offset)[0]
         scaled = basis * span * formula.unit
-        return cls(origin, scaled, columns, offset, tops / span, trend, span, intercept)
+        return cls(origin, scaled, columns, offset, tops / span, np.asarray(trend), span, intercept)
 
     def thetas(self, points: Floats) -> Floats:
         return self.origin + points @ self.basis
@@ -85,8 +85,8 @@ class Space:
             rng.random(count) < 0.5, rows * rng.random(count), rows ** rng.random(count) - 1
         )
         along = directions @ self.columns
-        pivots = -np.sort(-along, axis=1)[np.arange(count), ranks.astype(np.intp)]
-        heights = rng.random(count) * self.tops[np.abs(along - pivots[:, None]).argmin(axis=1)]
+        pivots = np.sort(along, axis=1)[np.arange(count), -1 - ranks.astype(np.intp)]
+        heights = rng.random(count) * self.tops[(along == pivots[:, None]).argmax(axis=1)]
         slopes = 10 ** rng.uniform(-1.3, 1.7, count)
         points = slopes[:, None] * directions + self.level(heights - slopes * pivots)
         if not self.intercept:

@@ -34,10 +34,10 @@ def line_through(criterion: Criterion, theta: Floats, count: int = CURVE_POINTS)
         high = goal - formula.height_of(typical) - min(heights.max(), 0)
     else:
         high = (np.minimum(rows.top, goal) - heights).max()
-    low, high = min(-heights.max(), 0), max(high, 0)
+    low, high = min(-float(heights.max()), 0), max(float(high), 0)
     margin = 0.1 * (high - low)
     shifts = np.unique(np.append(np.linspace(low - margin, high + margin, count), 0))
-    return theta + np.outer(shifts, direction)
+    return np.asarray(theta + np.outer(shifts, direction))
 
 
 def criterion_curve(criterion: Criterion, theta: Floats) -> tuple[HybridCurvePoint, ...]:

@@ -40,7 +40,8 @@ class BaseTail(Record, ABC):
         shape = self.tail_index(index)
         median = statistic == "conditional_median"
         excess = np.expm1(shape * np.log(2)) / shape if median else 1 / (1 - shape)
-        return np.minimum(1 + (shape + self.excess_scale(threshold)) * excess, LARGEST_MULTIPLE)
+        multiple = 1 + (shape + self.excess_scale(threshold)) * excess
+        return np.asarray(np.minimum(multiple, LARGEST_MULTIPLE))
 
     @abstractmethod
     def tail_index_text(self, columns: Sequence[str]) -> str:
