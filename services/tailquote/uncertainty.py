@@ -78,7 +78,7 @@ class SampleUncertainty(Uncertainty):
 
         counted = frequency.years is not None
         allowed = float(chdtri(1, 1 - self.confidence))
-        warnings = (_few_payouts(hits),) if hits < FEW_PAYOUTS else ()
+        warnings: tuple[Notice, ...] = (_few_payouts(hits),) if hits < FEW_PAYOUTS else ()
         if not counted and charges.min() == charges.max():
             # Weights cannot move a figure that is the same on every row. One more row might be 0.
             rarer = Scenario(law, math.exp(-allowed / (2 * self.sample_size)))

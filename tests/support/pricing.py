@@ -1,5 +1,7 @@
 """Small contracts, and laws of a year's total that owe nothing to the pricer."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import stats
 from scipy.integrate import quad
@@ -74,7 +76,7 @@ class GammaYear:
         edges = np.unique(np.concatenate([near, far, marks]).clip(lower, upper))
         return sum(
             quad(lambda x: of(x, self.survival(x)), a, b, epsabs=1e-14 * unit, epsrel=1e-9)[0]
-            for a, b in zip(edges[:-1], edges[1:], strict=True)
+            for a, b in pairwise(edges)
         )
 
 

@@ -66,7 +66,7 @@ class GpdLaw(Law):
 def _hazard(excess: ArrayLike, shape: ArrayLike, scale: ArrayLike) -> Floats:
     """−ln P(X − location > excess). The caller silences the overflow that stands for 0 or 1."""
     z = np.divide(excess, scale)
-    curved: Floats = np.log1p(np.maximum(np.multiply(shape, z), -1)) / shape
+    curved: Floats = np.divide(np.log1p(np.maximum(np.multiply(shape, z), -1)), shape)
     if isinstance(shape, float):
         return z if abs(shape) < _EXPONENTIAL else curved
     return np.where(np.abs(shape) < _EXPONENTIAL, z, curved)

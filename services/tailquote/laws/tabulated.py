@@ -94,7 +94,7 @@ class TabulatedLaw(Law):
     @cached_property
     def _beyond(self) -> Floats:
         """The integral of the survival past each cell."""
-        cells = polynomial.polyval(-1.0, self._areas)
+        cells = np.asarray(polynomial.polyval(-1.0, self._areas))
         return np.append(np.cumsum(cells[:0:-1])[::-1], 0.0)
 
     def _locate(self, x: Floats) -> tuple[Ints, Floats]:

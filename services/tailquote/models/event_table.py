@@ -102,7 +102,7 @@ def read_events(data: Table, spec: EventTableSpec) -> _Events:
         if not rates.sum() >= 1e-12:
             raise InputError(
                 "no_events",
-                f"Column {spec.rate!r} gives no event a rate above zero. Choose another for `rate`.",
+                f"Column {spec.rate!r} has no rate above zero. Choose another for `rate`.",
                 field="rate",
                 column=spec.rate,
             )

@@ -75,7 +75,7 @@ def beta_mixture(
 
 
 def _passes(alpha: Floats, beta: Floats, ratio: Floats) -> Floats:
-    """P(Beta > ratio), by whichever of two ways keeps its digits; `betaincc` is ten times slower."""
+    """P(Beta > ratio), by the way that keeps its digits; `betaincc` is ten times slower."""
     small = ratio * beta < 1
     below = betainc(*np.where(small, [alpha, beta, ratio], [beta, alpha, 1 - ratio]))
-    return np.where(small, 1 - below, below)
+    return np.asarray(np.where(small, 1 - below, below))

@@ -25,7 +25,7 @@ class Count:
         """ln E[(1 − chance)^N], also for a complex `chance`."""
         extra = self.dispersion - 1
         if not extra:
-            return -self.mean * chance
+            return np.asarray(-self.mean * chance)
         # NumPy's complex log1p loses the digits of a small argument.
         return np.asarray(-self.mean / extra * log1p(extra * chance))
 

@@ -113,7 +113,7 @@ class Pricing:
     def burn_cost(self, expected: float) -> float | None:
         history = self.contract.history
         if history is None or history is self.contract.law:
-            return history and expected
+            return None if history is None else expected
         if not self.cover.is_annual:
             return self.terms.share * self.frequency.count * self.cover.layer.mean(history)
         return self.terms.share * self.recoveries(Scenario(history), rough=True).summary.mean.value

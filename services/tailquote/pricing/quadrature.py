@@ -92,7 +92,7 @@ def _adaptive(height: Callable[[Floats], Floats], edges: Floats) -> Estimate:
 
     def rule(starts: Floats, widths: Floats) -> Floats:
         points = starts[:, None] + widths[:, None] * _NODES
-        return widths * (height(points.ravel()).reshape(points.shape) @ _WEIGHTS)
+        return np.asarray(widths * (height(points.ravel()).reshape(points.shape) @ _WEIGHTS))
 
     starts, widths = edges[:-1], np.diff(edges)
     whole, total, error = rule(starts, widths), 0.0, 0.0

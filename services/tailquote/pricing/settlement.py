@@ -54,9 +54,9 @@ def recover(
         )
     year = np.unique(labels, return_inverse=True)[1]
     event, sums = np.arange(len(amounts)), amounts
-    if payouts.events is not None and not (cover.layer.is_whole and not cover.is_annual):
+    if payouts.events is not None and (cover.is_annual or not cover.layer.is_whole):
         event, firsts = _in_order_of_appearance(payouts.events, year)
-        sums, year = np.bincount(event, weights=amounts), year[firsts]
+        sums, year = np.bincount(event, weights=amounts).astype(np.float64), year[firsts]
 
     recovered, shares = cover.layer.recover(sums), np.zeros(len(sums))
     if cover.is_annual:
