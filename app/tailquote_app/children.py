@@ -114,7 +114,7 @@ def _child(task: Callable[[Progress], T], limits: ChildLimits, progress: Any) ->
         with suppress(OSError):
             os.setpgid(0, 0)
         if limits.background:
-            os.nice(10)
+            os.nice(5)
     threading.Thread(target=_watch, args=(limits.megabytes,), daemon=True).start()
 
     def report(done: float) -> None:

@@ -47,6 +47,10 @@ class Record(BaseModel):
         return hash(self.model_dump_json())
 
 
+NO_SOURCE = ConfigDict(use_attribute_docstrings=False)
+"""For a record made at run time: the search for its docstrings takes a tenth of a second."""
+
+
 def _frozen_floats(value: Any) -> Floats:
     array = np.array(value, dtype=np.float64)
     if not np.isfinite(array).all():

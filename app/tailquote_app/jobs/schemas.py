@@ -5,11 +5,11 @@ from functools import cache, reduce
 from operator import or_
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, create_model
+from pydantic import ConfigDict, Field, RootModel, create_model
 
 from tailquote import Notice
 from tailquote.method import Method
-from tailquote.records import Record, Text
+from tailquote.records import NO_SOURCE, Record, Text
 from tailquote.registry import methods
 from tailquote.specs import Spec
 from tailquote_app.jobs.store import JobKind, JobStatus
@@ -18,7 +18,14 @@ from tailquote_app.problems import Problem
 MOST_CONTRACTS = 10
 
 
+class _Documentation(RootModel[Any]):
+    # Nothing is validated against it, and building it would double the time to start.
+    model_config = ConfigDict(defer_build=True)
+
+
 class JobSummary(Record):
+    model_config = ConfigDict(defer_build=True)
+
     id: str
     created_at: datetime
     key_id: str
@@ -85,6 +92,7 @@ def request_model(name: str) -> type[Spec]:
     return create_model(
         f"{_title(method)}Request",
         __base__=method.spec,
+        __config__=NO_SOURCE,
         __doc__=method.question,
         method=_tag(method),
         **_id_fields(method),
@@ -96,6 +104,7 @@ def _job_model(method: Method) -> type[JobSummary]:
     return create_model(
         f"{_title(method)}Job",
         __base__=JobSummary,
+        __config__=NO_SOURCE,
         method=_tag(method),
         spec=(request_model(method.name), Field(description="The request, defaults filled in.")),
         result=(result, Field(description="Null until it has succeeded.")),
@@ -107,7 +116,7 @@ def of_kind(kind: JobKind) -> list[Method]:
 
 
 def _any_of(models: list[Any]) -> Any:
-    return Annotated[reduce(or_, models), Field(discriminator="method")] if models else Spec
+    return Annotated[reduce(or_, models), Field(discriminator="method")]
 
 
 def any_request(kind: JobKind) -> Any:
@@ -115,7 +124,8 @@ def any_request(kind: JobKind) -> Any:
 
 
 def any_job(kind: JobKind) -> Any:
-    return _any_of([_job_model(method) for method in of_kind(kind)])
+    jobs = _any_of([_job_model(method) for method in of_kind(kind)])
+    return create_model(kind.title(), __base__=_Documentation, root=(jobs, ...))
 
 
 def example_request(method: Method) -> dict[str, Any]:

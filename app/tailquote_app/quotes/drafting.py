@@ -13,7 +13,9 @@ from tailquote_app.quotes.schemas import BROKER_FIELDS, BROKER_TERMS, QuoteReque
 from tailquote_app.service import Service
 
 # A broker sees no warning of these, so such a price must not reach one.
-_NEEDS_AN_UNDERWRITER = frozenset({"layer_never_reached"})
+_NEEDS_AN_UNDERWRITER = frozenset(
+    {"layer_never_reached", "never_pays", "bounded_tail", "price_unreliable"}
+)
 _TERMS = frozenset(Terms.model_fields)
 
 

@@ -8,7 +8,7 @@ from pydantic import create_model
 
 from tailquote import Notice, Price, Terms
 from tailquote.frequency import Basis
-from tailquote.records import Record, Text
+from tailquote.records import NO_SOURCE, Record, Text
 from tailquote_app.contracts.schemas import ValidDays
 from tailquote_app.ids import now
 from tailquote_app.keys.roles import Caller
@@ -77,7 +77,7 @@ class Quote(Preview, _Life):
 _cover: dict[str, Any] = {
     name: (Terms.model_fields[name].annotation, Terms.model_fields[name]) for name in BROKER_TERMS
 }
-CoverTerms: Any = create_model("CoverTerms", __base__=Record, **_cover)
+CoverTerms: Any = create_model("CoverTerms", __base__=Record, __config__=NO_SOURCE, **_cover)
 
 
 class _BrokerPrice(Record):

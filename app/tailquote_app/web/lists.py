@@ -7,7 +7,7 @@ from typing import Annotated, Any, Generic, TypeVar
 import sqlalchemy as sa
 from pydantic import Field
 
-from tailquote.records import Record
+from tailquote.records import NO_SOURCE, Record
 from tailquote_app.ids import ID_PATTERN, first_id_at
 from tailquote_app.storage.database import Database
 
@@ -15,6 +15,8 @@ Item = TypeVar("Item")
 
 
 class Page(Record, Generic[Item]):
+    model_config = NO_SOURCE
+
     data: list[Item]
     has_more: bool
 

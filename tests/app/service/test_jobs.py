@@ -82,6 +82,6 @@ def test_a_crash_fails_one_job_only(server, api):
 
 
 def test_progress_shows_while_a_job_runs(api):
-    path = api.submit("analyses", "interval_coverage", wait=0, repeats=20_000).headers["location"]
+    path = api.submit("analyses", "interval_coverage", wait=0, repeats=5000).headers["location"]
     eventually(lambda: 0 < body(api.get(path))["progress"] < 1)
     assert body(api.post(f"{path}/cancel"))["result"] is None
