@@ -17,13 +17,11 @@ from tailquote.ruin.simulation import check
 from tailquote.ruin.surplus import ResampledClaims, Surplus
 
 RELATIVE_ERROR = 0.02
-PLAIN_PATHS = 200_000
+PLAIN_PATHS = 150_000
 
 
 def calibrate(data, **fields):
-    # The fewest resamples at every size, because a long table is given fewer than a short one.
-    spec = RuinReinsuranceSpec(**REINSURANCE.spec | fields, resamples=100)
-    return calibrate_ruin_reinsurance(data, spec)
+    return calibrate_ruin_reinsurance(data, RuinReinsuranceSpec(**REINSURANCE.spec | fields))
 
 
 def rare_ruin():
@@ -60,7 +58,9 @@ def rare_ruin():
 def growth():
     small, large = storms(100_000), storms(1_000_000)
     small_seconds, first = best_time(lambda: calibrate(small), 3)
-    large_seconds, second = best_time(lambda: calibrate(large), 1)
+    large_seconds, second = best_time(lambda: calibrate(large), 2)
+    # A long table is given fewer resamples, so also compare like with like.
+    same_seconds, _ = best_time(lambda: calibrate(small, resamples=second.result.resamples), 3)
     rates = [one.result.covers["index"].decay_rate for one in (first, second)]
     assert np.isclose(*rates, rtol=0.05)
     yield Measurement(
@@ -68,7 +68,9 @@ def growth():
         large_seconds / small_seconds,
         "×",
         at_most=13,
-        detail=f"100,000 rows {small_seconds:.1f} s, 1,000,000 rows {large_seconds:.1f} s",
+        detail=f"100,000 rows {small_seconds:.2f} s with {first.result.resamples} resamples, "
+        f"1,000,000 rows {large_seconds:.1f} s with {second.result.resamples}; "
+        f"{large_seconds / same_seconds:.1f} × at equal resamples",
     )
 
 

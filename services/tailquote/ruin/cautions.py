@@ -29,7 +29,7 @@ def tail_cautions(loss: Floats, fit: RuinJointFit | None = None) -> Iterator[Not
             f"The fitted loss margin is generalised Pareto with shape {fit.loss_margin.shape:.2f}"
         )
     elif (tail_index := _tail_index(loss)) >= 0.5:
-        found = f"A tail fitted to the largest losses has the index {tail_index:.2f}"
+        found = f"The largest losses have a fitted tail index of {tail_index:.2f}"
     else:
         return
     yield Notice(
@@ -60,6 +60,15 @@ def price_cautions(designer: Designer, result: RuinReinsuranceResult) -> Iterato
             code="cover_pays_nothing",
             message=f"The best {result.cover} cover at this loading is to buy none: it pays on "
             "no observed event, so its price is zero. That is not the price of any protection.",
+        )
+    rule = designer.covers[result.cover].rule
+    blend = result.cover == "blended" and chosen.events_paid
+    if blend and not rule.parts(designer.events).indemnity.any():
+        yield Notice(
+            code="layer_never_reached",
+            message="No observed event reaches the indemnity part of this blend, so nothing is "
+            "charged for it, though it would pay on a large enough loss. It is not free: choose "
+            "`cover` index, or price that part with a fitted tail.",
         )
     if result.cover == "derivative" and chosen.premium_per_event < 0:
         yield Notice(

@@ -18,6 +18,12 @@ from tailquote.ruin.spec import CriterionName
 
 # A larger exponent is far from any root, so cutting it off changes no sign.
 LARGEST_EXPONENT = 300.0
+_BLOCK = 2**14
+
+
+def blocks(size: int) -> list[slice]:
+    """Stretches of rows whose temporary arrays stay in the cache, so time grows as rows do."""
+    return [slice(start, min(start + _BLOCK, size)) for start in range(0, size, _BLOCK)]
 
 
 def rising_root(excess: Callable[[float], float], guess: float) -> float:
@@ -45,8 +51,14 @@ class Criterion(ABC):
     """What a cover is designed to maximise."""
 
     @abstractmethod
+    def penalties(self, kept: Floats, rate: float) -> Floats: ...
+
     def penalty(self, kept: Floats, rate: float, weights: Floats | None = None) -> float:
-        """Its mean over the claims. `weights` add up to 1."""
+        """The mean over the claims. `weights` add up to 1."""
+        parts = ((self.penalties(kept[rows], rate), rows) for rows in blocks(len(kept)))
+        if weights is None:
+            return float(sum(part.sum() for part, _ in parts)) / len(kept)
+        return float(sum(part @ weights[rows] for part, rows in parts))
 
     @abstractmethod
     def retention(self, loading: float, rate: float) -> float:
@@ -62,9 +74,8 @@ class Criterion(ABC):
 
 
 class Diffusion(Criterion):
-    def penalty(self, kept: Floats, rate: float, weights: Floats | None = None) -> float:
-        squares = kept @ kept / len(kept) if weights is None else (kept * weights) @ kept
-        return rate / 2 * float(squares)
+    def penalties(self, kept: Floats, rate: float) -> Floats:
+        return rate / 2 * kept**2
 
     def retention(self, loading: float, rate: float) -> float:
         return loading / rate
@@ -77,10 +88,9 @@ class Diffusion(Criterion):
 
 
 class Lundberg(Criterion):
-    def penalty(self, kept: Floats, rate: float, weights: Floats | None = None) -> float:
+    def penalties(self, kept: Floats, rate: float) -> Floats:
         exponents = np.minimum(rate * kept, LARGEST_EXPONENT)
-        excesses = np.expm1(exponents) - exponents
-        return float(excesses.mean() if weights is None else excesses @ weights) / rate
+        return np.asarray((np.expm1(exponents) - exponents) / rate)
 
     def retention(self, loading: float, rate: float) -> float:
         return float(np.log1p(loading)) / rate

@@ -15,7 +15,7 @@ from scipy.optimize import minimize_scalar
 
 from tailquote.records import Floats
 from tailquote.ruin.contract import RuinRule
-from tailquote.ruin.criteria import CRITERIA, DIFFUSION, Criterion, rising_root
+from tailquote.ruin.criteria import CRITERIA, DIFFUSION, Criterion, blocks, rising_root
 from tailquote.ruin.curves import LossEstimate
 from tailquote.ruin.estimators import Estimator, IsotonicEstimator, LinearEstimator
 from tailquote.ruin.events import Events
@@ -39,6 +39,19 @@ class Design:
     """Under the spec's criterion."""
     on_mean: bool = False
     """The diffusion design was kept, because it has the better Lundberg rate."""
+
+
+@dataclass(frozen=True)
+class _IndexPart:
+    """Pays max(estimate − retention, floor) on each event."""
+
+    estimates: Floats
+    retention: float
+    loading: float
+    floor: float = 0.0
+
+    def paid(self, rows: slice = slice(None)) -> Floats:
+        return np.maximum(self.estimates[rows] - self.retention, self.floor)
 
 
 class Designer:
@@ -65,7 +78,7 @@ class Designer:
         }
 
     def indemnity(self, loading: float) -> Design:
-        rate = rising_root(partial(self._excess, self.events.loss, 0.0, loading), self._uninsured)
+        rate = rising_root(partial(self._excess, self.criterion, None, loading), self._uninsured)
         retention = self.criterion.retention(loading, rate)
         return Design(self._rule("indemnity", indemnity_retention=retention), rate)
 
@@ -81,23 +94,19 @@ class Designer:
     def _on_index(self, cover: CoverName, loading: float, aim: Criterion) -> Design:
         floor = -np.inf if cover == "derivative" else 0.0
 
-        def payouts(rate: float) -> tuple[LossEstimate, Floats]:
+        def best_at(rate: float) -> tuple[LossEstimate, _IndexPart]:
             estimate, estimates = self.mean, self._means
             if aversion := aim.risk_aversion(rate):
                 estimate = self.estimator(aversion)
                 estimates = estimate(self.events.index)
-            return estimate, np.maximum(estimates - aim.retention(loading, rate), floor)
+            return estimate, _IndexPart(estimates, aim.retention(loading, rate), loading, floor)
 
-        def excess(rate: float) -> float:
-            paid = payouts(rate)[1]
-            used = aim.penalty(self.events.loss - paid, rate) + loading * paid.mean()
-            return float(used) / self._margin - 1
-
-        root = rising_root(excess, self._uninsured)
-        estimate, paid = payouts(root)
-        rule = self._rule(cover, estimate=estimate, index_retention=aim.retention(loading, root))
+        root = rising_root(lambda r: self._excess(aim, best_at(r)[1], None, r), self._uninsured)
+        estimate, part = best_at(root)
+        rule = self._rule(cover, estimate=estimate, index_retention=part.retention)
         if aim is self.criterion:
             return Design(rule, root)
+        paid = part.paid()
         drift = self._margin - loading * float(paid.mean())
         return Design(rule, self.criterion.rate(self.events.loss - paid, drift))
 
@@ -113,9 +122,8 @@ class Designer:
         top = float(estimates.max())
 
         def excess_at(retention: float) -> Callable[[float], float]:
-            paid = np.maximum(estimates - retention, 0)
-            spent = spec.index_loading * float(paid.mean())
-            return partial(self._excess, self.events.loss - paid, spent, spec.indemnity_loading)
+            part = _IndexPart(estimates, retention, spec.index_loading)
+            return partial(self._excess, self.criterion, part, spec.indemnity_loading)
 
         def best_retention(rate: float) -> float:
             # The objective has a kink at each level of the curve, so look widely first.
@@ -145,11 +153,21 @@ class Designer:
         )
         return Design(rule, rate)
 
-    def _excess(self, claims: Floats, spent: float, loading: float, rate: float) -> float:
-        """By what share the best indemnity on `claims` overdraws the margin, at this rate."""
-        kept = np.minimum(claims, self.criterion.retention(loading, rate))
-        used = self.criterion.penalty(kept, rate) + loading * (claims - kept).mean()
-        return (float(used) + spent) / self._margin - 1
+    def _excess(
+        self, aim: Criterion, part: _IndexPart | None, indemnity_loading: float | None, rate: float
+    ) -> float:
+        """By what share an index part, and the best indemnity on the rest, overdraw the margin."""
+        used = 0.0
+        for rows in blocks(len(self.events)):
+            kept = self.events.loss[rows]
+            if part is not None:
+                paid = part.paid(rows)
+                kept, used = kept - paid, used + part.loading * float(paid.sum())
+            if indemnity_loading is not None:
+                claims, kept = kept, np.minimum(kept, aim.retention(indemnity_loading, rate))
+                used += indemnity_loading * float((claims - kept).sum())
+            used += float(aim.penalties(kept, rate).sum())
+        return used / len(self.events) / self._margin - 1
 
     @cached_property
     def _uninsured(self) -> float:

@@ -24,12 +24,15 @@ class Estimator(Protocol):
 
 def rises_with_loss(events: Events) -> bool:
     """The sign of Spearman's correlation, which one large claim cannot turn."""
-    return bool(_centred_ranks(events.index[:, 0]) @ _centred_ranks(events.loss) >= 0)
+    order = np.argsort(events.loss)
+    index_ranks, loss_ranks = _centred_ranks(events.index[:, 0]), _centred_ranks(events.loss[order])
+    return bool(index_ranks[order] @ loss_ranks >= 0)
 
 
-def _centred_ranks(values: Floats) -> Floats:
-    _, group, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray((np.cumsum(counts) - counts / 2 - len(values) / 2)[group])
+def _centred_ranks(ascending: Floats) -> Floats:
+    starts = _run_starts(ascending)
+    counts = np.diff(starts, append=len(ascending))
+    return np.repeat(starts + (counts - len(ascending)) / 2, counts)
 
 
 def spread_out(size: int, most: int) -> Ints:

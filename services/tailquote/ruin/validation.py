@@ -9,7 +9,7 @@ import numpy as np
 from tailquote.errors import FitError
 from tailquote.method import Progress
 from tailquote.records import Floats, Interval, Ints
-from tailquote.ruin.criteria import CRITERIA
+from tailquote.ruin.criteria import CRITERIA, blocks
 from tailquote.ruin.design import TIE, Designer
 from tailquote.ruin.events import Events
 from tailquote.ruin.position import Position
@@ -81,7 +81,8 @@ def cross_validate(events: Events, spec: RuinReinsuranceSpec, progress: Progress
         progress(0.6 * (turn + 1) / (deals * FOLDS))
 
     def rates(weights: Floats) -> list[float]:
-        pooled, drifts = np.tile(weights / deals, deals), (margins @ weights).mean(axis=1)
+        pooled = weights if deals == 1 else np.tile(weights / deals, deals)
+        drifts = margins.reshape(len(COVERS), -1) @ pooled
         return [
             CRITERIA[spec.criterion].rate(claims.ravel(), float(drift), pooled)
             for claims, drift in zip(kept, drifts, strict=True)
@@ -89,8 +90,9 @@ def cross_validate(events: Events, spec: RuinReinsuranceSpec, progress: Progress
 
     count = min(spec.resamples, max(_FEWEST_RESAMPLES, _MOST_RESAMPLED_ROWS // size))
     resampled: list[list[float]] = []
+    weights = np.empty(size)
     while len(resampled) < count:
-        weights = np.bincount(rng.integers(size, size=size), minlength=size) / size
+        _resample(weights, rng)
         # A resample with no loss has no risk on which to compare covers.
         if weights @ events.loss:
             resampled.append(rates(weights))
@@ -102,6 +104,15 @@ def cross_validate(events: Events, spec: RuinReinsuranceSpec, progress: Progress
         premiums=premiums,
         confidence=spec.confidence,
     )
+
+
+def _resample(weights: Floats, rng: np.random.Generator) -> None:
+    """Sets each row's share of a new bootstrap resample, drawn a block of rows at a time."""
+    size, stretches = len(weights), blocks(len(weights))
+    lengths = np.array([rows.stop - rows.start for rows in stretches])
+    draws = rng.multinomial(size, lengths / size)
+    for rows, length, count in zip(stretches, lengths, draws, strict=True):
+        weights[rows] = np.bincount(rng.integers(length, size=count), minlength=length) / size
 
 
 def recommend(

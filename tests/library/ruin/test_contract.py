@@ -98,3 +98,10 @@ def test_a_cover_that_pays_nothing_says_so_in_every_quote():
     price = quote(calibrate(DATA, index_loading=50).contract)
     assert price.premium == 0
     assert "cover_pays_nothing" in codes(price)
+
+
+def test_a_blend_says_when_its_indemnity_part_is_given_away():
+    contract = calibrate(DATA | {"loss": DATA["index"]}, cover="blended").contract
+    assert contract.pay({"index": [1], "loss": [1e6]}).amounts[0] > 0.99e6
+    assert "layer_never_reached" in codes(quote(contract))
+    assert "layer_never_reached" not in codes(quote(calibrated("blended").contract))
