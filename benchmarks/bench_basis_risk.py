@@ -80,7 +80,7 @@ def growth():
         long / short,
         "×",
         at_most=12,
-        detail=f"Orders 2 to 4: {long:.1f} s against {short:.2f} s, {len(reports)} progress reports",
+        detail=f"Orders 2 to 4: {long:.1f} s against {short:.2f} s; progress {len(reports)} times",
     )
     yield Measurement(
         "Memory for 100,000 events", peak_megabytes(_analyse, large), "MB", at_most=2000

@@ -108,7 +108,9 @@ def _rates(data: Table, spec: BasisRiskSpec, rows: Rows) -> tuple[Floats, list[N
         message=f"{len(left_out):,} of {every.events:,} rows lack a value and were left out, the "
         f"first being row {left_out[0]}. Their events still happen, so the other rates were "
         f"multiplied by {uplift:.4f}. If those events are unlike the others, the figures are "
-        "biased and the bounds do not hold for the whole table.",
+        "biased and the bounds do not hold for the whole table."
+        + " The contract cannot settle the events left out."
+        * isinstance(spec, EventPayoutsSpec),
     )
     return rate * uplift, [*warnings, notice]
 

@@ -131,7 +131,12 @@ class BasisRiskSpec(DataSpec):
     """False forgets that the damage ratio is Beta, and uses only the moments of the loss."""
 
     @model_validator(mode="after")
-    def _one_range(self) -> Self:
+    def _fields_agree(self) -> Self:
+        if self.trend:
+            raise ValueError(
+                "`trend` restates dated losses, and an event table is a model of today's; remove "
+                "it, and scale the table itself if need be"
+            )
         mapped = self.columns.exposure_min or self.columns.exposure_max
         if mapped and self.exposure_range is not None:
             raise ValueError(

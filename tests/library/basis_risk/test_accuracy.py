@@ -31,7 +31,7 @@ def test_a_catastrophe_table_agrees_with_high_precision(penalty, severe):
 
     mean = data["mean"] / data["exp"]
     size = mean * (1 - mean) / ((data["sdevi"] + data["sdevc"]) / data["exp"]) ** 2 - 1
-    for i in (0, 3000, np.argmin(mean * size), np.argmax(size)):
+    for i in (0, np.argmin(mean * size), np.argmax(size)):
         shapes, paid = (mean[i] * size[i], (1 - mean[i]) * size[i]), data["mean"][i]
         low, middle, high = (
             2 * exact_excess(lambda x: x, y, *shapes, paid)

@@ -85,6 +85,7 @@ def test_what_needs_no_fit_is_refused_by_the_check(data, spec, code):
     [
         {"columns": {"alpha": "a", "loss": "b"}},
         {"columns": {"deviation": ["a", "a"]}},
+        {"trend": {"date": "year", "annual_rate": 0.03, "to": 2025}},
         {"columns": {"exposure_min": "a"}, "exposure_range": 0.1},
         {"penalty": {"overpayment_weight": 0, "shortfall_weight": 0}},
     ],
