@@ -144,7 +144,7 @@ class Criterion:
             mean = self._two_step(np.minimum(self._multiples(thetas, self.index_rows), most), cut)
         if spec.utility.kind == "exponential":
             mean = -np.log(np.maximum(-mean, 1e-300)) / spec.utility.mu
-        return np.array([mean - self._aversion(premium), premium, misfiring])
+        return np.array([mean - self.aversion(premium), premium, misfiring])
 
     def _cut(self, multiples: Floats) -> tuple[Floats, Floats]:
         if level := self.spec.trigger_level:
@@ -185,10 +185,11 @@ class Criterion:
         shapes = self.index_rows.tail_index
         return pareto_utility(np.ones_like(shapes), shapes, self.spec.utility)
 
-    def _aversion(self, premium: Floats) -> Floats | float:
+    def aversion(self, premium: Floats) -> Floats:
+        """f(π)."""
         aversion = self.spec.price_aversion
         if aversion is None:
-            return 0.0
+            return np.zeros_like(premium)
         log_price = np.log(premium) - np.log(self.aversion_scale)
         rising = log_price if aversion.kind == "rational" else np.exp(np.minimum(log_price, 500))
         return np.asarray(aversion.kappa * expit(aversion.beta * rising))

@@ -116,6 +116,7 @@ class _Trial:
     """One shuffle at one size. Pairs are one step, then two."""
 
     errors: Floats
+    errors_at_known_premium: Floats
     regrets: Floats
     tail: Tail
 
@@ -128,6 +129,7 @@ class _Reference:
     criterion: Criterion
     thetas: Floats
     values: Floats
+    aversions: Floats
     affordable: Bools
 
     @classmethod
@@ -143,7 +145,8 @@ class _Reference:
         keep = premiums <= REACH * max(limits.capped_premium, premiums[0])
         affordable = premiums <= (limits.budget or np.inf) * (1 + 1e-8)
         scores = criterion.utility(values.equivalent)
-        return cls(setting, criterion, thetas[keep], scores[keep], affordable[keep])
+        aversions = criterion.aversion(values.premium[keep])
+        return cls(setting, criterion, thetas[keep], scores[keep], aversions, affordable[keep])
 
     def trial(self, order: Ints, size: int) -> _Trial | None:
         """None where the first `size` rows of this order cannot give a tail."""
@@ -159,14 +162,19 @@ class _Reference:
         losses, small_premium = whole.loss_rows(known)
         one = replace(self.criterion, losses=losses, small_premium=small_premium)
         two = replace(one, index_rows=whole.index_rows(tail, MOST_INDEX_ROWS))
-        estimates = np.array([each.utility(each(self.thetas).equivalent) for each in (one, two)])
+        first, second = one(self.thetas), two(self.thetas)
+        equivalents = np.array([first.equivalent, second.equivalent])
+        estimates = one.utility(equivalents)
+        repriced = one.utility(equivalents + one.aversion(first.premium) - self.aversions)
         picks = np.where(self.affordable, estimates, -np.inf).argmax(axis=1)
         regrets = self.values[self.affordable].max() - self.values[picks]
-        return _Trial(np.abs(estimates - self.values).max(axis=1), regrets, tail)
+        errors, known_errors = np.abs(np.array([estimates, repriced]) - self.values).max(axis=2)
+        return _Trial(errors, known_errors, regrets, tail)
 
 
 def _average(size: int, trials: Sequence[_Trial]) -> HybridLearningPoint:
     errors = np.array([trial.errors for trial in trials])
+    known = np.mean([trial.errors_at_known_premium for trial in trials], axis=0)
     regrets = np.mean([trial.regrets for trial in trials], axis=0)
     gains = errors[:, 0] - errors[:, 1]
     noise = float(gains.std(ddof=1) / np.sqrt(len(gains))) if len(gains) > 1 else None
@@ -179,6 +187,8 @@ def _average(size: int, trials: Sequence[_Trial]) -> HybridLearningPoint:
         repeats_used=len(trials),
         one_step_error=errors[:, 0].mean(),
         two_step_error=errors[:, 1].mean(),
+        one_step_error_at_known_premium=known[0],
+        two_step_error_at_known_premium=known[1],
         difference_standard_error=noise,
         two_step_wins=np.mean(gains > 0),
         one_step_regret=regrets[0],

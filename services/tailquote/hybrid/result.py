@@ -102,8 +102,11 @@ class HybridLearningPoint(Record):
     one_step_error: float
     """The largest gap, over the payouts, from the criterion on all rows."""
     two_step_error: float
+    one_step_error_at_known_premium: float
+    """The same with the premium taken from all rows, which matters under price aversion."""
+    two_step_error_at_known_premium: float
     difference_standard_error: float | None
-    """Of one error less the other; null from a single shuffle."""
+    """Of `one_step_error` less `two_step_error`; null from a single shuffle."""
     two_step_wins: float
     """The share of shuffles in which two steps had the smaller error."""
     one_step_regret: float
