@@ -4,19 +4,28 @@ import json
 from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from tailquote.contract import Contract
 from tailquote.errors import InputError
 from tailquote.method import Method
 
+FOLDERS = (
+    "hybrid",
+    "excess_layer",
+    "index_trigger",
+    "zones",
+    "ruin",
+    "basis_risk",
+    "models",
+    "evaluation",
+)
+
 
 @cache
 def methods() -> Mapping[str, Method]:
     """Name → method, loaded on first use so that importing the library stays quick."""
-    folders = sorted(path.parent.name for path in Path(__file__).parent.glob("*/methods.py"))
-    modules = (import_module(f"tailquote.{folder}.methods") for folder in folders)
+    modules = (import_module(f"tailquote.{folder}.methods") for folder in FOLDERS)
     return {method.name: method for module in modules for method in module.METHODS}
 
 
