@@ -98,7 +98,7 @@ class Year(Recoveries):
             return (
                 curve.area(lower, upper),
                 reinstated,
-                curve.at(lower) if lower == deductible > 0 else 0.0,
+                self.total.passing(curve, lower) if lower == deductible > 0 else 0.0,
                 curve.at(upper, inclusive=True) if upper == end else 0.0,
             )
 
@@ -106,14 +106,14 @@ class Year(Recoveries):
         least = SMALLEST_CHANCE * self.chance_of_a_hit
         floors = [SMALLEST_SHARE * self.total.mean, 1, least, least]
         tolerances = [self.tolerance, self.tolerance, chances, chances]
-        return Reading(read, np.array(tolerances), np.array(floors), 64, 2 if self.rough else 3)
+        return Reading(read, np.array(tolerances), np.array(floors), 64, self.rough)
 
     def _by_difference(self) -> Stretch | None:
         """With no cap, the mean less what the deductible keeps, unless that is nearly all."""
         deductible, mean, means = self.cover.deductible, self.total.mean, self._means
 
         def read(curve: Curve, lower: float, upper: float) -> tuple[float, ...]:
-            return mean - curve.area(0, upper), 0.0, curve.at(upper), 0.0
+            return mean - curve.area(0, upper), 0.0, self.total.passing(curve, upper), 0.0
 
         if deductible > 1e5 * max(self.total.typical, mean):
             return None
@@ -185,7 +185,7 @@ class Year(Recoveries):
             flat = integrand.of(x, after + share * (before - after))
             return abs(float((flat - jumped).sum())) * curve.step
 
-        reading = Reading(read, np.array([self.tolerance]), np.array([beside]), 256)
+        reading = Reading(read, np.array([self.tolerance]), np.array([beside]), 256, self.rough)
         if self.total.lumpy and self.total.hits < _MANY_HITS and not self.rough:
             reading = replace(reading, doubt=doubt)
         ends = cover.deductible + lower, cover.deductible + upper

@@ -34,6 +34,10 @@ class Count:
         extra = self.dispersion - 1
         return -math.expm1(-self.mean * (math.log1p(extra * chance) / extra if extra else chance))
 
+    def one_of(self, chance: float) -> float:
+        """Likewise, exactly one."""
+        return (1 - self.any_of(chance)) * self.mean * chance / (1 + (self.dispersion - 1) * chance)
+
     def variance(self, first: Any, second: Any) -> Any:
         """Of a year's total, from the first two moments of one event."""
         return self.mean * (second + (self.dispersion - 1) * first**2)

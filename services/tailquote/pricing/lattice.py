@@ -37,6 +37,8 @@ class Curve:
     """The mean over each cell."""
     noise: Floats
     """About how much of each value is rounding."""
+    event: Floats
+    """One event's mean survival over each cell from 0."""
     exact: bool
     """Whether every event lies on the grid, so that the curve is flat within a cell."""
 
@@ -144,7 +146,7 @@ def compound(
     spread = 1 + min(count.mean * event[0], 1e9) ** 0.5 + first / cells
     undo = weights[:cells]
     values = np.maximum(-tilted[:cells] / undo, 0)
-    return Curve(step, first, values, _ROUNDING * spread * -tilted.min() / undo, exact)
+    return Curve(step, first, values, _ROUNDING * spread * -tilted.min() / undo, event, exact)
 
 
 def _circle(size: int, tilt: float) -> tuple[NDArray[Any], NDArray[Any], Floats]:

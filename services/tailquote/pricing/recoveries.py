@@ -118,4 +118,4 @@ class OneEvent(Recoveries):
         return integrate(self.law, integrand.shifted(start), *ends, mean.value / reach.value)
 
     def exceeded(self, chances: Floats) -> Floats:
-        return self.layer.recover(self.law.exceeded(chances))
+        return np.maximum.accumulate(self.layer.recover(self.law.exceeded(chances)))

@@ -13,6 +13,7 @@ from tailquote.records import Floats
 
 _MOST_STRETCHES = 120
 _CLEAR_OF_NOISE = 1e7
+_FEW_ATOMS = 30
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Reading:
     floors: Floats
     cells: int
     """In the coarsest grid."""
-    fewest_grids: int = 3
+    rough: bool
+    """Whether two grids may do, and a large exact one is not worth its time."""
     doubt: Callable[[Curve, float, float], float] | None = None
     """An error that can be the same on several grids, and so not show in their changes."""
 
@@ -69,7 +71,7 @@ def _stretch(total: Total, reading: Reading, lower: float, upper: float, before:
     """One part, cut short where the curve falls too far for one grid to keep its digits."""
     aim, cuts = None, 0
     while True:
-        curves = _curves(total, reading.cells, lower, upper, aim)
+        curves = _curves(total, reading, lower, upper, aim)
         curve = next(curves)
         figures = np.array(reading.read(curve, lower, upper))
         blur = np.zeros(len(figures))
@@ -99,7 +101,7 @@ def _stretch(total: Total, reading: Reading, lower: float, upper: float, before:
         if reading.doubt:
             errors = np.maximum(errors, reading.doubt(curve, lower, upper))
         best, figures, levels = improved, finer, levels + 1
-        if levels >= reading.fewest_grids and (errors <= _allowed(reading, before + best)).all():
+        if (levels > 2 or reading.rough) and (errors <= _allowed(reading, before + best)).all():
             break
     return Stretch(upper, best, errors + blur, curve, aim is not None)
 
@@ -109,11 +111,13 @@ def _allowed(reading: Reading, figures: Floats) -> Floats:
 
 
 def _curves(
-    total: Total, cells: int, lower: float, upper: float, aim: float | None
+    total: Total, reading: Reading, lower: float, upper: float, aim: float | None
 ) -> Iterator[Curve]:
-    if step := total.exact_step(upper, MOST_CELLS // 4):
+    # Only among few atoms can a sum that lands exactly on a term weigh much.
+    most_cells = 1024 if reading.rough else 4096 if total.lumpy > _FEW_ATOMS else MOST_CELLS // 4
+    if step := total.exact_step(upper, most_cells):
         return iter([total.curve(upper, step, exact=True, aim=aim)])
-    step = total.width(upper) / cells
+    step = total.width(upper) / reading.cells
     kinks = (total.law.kinks[:2] - total.attachment).tolist()
     marks = [mark for mark in chain((lower, upper), kinks) if math.isfinite(mark)]
     return total.curves(upper, total.aligned_step(upper, step, marks), aim)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -60,8 +60,9 @@ class Total:
         return values[i:j] - self.attachment, float(chances[i:j].sum())
 
     @property
-    def lumpy(self) -> bool:
-        return len(self._atoms[0]) > 0
+    def lumpy(self) -> int:
+        """The number of atoms short of the largest recovery."""
+        return len(self._atoms[0])
 
     @cached_property
     def _capped(self) -> _Capped:
@@ -198,6 +199,15 @@ class Total:
         while self._span(end, step)[1] <= MOST_CELLS:
             yield self.curve(end, step, aim=aim)
             step /= 2
+
+    def passing(self, curve: Curve, x: float) -> float:
+        """P(total > x). Years of one hit, whose atoms are the heaviest, are taken off the grid."""
+        if curve.exact or curve.first or x >= self.largest or not self.lumpy:
+            return curve.at(x)
+        weight, several = self.count.one_of(self.reach) / self.reach, curve.values.copy()
+        several[: len(curve.event)] -= weight * curve.event
+        single = float(self.law.survival((self.attachment + x) * (1 + ROUNDING)))
+        return replace(curve, values=several).at(x) + weight * single
 
     def far_survival(self, x: float) -> float:
         """P(total > x) where one large event does it, on top of an ordinary year."""

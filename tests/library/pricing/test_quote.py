@@ -75,17 +75,21 @@ def test_an_interval_with_no_upper_end_says_so(danish):
     assert "interval_unbounded" in codes(answer)
 
 
-def test_the_interval_prices_its_extreme_laws_through_the_annual_law():
+@pytest.mark.parametrize("principle", [{"kind": "contract"}, deviation(1), hazard(2), capital(0.5)])
+def test_the_interval_prices_its_extreme_laws_through_the_annual_law(principle):
     law = DiscreteLaw.of(np.random.default_rng(0).lognormal(2, 1, 60))
     region = SampleUncertainty(sample_size=60)
     contract = contract_of(law, 3, years=20, uncertainty=region)
     terms = {"attachment": 5, "limit": 15, "reinstatements": [1], "share": 0.5}
+    terms |= {"aggregate_deductible": 4, "principle": principle}
     answer = price(contract, **terms)
     ends = region.extremes(law, contract.loading, Layer(5, 15), contract.frequency)
     right = [
         price(contract_of(end.law, 3 * end.frequency_factor), **terms).technical_premium
         for end in (ends.lower, ends.upper)
     ]
+    # Reinstatement premiums can make the price rise on both sides of the estimate.
+    right = np.sort([*right, answer.technical_premium])[[0, -1]]
     assert [answer.interval.lower, answer.interval.upper] == approx(right, rel=2e-4)
 
 
