@@ -39,6 +39,7 @@ def column(cells, delimiter="\t", **options):
         (["1683748000000000000", "17"], [1.683748e18, 17]),
         (["1.5", "", "NA", "N/A", "NaN", "null", "-", "#N/A"], [1.5, *[None] * 7]),
         (["1,5", " ", "na", "nan", "NULL", " - "], [1.5, *[None] * 5]),
+        (["1", "2A", "2B"], ["1", "2A", "2B"]),
         (["01001", "12001"], ["01001", "12001"]),
         (["9007199254740993", "9007199254740992"], ["9007199254740993", "9007199254740992"]),
         (["NA", " EU ", "-", "None"], ["NA", "EU", None, "None"]),
@@ -90,6 +91,10 @@ def test_an_ambiguous_number_names_the_option(cells, delimiter):
     with pytest.raises(InputError, match="`decimal`") as caught:
         prepare(found.table, DataSpec(method="any"), loss=Losses("x"))
     assert (caught.value.field, caught.value.column) == ("loss", "x")
+
+
+def test_dotted_dates_cast_doubt_on_a_decimal_point():
+    assert read("x\ty\n1.234\t03.01.2020\n2.345\t14.01.2020\n").codes == ["ambiguous_decimal"]
 
 
 def test_the_option_settles_the_decimal_mark():

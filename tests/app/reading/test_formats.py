@@ -91,6 +91,7 @@ def test_workbook_numbers_keep_every_digit_and_workbook_text_is_read_as_text():
     [
         RECORDS,
         CLAIMS,
+        {name: dict(enumerate(cells)) for name, cells in CLAIMS.items()},
         {"count": 3, "data": RECORDS},
         [list(CLAIMS), *(list(row.values()) for row in RECORDS)],
         {"columns": list(CLAIMS), "data": [list(row.values()) for row in RECORDS]},
@@ -105,6 +106,7 @@ def test_json_cells():
     assert read(FILES["json"]).parsed.name == "Claims"
     found = read('[1.5, null, NaN, "2,5", true, Infinity, 7]')
     assert found.columns == {"column_1": [1.5, None, None, 2.5, "true", "inf", 7]}
+    assert read('[{"a": 1}, {"a": null}]').columns == {"a": [1, None]}
     assert read('[{"\\ud800a\\u0000": "\\ud800"}]').columns == {"a": ["?"]}
 
 

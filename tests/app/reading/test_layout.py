@@ -1,8 +1,10 @@
 """Delimiters, encodings, headers, notes and totals."""
 
+import random
+
 import pytest
 
-from tests.support.files import read, refusal
+from tests.support.files import delimited, read, refusal
 
 ZONES = {"zone": ["North", "South", "North"], "loss": [10.5, 20.25, 7]}
 ROWS = "North,10.5\nSouth,20.25\nNorth,7\n"
@@ -55,6 +57,16 @@ def test_the_same_table_however_it_is_dressed(text, codes):
     ("text", "columns"),
     [
         ("1.5\n2.5\n", {"column_1": [1.5, 2.5]}),
+        ("Loss, DKK\n1,5\n2,25\n3\n", {"Loss, DKK": [1.5, 2.25, 3]}),
+        ("2020\n1.5\n2.5\n7.5\n", {"2020": [1.5, 2.5, 7.5]}),
+        ("2020\n15\n25\n75\n", {"column_1": [2020, 15, 25, 75]}),
+        ("loss\n-\n5\n7\nTotal,12\n", {"loss": [None, 5, 7]}),
+        ("loss\n5\n7\n9\n\n21\n", {"loss": [5, 7, 9]}),
+        ("loss,in\n,EUR\n5,EUR\n-------\n", {"loss": [None, 5], "in": ["EUR", "EUR"]}),
+        (
+            "wet,zone,n\nwet,x,1\ndry,y,5\n",
+            {"wet": ["wet", "dry"], "zone": ["x", "y"], "n": [1, 5]},
+        ),
         ("7", {"column_1": [7]}),
         ("1,5\n2,25\n", {"column_1": [1.5, 2.25]}),
         ("loss\n1,5\n2\n3\n", {"loss": [1.5, 2, 3]}),
@@ -129,6 +141,11 @@ def test_rows_whose_cells_may_have_moved_are_refused(text, code):
     assert refusal(text).code == code
 
 
+def test_one_bad_byte_does_not_garble_the_rest():
+    found = read("a,b\nZürich,1\nGenève,2\nÅrhus,5\nx".encode() + b"\xff,4\n")
+    assert (found.columns["a"][0], found.codes) == ("Zürich", ["encoding_guessed"])
+
+
 def test_short_rows_are_kept_and_reported():
     found = read("a,b,c\n1,2,3\n4,5\n7,8,9\n")
     assert (found.columns["c"], found.codes) == ([3, None, 9], ["short_rows"])
@@ -156,6 +173,22 @@ def test_short_rows_are_kept_and_reported():
 def test_a_real_record_is_not_taken_for_a_total(text, codes):
     found = read(text)
     assert (found.parsed.row_count, found.codes) == (text.count("\n") - 1, codes)
+
+
+def test_small_counts_that_happen_to_add_up_remove_no_row():
+    rng = random.Random(0)
+    for _ in range(100):
+        rows = [
+            [
+                rng.choice(["2020-01-31"] * 9 + [""]),
+                rng.choice(["Partial"] * 4 + ["Total loss"]),
+                rng.choice([0, 0, 0, 0, 1, 1, 2]),
+                round(rng.lognormvariate(7, 2), 2),
+            ]
+            for _ in range(rng.choice([6, 12, 30]))
+        ]
+        found = read(delimited([["date", "kind", "injured", "loss"], *rows]))
+        assert found.parsed.row_count == len(rows), rows
 
 
 @pytest.mark.parametrize("total", ["1189.96", "1189.97", "1190"])

@@ -8,7 +8,7 @@ import polars as pl
 from tailquote.errors import Notice, amount, listing
 from tailquote_app.datasets.reading.column import Column, only, unless_empty
 from tailquote_app.datasets.reading.dates import LAST_SHORT_YEAR, Days
-from tailquote_app.datasets.reading.decimal_mark import likely_mark, proven_mark
+from tailquote_app.datasets.reading.decimal_mark import Evidence, likely_mark, proven_mark
 from tailquote_app.datasets.reading.inference import Draft
 from tailquote_app.datasets.reading.numbers import Amounts
 from tailquote_app.datasets.reading.records import DecimalMark, ReadOptions
@@ -23,30 +23,29 @@ def settle(
 ) -> list[Column]:
     marks: set[DecimalMark] = set()
     orders: set[bool] = set()
+    dotted_dates = False
     for draft in drafts:
         if isinstance(draft, Column):
             marks.update([draft.decimal] if draft.decimal else [])
         elif isinstance(draft.readings, Days):
             orders |= draft.readings.proven_orders
+            dotted_dates |= draft.readings.dotted
         elif mark := proven_mark(draft.readings):
             marks.add(mark)
+    evidence = Evidence(marks, delimiter, dotted_dates)
 
     def column(draft: Column | Draft) -> Column:
         if isinstance(draft, Column):
             return draft
         if isinstance(draft.readings, Days):
             return _dates(draft, draft.readings, options.day_first, orders)
-        return _numbers(draft, draft.readings, options.decimal, marks, delimiter)
+        return _numbers(draft, draft.readings, options.decimal, evidence)
 
     return [column(draft) for draft in drafts]
 
 
 def _numbers(
-    draft: Draft,
-    amounts: Amounts,
-    stated: DecimalMark | None,
-    marks: Set[DecimalMark],
-    delimiter: str | None,
+    draft: Draft, amounts: Amounts, stated: DecimalMark | None, evidence: Evidence
 ) -> Column:
     name, native = draft.raw.name, draft.raw.native
     if len({_SAME_CURRENCY.get(sign, sign) for sign in amounts.currencies}) > 1:
@@ -61,7 +60,7 @@ def _numbers(
     if mark is None and amounts.two_way.any():
         at = amounts.two_way.arg_true()[0]
         cell = draft.text[at]
-        choice = likely_mark(amounts, marks, delimiter)
+        choice = likely_mark(amounts, evidence)
         if choice is None:
             return _unusable(
                 draft,

@@ -64,6 +64,8 @@ class Days:
     short_years: bool
     mixed_spellings: bool
     """Some cells leave the order open and others do not."""
+    dotted: bool
+    """Written as 31.12.2024, as they are where the decimal mark is a comma."""
 
     @classmethod
     def of(cls, text: pl.Series) -> "Days":
@@ -81,6 +83,7 @@ class Days:
         return cls(
             read(0),
             read(1),
+            dotted=any(p.re is _EITHER_ORDER and "." in cell for cell, p in matches.items()),
             short_years=any(len(parts["year"]) == 2 for parts in matches.values()),
             mixed_spellings=len({parts.re is _EITHER_ORDER for parts in matches.values()}) > 1,
         )

@@ -19,6 +19,16 @@ class Choice:
     """Why, where it is a guess that the user must be told of."""
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """What the whole file says about its decimal mark."""
+
+    marks: Set[DecimalMark]
+    """Those that some column proves."""
+    delimiter: str | None
+    dotted_dates: bool
+
+
 def proven_mark(amounts: Amounts) -> DecimalMark | None:
     """The mark that the column's own cells demand."""
     point, comma = amounts.needs("."), amounts.needs(",")
@@ -31,18 +41,16 @@ def proven_mark(amounts: Amounts) -> DecimalMark | None:
     return mark
 
 
-def likely_mark(
-    amounts: Amounts, proven_elsewhere: Set[DecimalMark], delimiter: str | None
-) -> Choice | None:
+def likely_mark(amounts: Amounts, file: Evidence) -> Choice | None:
     """For a column of cells such as 1,234. None where it cannot be told."""
     two_way = amounts.digits.filter(amounts.two_way)
     dotted = two_way.str.contains(".", literal=True)
     if dotted.any() and not dotted.all():
         return None
-    if dotted.all() and delimiter == "," and "," not in proven_elsewhere:
+    if dotted.all() and file.delimiter == "," and "," not in file.marks:
         return Choice(".")
-    if len(proven_elsewhere) == 1:
-        return Choice(next(iter(proven_elsewhere)), "other columns of the file use that mark")
+    if len(file.marks) == 1:
+        return Choice(next(iter(file.marks)), "other columns of the file use that mark")
 
     as_thousands: DecimalMark = "," if dotted.all() else "."
     whole = amounts.digits.filter(amounts.digits.str.contains("^[1-9][0-9]*$"))
@@ -50,9 +58,9 @@ def likely_mark(
         return Choice(as_thousands, "its numbers below 1,000 have no decimals")
     if any(sign[-1] in "$£¥" for sign in amounts.currencies):
         return Choice(".", "its currency is written that way")
-    if dotted.all() and delimiter == ";" and amounts.currencies and not amounts.scales:
+    if dotted.all() and file.delimiter == ";" and amounts.currencies and not amounts.scales:
         return Choice(",", "money is seldom written with three decimals")
-    continental = delimiter == ";" or proven_elsewhere or amounts.currencies
+    continental = file.delimiter == ";" or file.dotted_dates or file.marks or amounts.currencies
     if dotted.all() and not continental and whole.is_empty():
         return Choice(".", "nothing in the file points to a decimal comma")
     return None

@@ -51,7 +51,7 @@ def read_head(content: bytes, options: ReadOptions) -> Head:
     if best.delimiter != "," or not _splits_data(best):
         return single
     # Lines such as 1,5 are one number or two, and only a header can tell.
-    if options.decimal != "," and _has_wide_header(best):
+    if options.decimal != "," and _has_wide_header(best, single):
         return best
     guess = Notice(
         code="single_column_guessed",
@@ -62,6 +62,7 @@ def read_head(content: bytes, options: ReadOptions) -> Head:
 
 
 def _split(content: bytes, delimiter: str, first_row: int) -> Head:
+    csv.field_size_limit(max(csv.field_size_limit(), 4 * _LONGEST_LINE))
     stream = io.BytesIO(content)
     lines = iter(lambda: stream.readline(_LONGEST_LINE).decode(errors="ignore"), "")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
@@ -103,6 +104,9 @@ def _splits_data(head: Head) -> bool:
     )
 
 
-def _has_wide_header(head: Head) -> bool:
-    titles = list(takewhile(lambda row: any(map(is_text, row)), head.rows.values()))
-    return bool(titles) and filled(titles[-1]) > 1
+def _has_wide_header(commas: Head, single: Head) -> bool:
+    titles = list(takewhile(lambda at: any(map(is_text, commas.rows[at])), commas.rows))
+    if not titles or filled(commas.rows[titles[-1]]) < 2:
+        return False
+    # "Loss, DKK" above 1,5 is one name: its comma has a space after it, and theirs have none.
+    return ", " not in single.rows.get(titles[-1], [""])[0]

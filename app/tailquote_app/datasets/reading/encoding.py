@@ -79,8 +79,11 @@ def _from_code_page(content: bytes) -> Decoded:
     sample = b"\n".join(word[0] for word in words)
     encoding = _WESTERN
     as_western = sample.decode(_WESTERN, errors="replace")
+    as_utf8 = sample.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
+        encoding = "utf-8"
     # A few accents are too little for detection, which would then pick a page at random.
-    if _NOT_WESTERN.search(as_western) or "\ufffd" in as_western:
+    elif _NOT_WESTERN.search(as_western) or "\ufffd" in as_western:
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
@@ -90,8 +93,8 @@ def _from_code_page(content: bytes) -> Decoded:
     example = f", giving text such as {words[0][0].decode(encoding, 'replace')!r}" if words else ""
     guess = Notice(
         code="encoding_guessed",
-        message=f"The file is not UTF-8 and was read as {name}{example}. If letters look wrong, "
-        "set the option `encoding`.",
+        message=f"The file is not valid UTF-8 and was read as {name}{example}. If letters look "
+        "wrong, set the option `encoding`.",
     )
     return Decoded(text.encode(), name, (guess,))
 

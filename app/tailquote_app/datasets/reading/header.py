@@ -45,8 +45,14 @@ def find_header(head: dict[int, Row], stated: int | None) -> Header:
     warnings = []
     if line:
         body_after = line
+        if not stated and not any(map(is_text, head[line])):
+            message = (
+                f"Row {line}, {quoted(head[line])}, was taken for the header. If it is data, set "
+                "the option `header_row` to 0."
+            )
+            warnings.append(Notice(code="header_guessed", message=message))
         below = next((at for at in head if at > line), None)
-        if below and search.values and _holds_units(head[below]):
+        if below and search.holds_units(below):
             body_after = below
             message = f"Row {below}, {quoted(head[below])}, was left out as a row of units."
             warnings.append(Notice(code="units_row_left_out", message=message))
@@ -65,10 +71,6 @@ def find_header(head: dict[int, Row], stated: int | None) -> Header:
         )
         warnings.insert(0, Notice(code="titles_left_out", message=message))
     return Header(line, head[line] if line else (), body_after, tuple(warnings))
-
-
-def _holds_units(row: Row) -> bool:
-    return all(UNIT.fullmatch(cell) and not is_value(cell) for cell in row if cell)
 
 
 class _Search:
@@ -104,6 +106,13 @@ class _Search:
             or 2 * filled(row) > max(len(self.used), 2)
         )
 
+    def holds_units(self, at: int) -> bool:
+        row = self.rows[at]
+        if not all(cell in ("", "-") or (UNIT.fullmatch(cell) and is_text(cell)) for cell in row):
+            return False
+        # With nothing in the columns of amounts, it is a record whose amounts are missing.
+        return self._count(row)[1] > 0 or (len(self.used) > 2 and set(row) == {"-"})
+
     def _count(self, row: Row) -> tuple[int, int]:
         """Values and texts in the columns that should hold values."""
         cells = [row[column] for column in self.values]
@@ -125,7 +134,11 @@ class _Search:
         row = self.rows[at]
         if not self._count(row)[1] or self._reads_as_data(at):
             return False
-        if _holds_units(row) and at - 1 in self.rows and filled(self.rows[at - 1]) >= filled(row):
+        if (
+            self.holds_units(at)
+            and at - 1 in self.rows
+            and filled(self.rows[at - 1]) >= filled(row)
+        ):
             return False
         return filled(row) > 1 or len(self.used) <= 2
 
@@ -136,9 +149,10 @@ class _Search:
         if words and at != min(self.rows) and all(map(NOT_YET_KNOWN.fullmatch, words)):
             return True
         labels = [column for column in self.used if column not in self.values and row[column]]
-        return len(words) <= 1 and any(
-            self.rows[line][column] == row[column] for column in labels for line in self.data
-        )
+        recur = [any(self.rows[line][c] == row[c] for line in self.data) for c in labels]
+        # A column may share its name with one of its labels, as Disease does with Disease or None.
+        enough = all(recur) if at == min(self.rows) else 2 * sum(recur) >= len(recur)
+        return len(words) <= 1 and any(recur) and enough
 
     def _names_are_periods(self, at: int) -> bool:
         """Whether the row names its columns by year or by count, as in: zone, 2019, 2020."""
@@ -149,7 +163,11 @@ class _Search:
             return all(int(b) - int(a) == 1 for a, b in pairwise(names))
         columns = [column for column in self.values if _year(self.rows[at][column])]
         below = [self.rows[line][column] for line in self.data[1:] for column in columns]
-        return len(names) == len(columns) > 1 and 2 * sum(1 for c in below if _year(c)) < len(below)
+        # One year alone is a name only above numbers that are not whole.
+        alike = _year if len(names) > 1 else str.isdecimal
+        like_the_names = sum(1 for cell in below if alike(cell))
+        alone = len(names) > 1 or (len(self.used) == 1 and len(below) > 2)
+        return alone and len(names) == len(columns) and 10 * like_the_names < len(below)
 
     def _below_a_preamble(self, best: int) -> int:
         """A header under a few rows such as "Year, 2024", which look like data themselves."""

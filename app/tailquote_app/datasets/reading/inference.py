@@ -116,10 +116,10 @@ def _iso_dates(raw: RawColumn, text: pl.Series, sample: list[str]) -> Column | N
 
 
 def _are_codes(text: pl.Series) -> bool:
-    """Whether these are identifiers, which would lose a zero or a digit as numbers."""
+    """Whether these are identifiers, such as 01001 or 2A and 2B, which numbers would change."""
     if text.str.contains("[.,]").any():
         return False
-    if text.str.contains("^0[0-9]+$").any():
+    if text.str.contains("^0[0-9]+$|^[0-9]{1,3}[AC-JLN-Z]$").any():
         return True
     inexact = text.cast(pl.Float64, strict=False) >= LARGEST_EXACT_INTEGER
     same_length = text.str.len_bytes().drop_nulls().n_unique() == 1

@@ -34,6 +34,11 @@ def read_json(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
     reading = Reading(format="json")
     if isinstance(body, list):
         return _table(body, reading, options, limits)
+    if body and all(isinstance(cells, dict) for cells in body.values()):
+        # As pandas writes a table: each column maps the row's label to its cell.
+        labels = list(next(iter(body.values())))
+        if "rows" not in body and all(list(cells) == labels for cells in body.values()):
+            body = {name: list(cells.values()) for name, cells in body.items()}
     lists = {key: value for key, value in body.items() if isinstance(value, list)}
     if "rows" in body:
         return replace(_table(_rows(body), reading, options, limits), name=_name(body))

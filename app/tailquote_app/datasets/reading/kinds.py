@@ -1,5 +1,6 @@
 """What a single cell looks like. It guides the search for the table, and never gives a value."""
 
+import re
 from collections.abc import Sequence
 from enum import Enum, auto
 from functools import lru_cache
@@ -10,6 +11,7 @@ from tailquote_app.datasets.reading.raw import Row
 from tailquote_app.datasets.reading.vocabulary import MISSING
 
 _LONGEST_VALUE = 60
+_plain_number = re.compile(r"-?[0-9]+(?:\.[0-9]+)?").fullmatch
 
 
 class Kind(Enum):
@@ -19,12 +21,12 @@ class Kind(Enum):
     TEXT = auto()
 
 
+@lru_cache(maxsize=4096)
 def kind(cell: str) -> Kind:
-    return Kind.TEXT if len(cell) > _LONGEST_VALUE else _short_kind(cell)
-
-
-@lru_cache(maxsize=8192)
-def _short_kind(cell: str) -> Kind:
+    if _plain_number(cell):
+        return Kind.NUMBER
+    if len(cell) > _LONGEST_VALUE:
+        return Kind.TEXT
     if cell.lower() in MISSING:
         return Kind.MISSING
     if looks_like_number(cell):
@@ -32,11 +34,13 @@ def _short_kind(cell: str) -> Kind:
     return Kind.DATE if looks_like_date(cell) else Kind.TEXT
 
 
+@lru_cache(maxsize=4096)
 def is_value(cell: str) -> bool:
     """Whether the cell is a number or a date."""
     return kind(cell) in (Kind.NUMBER, Kind.DATE)
 
 
+@lru_cache(maxsize=4096)
 def is_text(cell: str) -> bool:
     return kind(cell) is Kind.TEXT
 

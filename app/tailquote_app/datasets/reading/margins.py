@@ -1,14 +1,22 @@
 """Leaves out the rows below the header that are not data: empty rows, notes and headers."""
 
+import re
+
 import numpy as np
 
 from tailquote.errors import Notice, listing
 from tailquote.records import Ints
 from tailquote_app.datasets.reading.kinds import filled, is_text, is_value, value_columns
 from tailquote_app.datasets.reading.raw import RawTable, Row, quoted, spread
-from tailquote_app.datasets.reading.vocabulary import NOT_YET_KNOWN, NOTE, STATISTIC
+from tailquote_app.datasets.reading.vocabulary import (
+    NOT_YET_KNOWN,
+    NOTE,
+    RULER,
+    STATISTIC,
+    TOTAL_WITHIN,
+)
 
-_MOST_NOTES = 60
+_MOST_NOTES = 40
 
 
 def without_empty_rows(table: RawTable) -> RawTable:
@@ -54,8 +62,8 @@ def without_repeated_headers(table: RawTable) -> RawTable:
 def without_notes(table: RawTable) -> RawTable:
     count = len(table.lines)
     tail = np.arange(max(count - _MOST_NOTES, 0), count)
-    rows = table.rows(tail)
-    body = table.rows(spread(count, 60))
+    sample = table.rows(np.concatenate([tail, spread(count, 60)]))
+    rows, body = sample[: len(tail)], sample[len(tail) :]
     values = value_columns(body)
     records = [row for row in body if any(is_value(row[column]) for column in values)] or body
     gaps = np.flatnonzero(np.diff(table.lines[tail]) > 1) + 1
@@ -76,6 +84,8 @@ def without_notes(table: RawTable) -> RawTable:
 
 def _is_note(row: Row, values: set[int], records: list[Row], below_a_gap: bool) -> bool:
     column, lead = next(((at, cell) for at, cell in enumerate(row) if cell), (0, ""))
+    if lead and all(RULER.fullmatch(cell) for cell in row if cell):
+        return True
     if not is_text(lead) or NOT_YET_KNOWN.fullmatch(lead) or not any(map(str.isalpha, lead)):
         return False
     peers = [record[column] for record in records if record != row]
@@ -94,7 +104,9 @@ def _is_note(row: Row, values: set[int], records: list[Row], below_a_gap: bool) 
         return True
     if out_of_place:
         leads_the_row = not any(any(record[:column]) for record in records)
-        return _is_prose(lead) or (leads_the_row and len(values - {column}) > 0)
+        if _is_prose(lead) or (filled(row) == 1 and re.search(TOTAL_WITHIN, lead)):
+            return True
+        return leads_the_row and len(values - {column}) > 0
     # A sentence is one cell, or spills into columns where its words do not belong.
     spills = filled(row) == 1 or any(is_text(row[at]) for at in values)
     return _is_prose(lead) and spills and not any(map(_is_prose, peers))

@@ -71,8 +71,23 @@ class RawTable:
 
 
 def text_rows(columns: Sequence[RawColumn]) -> list[Row]:
-    texts = [column.as_text().str.strip_chars().fill_null("").to_list() for column in columns]
-    return list(zip(*texts, strict=True))
+    return list(zip(*map(_text_cells, columns), strict=True))
+
+
+def _text_cells(column: RawColumn) -> list[str]:
+    # For a few rows, plain Python is quicker than starting a polars query.
+    parts = [part.to_list() for part in (column.text, column.native) if part is not None]
+    cells = (
+        first if last is None else last for first, last in zip(parts[0], parts[-1], strict=True)
+    )
+    return [
+        ""
+        if cell is None
+        else cell.strip()
+        if isinstance(cell, str)
+        else str(cell).removesuffix(".0")
+        for cell in cells
+    ]
 
 
 def spread(length: int, most: int = 200) -> Ints:

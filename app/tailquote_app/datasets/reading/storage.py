@@ -36,8 +36,12 @@ def to_parquet(columns: Sequence[Column]) -> bytes:
         ],
     }
     buffer = io.BytesIO()
+    # Repeats are already stored once, and compressing the rest takes as long as parsing it.
     pl.DataFrame(stored).write_parquet(
-        buffer, compression="lz4", statistics=False, metadata={_METADATA_KEY: json.dumps(layout)}
+        buffer,
+        compression="uncompressed",
+        statistics=False,
+        metadata={_METADATA_KEY: json.dumps(layout)},
     )
     return buffer.getvalue()
 

@@ -53,9 +53,13 @@ def _group_sums(values: Floats, marked: Bools, labelled: bool) -> Ints:
     rows, sums, sizes = rows[sizes > 0], sums[sizes > 0], sizes[sizes > 0]
     if len(rows) == 1 and (rows[0] == len(values) - 1 or sizes[0] < (2 if labelled else 5)):
         return rows[:0]
-    tolerance = np.minimum(last_place(values) * (sizes + 1) / 2, 1e-3 * np.abs(sums))
+    step = last_place(values)
+    tolerance = np.minimum(step * (sizes + 1) / 2, 1e-3 * np.abs(sums))
     with np.errstate(over="ignore", invalid="ignore"):
         adds_up = np.abs(values[rows] - sums) <= tolerance + 1e-9 * np.abs(sums)
+    # Zeros add up, and so does a group of one in any constant column.
+    telling = adds_up & (sizes > 1) & (sums != 0)
+    chance = np.prod(np.minimum(step / np.abs(sums[telling]), 1))
     # Among labelled subtotals that add up, one that does not is stale.
-    agreed = 3 * adds_up.sum() >= 2 * len(rows) if labelled else adds_up.all()
-    return rows if agreed and (adds_up & (sizes > 1) & (sums != 0)).any() else rows[:0]
+    agreed = 2 * (~adds_up).sum() <= telling.sum() if labelled else adds_up.all()
+    return rows if agreed and chance < (1e-2 if labelled else 1e-4) else rows[:0]

@@ -60,12 +60,13 @@ class _End:
     def is_total(self) -> bool:
         if not self.matches:
             return bool(self.label) and (self._has_gaps() or self._is_roughly_the_sum())
-        if self.labelled or self._has_gaps():
-            return True
         terms = max(match.terms for match in self.matches)
         chance = min(match.chance for match in self.matches)
-        if self._is_like_a_record():
-            return terms >= 20 and chance < 1e-4
+        marked = self.labelled or self._has_gaps()
+        if self.label is None and self._is_like_a_record():
+            return chance < 1e-3 if marked else terms >= 20 and chance < 1e-4
+        if marked or self._is_set_apart():
+            return True
         return terms >= 10 or (terms >= 5 and chance < 1e-2) or (terms >= 3 and chance < 1e-4)
 
     @property
@@ -109,6 +110,10 @@ class _End:
             and column.values.null_count() - 1 <= 0.05 * len(column.values)
             for column in self.body.columns
         )
+
+    def _is_set_apart(self) -> bool:
+        gaps = np.flatnonzero(np.diff(self.body.lines) > 1)
+        return gaps.tolist() == [max(self.at - 1, 0)]
 
     def _is_label_among_dates(self, column: Column) -> bool:
         return column.ambiguity is not None and not re.search(r"\d", column.values[self.at])

@@ -35,7 +35,8 @@ _TOTAL = (
     r"(?: (?:général|general|geral|generale))?"
 )
 TOTAL_ALONE = rf"(?i)^\W*{_TOTAL}\W*$"
-TOTAL_WITHIN = rf"(?i)(?:^|\W){_TOTAL}(?:\W|$)"
+TOTAL_WITHIN = rf"(?i)^\W*(?:\w+\W+){{0,3}}{_TOTAL}(?:\W+\w+){{0,6}}\W*$"
+"""A label such as "North total", but not a narrative that uses the word."""
 
 STATISTIC = re.compile(
     r"(?i)(average|avg|mean|median|count|max(imum)?|min(imum)?|std\.? ?dev|standard deviation"
@@ -46,12 +47,13 @@ NOTE = re.compile(
     r"|kilde|fuente|fonte|bron|remarque|generated|exported|printed|prepared|created|page|end of"
     r"|confidential|copyright)\b"
 )
+RULER = re.compile(r"[-=_*`~ ]{3,}")
 NOT_YET_KNOWN = re.compile(
     r"(?i)pending|unknown|open|closed|nil|tb[acd]|to be \w+|not (yet )?\w+|see \w+|\?+|#.+[!?]"
 )
 UNIT = re.compile(
-    rf"[(\[].*[)\]]|[-=_ ]{{3,}}|(?i:in )?(?:{SCALE} ?)?{CURRENCY} ?(?:{SCALE}|'?000s?)?"
-    r"|%|mm|km|km/h|m/s|mph|kt|°[CF]|(?i:[dmyjt]{2,4}[-/.][dmyjt]{2,3}[-/.][dmyjt]{2,4})"
+    rf"[(\[].*[)\]]|{RULER.pattern}|(?i:in )?(?:{SCALE} ?)?{CURRENCY} ?(?:{SCALE}|'?000s?)?"
+    r"|%|mm|m|kg|km|km/h|m/s|mph|kt|°[CF]|(?i:[dmyjt]{2,4}[-/.][dmyjt]{2,3}[-/.][dmyjt]{2,4})"
 )
 
 _MONTH_NAMES = (
