@@ -26,7 +26,9 @@ SMALLEST_CHANCE = 0.01
 SMALLEST_SHARE = 1e-9
 """Likewise for a price, as a share of the year's mean before aggregate terms."""
 
+# One grid shows the deductible if it is at most this many times as wide.
 _WIDEST = 40
+# With more hits a year, the total is smooth and narrow beside its mean.
 _MANY_HITS = 50
 _SURVIVAL = Integrand(lambda x, chance: chance)
 

@@ -173,7 +173,8 @@ def quote(contract: Contract, terms: Terms | None = None) -> Price:
         warnings.append(notices.REINSTATEMENTS_UNUSED)
     if technical < 0:
         warnings.append(notices.NEGATIVE_PREMIUM)
-    if not (loaded.value or any(notice.code == "layer_never_reached" for notice in warnings)):
+    said = any(notice.code == "layer_never_reached" for notice in warnings)
+    if contract.takes_layers and not (loaded.value or said):
         warnings.append(notices.NEVER_PAYS)
     if most and premium > most * (1 + _PRICE_ERROR):
         warnings.append(notices.premium_above_cover(premium, most))

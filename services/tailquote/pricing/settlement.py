@@ -47,14 +47,22 @@ def recover(
     Rows of one event and year are added up, and share its recovery in proportion to their amounts.
     """
     cover, amounts = Cover.of(contract, terms), payouts.amounts
-    labels = np.zeros(len(amounts), dtype=np.intp) if years is None else np.asarray(years)
-    if labels.shape != amounts.shape:
+    if years is not None and np.shape(years) != amounts.shape:
         raise InputError(
             "ragged_table", "`years` must give one year for each row to settle.", field="years"
         )
-    year = np.unique(labels, return_inverse=True)[1]
+    if not cover.is_annual and (payouts.events is None or cover.layer.is_whole):
+        return Settlement(
+            payouts=terms.share * cover.layer.recover(amounts),
+            reinstatement_shares=np.zeros(len(amounts)),
+            warnings=payouts.warnings,
+        )
+
+    year = np.zeros(len(amounts), dtype=np.intp)
+    if years is not None:
+        year = np.unique(years, return_inverse=True)[1]
     event, sums = np.arange(len(amounts)), amounts
-    if payouts.events is not None and (cover.is_annual or not cover.layer.is_whole):
+    if payouts.events is not None:
         event, firsts = _in_order_of_appearance(payouts.events, year)
         sums, year = np.bincount(event, weights=amounts).astype(np.float64), year[firsts]
 
