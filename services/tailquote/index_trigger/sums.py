@@ -56,8 +56,10 @@ class RunningSums:
         square = (
             (second - spans.starts * first) / spans.widths - spans.starts * plain
         ) / spans.widths
-        # On a very short slope the terms cancel, but x² lies between 0 and x.
-        return np.asarray(self._beyond[spans.full] + np.clip(square, 0, np.maximum(plain, 0)))
+        # On a very short slope the terms cancel, but the mean of x² lies from mean(x)² to mean(x).
+        plain = np.clip(plain, 0, mass)
+        least = plain**2 / np.where(mass > 0, mass, 1)
+        return np.asarray(self._beyond[spans.full] + np.clip(square, least, plain))
 
 
 def _outwards(terms: Floats) -> Floats:

@@ -184,3 +184,10 @@ def test_folds_that_keep_a_period_together_see_through_repeated_rows():
     )
     assert not any("benefit" in code for code in codes(leaky))
     assert any("benefit" in code for code in codes(honest))
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e25])
+def test_an_index_whose_squares_leave_the_range_of_floats_still_fits(unit):
+    index = np.arange(1.0, 21)
+    found = fitted(index * unit, index, {"kind": "linear", "point_count": 2})
+    assert found.result.scorecard.in_sample.variance.share_of_indemnity > 0.5
