@@ -72,8 +72,8 @@ def _analyse(data):
 
 def growth():
     small, large = simulated_events(10_000), simulated_events(100_000)
-    short, _ = best_time(lambda: _analyse(small), repeats=3)
-    long, reports = best_time(lambda: _analyse(large), repeats=1)
+    short, _ = best_time(lambda: _analyse(small), repeats=2)
+    long, reports = best_time(lambda: _analyse(large), repeats=2)
     assert reports == sorted(reports) and reports[-1] == 1
     yield Measurement(
         "100,000 events against 10,000",

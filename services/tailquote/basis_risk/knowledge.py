@@ -57,7 +57,7 @@ def read_knowledge(rows: Rows, spec: BasisRiskSpec) -> Knowledge:
     canonical = np.full((count, len(rows)), np.nan)
     canonical[:, has_law] = laws[np.flatnonzero(has_law)].canonical(count)
     implied = raw_moments(canonical[: len(raw)], low, high)
-    differs = (np.abs(implied - raw) > _AGREEMENT * np.abs(raw)).any(axis=0)
+    differs = np.asarray((np.abs(implied - raw) > _AGREEMENT * np.abs(raw)).any(axis=0))
     canonical[:, differs] = np.nan
     most = count if (has_law & ~differs).any() else stated.max()
     # Where a law gives the same moments to the last digits, it gives them with less rounding.
