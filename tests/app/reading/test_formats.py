@@ -167,6 +167,14 @@ def test_a_damaged_file_is_read_or_refused(kind):
     assert refused
 
 
+def test_an_xls_file_with_a_loop_or_a_wild_size_is_refused():
+    content = FILES["xls"]
+    links = 512 * (1 + int.from_bytes(content[76:80], "little"))
+    dimensions = content.index(b"\x00\x02\x0e\x00")
+    for at, patch in ((links + 8, bytes(4)), (dimensions + 8, b"\xff" * 4)):
+        assert refusal(content[:at] + patch + content[at + 4 :]).code == "unreadable_file"
+
+
 @pytest.mark.parametrize("kind", FILES)
 def test_limits_hold_exactly_in_every_format(kind):
     content = FILES[kind]

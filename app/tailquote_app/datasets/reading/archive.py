@@ -18,7 +18,6 @@ from tailquote_app.datasets.reading.raw import damaged
 from tailquote_app.datasets.reading.records import Format
 
 _MOST_PARTS = 10_000
-_BYTES_PER_CELL = 8
 _SHEET = re.compile(rb"<(?:\w+:)?sheetData\b")
 # A cell that closes itself has a style and no value.
 _CELL = r"""<(?:\w+:)?c\s[^>]*\br\s*=\s*["'][A-Za-z]+[0-9]+["'](?:[^>]*[^/>])?>"""
@@ -69,9 +68,7 @@ def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 
 def _check_area(rows: int, columns: int, limits: Limits) -> None:
     limits.check_shape(rows, 1, spare_rows=SPARE_ROWS)
-    limits.check_bytes(
-        rows * columns * _BYTES_PER_CELL, f"Unpacked, a sheet of {rows:,} × {columns:,} cells"
-    )
+    limits.check_sheet(rows * columns)
 
 
 def _matches(xml: pl.Series, pattern: str) -> pl.Series:

@@ -15,6 +15,7 @@ from tailquote_app.datasets.reading.parquet import read_parquet
 from tailquote_app.datasets.reading.raw import RawTable, damaged
 from tailquote_app.datasets.reading.records import ReadOptions
 from tailquote_app.datasets.reading.workbook import read_workbook
+from tailquote_app.datasets.reading.xls_check import check_xls
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -40,6 +41,7 @@ def _read(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
         table = read_workbook(content, archive.format, options, limits)
         return replace(table, warnings=[*table.warnings, *archive.warnings])
     if content.startswith(_COMPOUND_FILE):
+        check_xls(content, limits)
         return read_workbook(content, "xls", options, limits)
     if _PARQUET.match(content):
         return read_parquet(content, limits)

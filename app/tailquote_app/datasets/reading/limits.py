@@ -6,6 +6,7 @@ from tailquote.errors import InputError
 
 # Titles, notes and totals are not rows of the table, but are counted before they are known.
 SPARE_ROWS = 1000
+_BYTES_PER_SHEET_CELL = 8
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,10 @@ class Limits:
                 f"{subject} is larger than the limit of {self.max_bytes:,} bytes. Remove the "
                 "sheets, columns or rows that are not needed.",
             )
+
+    def check_sheet(self, cells: int) -> None:
+        subject = f"Unpacked to {cells:,} cells, from A1 to the last one used, the workbook"
+        self.check_bytes(cells * _BYTES_PER_SHEET_CELL, subject)
 
     def check_shape(self, rows: int, columns: int, *, spare_rows: int = 0) -> None:
         if columns > self.max_columns:
