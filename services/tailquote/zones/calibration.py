@@ -75,12 +75,13 @@ def calibrate_zone_index(
     }
     if unseen:
         table["out_of_sample_payout"] = unseen["contract"].payouts.ravel()
+    in_file_order = np.argsort(panel.rows, axis=None)
     return Calibration(
         result=result,
         contract=contract,
         warnings=(*caveats, *design_notices(result), *scored),
         figures=calibration_figures(result, fitted, outcome),
-        table=table,
+        table={name: column[in_file_order] for name, column in table.items()},
     )
 
 

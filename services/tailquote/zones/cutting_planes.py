@@ -14,8 +14,9 @@ from tailquote.records import Bools, Floats, Ints
 from tailquote.zones.master import TOLERANCE, Master, failure
 from tailquote.zones.problem import Design, Problem
 
-# Among contracts that pay the same in every period, the gentlest is the safest beyond them.
-SLOPE_PENALTY = 1e-6
+# Among contracts that pay the same in every period, the gentlest is the safest beyond them. The
+# same weight on the mean payout settles the premium of a zone too small to show in the total.
+TIE_BREAK = 1e-6
 MOST_ROUNDS = 1000
 PERIOD_GROUPS = 64
 ITEMISE_AFTER = 5
@@ -72,7 +73,7 @@ class CuttingPlanes:
         premium[self._cost], premium[self._capital] = problem.exposures, problem.cost_of_capital
         total[self._cvar] = problem.exposures
         total += problem.premium_borne * premium
-        premium[self._slope] = SLOPE_PENALTY * problem.exposures
+        premium[np.r_[self._slope, self._cost]] += TIE_BREAK
         # With no cost on them, the zones that are not the worst would wander for many rounds.
         self._minimise(worst + 1e-3 * total / len(self._slope))
         for costs in (worst, total, premium):
@@ -83,9 +84,11 @@ class CuttingPlanes:
 
     def _minimise(self, costs: Floats) -> Floats:
         self._master.aim(costs)
+        point = np.empty(0)
         for _ in range(MOST_ROUNDS):
-            point = self._master.solve()[: self._width]
-            if not self._cut(point):
+            last, point = point, self._master.solve()[: self._width]
+            # Planes that leave the point where it was cut off only rounding.
+            if np.array_equal(point, last) or not self._cut(point):
                 return point
         raise failure(f"did not settle in {MOST_ROUNDS:,} rounds")
 

@@ -1,5 +1,6 @@
 """Names of zones and periods, as positions."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -9,10 +10,16 @@ from tailquote.errors import InputError, listing
 from tailquote.records import Floats, Ints, Texts
 
 
+def _natural(label: str) -> list[tuple[int, str]]:
+    """Sorts "Zone 2" before "Zone 10"."""
+    parts = re.split("([0-9]+)", label_key(label))
+    return [(len(part) * (place % 2), part) for place, part in enumerate(parts)]
+
+
 def coded(labels: Texts) -> tuple[tuple[str, ...], Ints]:
     """The distinct labels in order, and each row's place among them."""
     cells = labels.tolist()
-    names = tuple(sorted(set(cells), key=label_key))
+    names = tuple(sorted(set(cells), key=_natural))
     places = {name: place for place, name in enumerate(names)}
     return names, np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
 
@@ -72,8 +79,8 @@ class ZoneNames:
         if (times := np.bincount(places, minlength=1)).max() > 1:
             raise InputError(
                 "repeated_zone",
-                f"`{field}` names zone {self._zones[int(times.argmax())]!r} twice, as case and spaces "
-                "do not count. Give it once.",
+                f"`{field}` names zone {self._zones[int(times.argmax())]!r} twice, as case and "
+                "spaces do not count. Give it once.",
                 field=field,
             )
         values = np.full(len(self._zones), np.nan)

@@ -1,5 +1,6 @@
 """A HiGHS model that grows row by row, and restarts from its last basis."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,16 @@ _OPTIONS = {
     # Devex: exact steepest-edge weights would be rebuilt after every new row.
     "simplex_dual_edge_weight_strategy": 1,
 }
+# What to change after each failed run. Zones of very unequal size can need the later ones.
+_FALLBACKS: tuple[Mapping[str, object], ...] = (
+    {},
+    {"simplex_dual_edge_weight_strategy": 2},
+    {"simplex_scale_strategy": 2},
+    {"presolve": "on"},
+    {"primal_feasibility_tolerance": TOLERANCE / 2, "dual_feasibility_tolerance": 1e-7},
+    {"simplex_strategy": 4},
+    {},
+)
 
 
 class Master:
@@ -33,10 +44,13 @@ class Master:
 
         self._highs: Any = highspy.Highs()
         self._optimal = highspy.HighsModelStatus.kOptimal
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+        self._set(_OPTIONS)
         self._held: list[tuple[int, float]] = []
         self._slack = TOLERANCE / 4
+
+    def _set(self, options: Mapping[str, object]) -> None:
+        for option, value in options.items():
+            self._highs.setOptionValue(option, value)
 
     @property
     def width(self) -> int:
@@ -76,7 +90,7 @@ class Master:
         self.add_rows([np.arange(len(costs))], [costs], optimum + self._slack)
 
     def solve(self) -> Floats:
-        for attempt in range(6):
+        for fallback in _FALLBACKS:
             self._highs.run()
             status = self._highs.getModelStatus()
             if status == self._optimal:
@@ -85,7 +99,8 @@ class Master:
             self._slack *= 4
             for row, optimum in self._held:
                 self._highs.changeRowBounds(row, -np.inf, optimum + self._slack)
-            if attempt:
+            if fallback:
+                self._set(fallback)
                 self._highs.clearSolver()
         raise failure(f"ended as {self._highs.modelStatusToString(status).lower()}")
 

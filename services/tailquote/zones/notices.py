@@ -51,6 +51,12 @@ def design_notices(result: ZoneIndexResult) -> list[Notice]:
         "No period has a loss in {}. Check the data, or leave such zones out with `where`.",
     )
     zones(
+        "zone_too_small",
+        lambda zone: 0 < zone.uninsured_cvar < ROUNDING * result.uninsured_worst_cvar,
+        "Losses in {} are under a millionth of the worst zone's, so the solver can hardly tell a "
+        "good contract there from a bad one. Check the units, or design such zones apart.",
+    )
+    zones(
         "zone_never_pays",
         lambda zone: zone.payout_probability == 0,
         "The contract never pays in {}: the index does not help there, or the capital or budget "
@@ -71,12 +77,15 @@ def design_notices(result: ZoneIndexResult) -> list[Notice]:
     )
     if unseen := result.out_of_sample:
         own = unseen.contract.worst_cvar
+        usual = [unseen.baseline_at_equal_cost]
+        if unseen.baseline.total_premium <= unseen.contract.total_premium:
+            usual.append(unseen.baseline)
         for code, name, rival in (
             ("worse_than_no_cover_out_of_sample", "with no cover", unseen.no_cover),
             (
                 "worse_than_baseline_out_of_sample",
-                "under the baseline at the same cost",
-                unseen.baseline_at_equal_cost,
+                "under the baseline at no higher cost",
+                min(usual, key=lambda cover: cover.worst_cvar),
             ),
         ):
             if own > rival.worst_cvar * (1 + ROUNDING):

@@ -7,12 +7,17 @@ from typing import Any
 import numpy as np
 
 from tailquote.errors import FitError
-from tailquote.zones.cutting_planes import SLOPE_PENALTY
+from tailquote.zones.cutting_planes import TIE_BREAK
 from tailquote.zones.master import TOLERANCE
 from tailquote.zones.problem import Design, Problem
 
 # The simplex method gives exact vertices; past this many rows it is too slow.
 SIMPLEX_ROWS = 2000
+_HIGHS_OPTIONS = {
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
 
 
 def cvxpy_stages(problem: Problem, solver: str | None = None) -> Iterator[tuple[float, Design]]:
@@ -34,8 +39,8 @@ def cvxpy_stages(problem: Problem, solver: str | None = None) -> Iterator[tuple[
     capital, cvars = cp.Variable(), cp.Variable(zones)
     lines = cp.multiply(slopes, problem.predicted) + intercepts
     tail = cvar(exposures[None, :] @ costing, problem.capital_tail_share)
-    expected = cp.multiply(exposures, cp.sum(costing, axis=1)) / periods
-    premiums = expected + problem.capital_charges * capital
+    prices = cp.sum(costing, axis=1) / periods + problem.capital_charges / exposures * capital
+    premiums = cp.multiply(exposures, prices)
     constraints = [
         costing >= lines,
         helping <= lines,
@@ -44,15 +49,14 @@ def cvxpy_stages(problem: Problem, solver: str | None = None) -> Iterator[tuple[
         cvars >= cvar(problem.losses - helping, problem.tail_share),
     ]
     if (capped := np.isfinite(problem.caps)).any():
-        constraints.append(premiums[capped] <= (problem.caps * problem.sums)[capped])
+        constraints.append(prices[capped] <= (problem.caps * problem.ceilings)[capped])
     if problem.budget is not None:
         constraints.append(cp.sum(premiums) <= problem.budget)
     net = cp.multiply(exposures, cvars) + problem.premium_borne * premiums
-    premium = cp.sum(premiums) + SLOPE_PENALTY * exposures @ slopes[:, 0]
+    premium = cp.sum(premiums) + TIE_BREAK * (cp.sum(slopes) + cp.sum(costing) / periods)
 
     solver = solver or ("HIGHS" if zones * periods <= SIMPLEX_ROWS else "CLARABEL")
-    tight = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
-    options = tight if solver == "HIGHS" else {}
+    options = _HIGHS_OPTIONS if solver == "HIGHS" else {}
     least = TOLERANCE / 2 if solver == "HIGHS" else 50 * TOLERANCE
     held: list[tuple[Any, float]] = []
 

@@ -49,7 +49,7 @@ class ZoneComparison(Record):
     baseline: ZoneCoverScore
     """At its own premium, which heeds neither caps nor budget."""
     baseline_at_equal_cost: ZoneCoverScore
-    """Its payouts multiplied so that its total premium is the contract's."""
+    """Its payouts multiplied so that its total premium is the contract's, or is nearest."""
 
 
 class ZoneBaseline(Record):
