@@ -1,14 +1,10 @@
 """The tables of docs/methods/hybrid.md. Run as `python -m benchmarks.studies.hybrid`."""
 
-import numpy as np
-
 from benchmarks.harness import table
 from benchmarks.studies.excess_layer import header, row
 from tailquote.hybrid import (
     HybridLearningCurveSpec,
-    HybridSpec,
     HybridVsCappedSpec,
-    calibrate_hybrid,
     hybrid_learning_curve,
     hybrid_vs_capped,
 )
@@ -72,14 +68,6 @@ def against_capped(tornadoes):
         row(name, *(f"{ratio:.4f}" for ratio in ratios))
 
 
-def frontier(tornadoes):
-    result = calibrate_hybrid(tornadoes, HybridSpec(**DOLLARS, payout={"cap": "none"})).result
-    header("Premium ÷ capped premium", "`compensation_ratio`", "`covered_ratio`")
-    for point in result.frontier:
-        multiple = point.premium_per_event / result.capped_premium_per_event
-        row(*np.char.mod("%.3f", [multiple, point.compensation_ratio, point.covered_ratio]))
-
-
 if __name__ == "__main__":
-    for study in (learning_curves, against_capped, frontier):
+    for study in (learning_curves, against_capped):
         study(table("tornadoes.csv"))

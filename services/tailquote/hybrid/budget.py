@@ -35,7 +35,7 @@ def _solve(formula: Formula, heights: Floats, top: Floats, enough: Floats, total
     """
     low = -heights.max(axis=1)
     enough = np.maximum(enough, low)
-    shifts = np.clip(0, low, enough)
+    shifts: Floats = np.clip(0, low, enough)
     shift, high, unsolved = shifts.copy(), np.full_like(low, np.inf), np.arange(len(low))
     for _ in range(MOST_STEPS):
         moved = heights + shift[:, None]

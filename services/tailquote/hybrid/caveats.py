@@ -8,6 +8,7 @@ from tailquote.errors import Notice, amount
 from tailquote.hybrid.design import Outcome, Setting
 from tailquote.hybrid.events import BUDGET_MULTIPLE
 from tailquote.hybrid.result import HybridIndexTrigger, HybridResult
+from tailquote.records import Floats
 
 FEW_EXCEEDANCES = 30
 EXCEEDANCES_PER_COEFFICIENT = 10
@@ -103,7 +104,8 @@ def _unpriced_rows(setting: Setting, outcome: Outcome) -> Iterator[Notice]:
 def design_caveats(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
     """Those on whether this is the cover to offer. The price of it stands."""
     yield from _budget(setting, outcome, result)
-    yield from _shape(outcome, result)
+    yield from _shape(setting, outcome, result)
+    yield from _money_uncovered(outcome, result)
     yield from _overpayment(result)
     yield from _blind_trigger(result)
     yield from fit_caveats(setting)
@@ -146,7 +148,7 @@ def _budget(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterato
         )
 
 
-def _shape(outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
+def _shape(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
     if result.index_unused:
         if result.floor_share >= NEARLY_ALL:
             what = "sits at its floor, so the cover is the loss capped at the threshold"
@@ -161,13 +163,13 @@ def _shape(outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
         )
         return
     large = outcome.loss > result.threshold
-    paid, loss = (np.log(values[large]) for values in (outcome.paid, outcome.loss))
-    together = np.mean((paid - paid.mean()) * (loss - loss.mean()))
-    if together < -2 * paid.std() * loss.std() / np.sqrt(len(paid)) - 1e-12:
+    # A cap that rises with the index can hide a formula that falls.
+    uncapped = large & (outcome.paid < 0.999 * result.threshold * setting.cap[: len(large)])
+    if any(_falls(outcome.paid[rows], outcome.loss[rows]) for rows in (large, uncapped)):
         yield Notice(
             code="payout_falls_with_loss",
-            message="Above the threshold, larger losses tend to be paid less. The criterion "
-            "scores the share of each loss that is paid, and that share is cheapest to raise on "
+            message="Where `theta` sets the payout, larger losses tend to be paid less. The "
+            "criterion scores the share of each loss that is paid, which is cheapest to raise on "
             "the smaller ones. Raise `premium_budget`, or fix `theta`, if the payout must rise.",
         )
     between = 1 - result.floor_share - result.cap_share
@@ -180,6 +182,27 @@ def _shape(outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
             code="payout_is_a_step",
             message="The payout jumps from its floor to its cap over a narrow range of the index, "
             "so a small error in measuring the index can change it greatly.",
+        )
+
+
+def _falls(paid: Floats, loss: Floats) -> bool:
+    """Whether their logarithms have a negative correlation, by two standard errors."""
+    if not len(paid):
+        return False
+    x, y = np.log(paid), np.log(loss)
+    together = np.mean((x - x.mean()) * (y - y.mean()))
+    return bool(together < -2 * x.std() * y.std() / np.sqrt(len(x)) - 1e-12)
+
+
+def _money_uncovered(outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
+    share = np.minimum(outcome.paid, outcome.loss).sum() / outcome.loss.sum()
+    if share < 0.5:
+        yield Notice(
+            code="large_losses_uncovered",
+            message=f"The cover pays {result.covered_ratio:.0%} of a loss on average, but only "
+            f"{share:.0%} of all the money lost: the largest loss is {amount(outcome.loss[-1])}, "
+            f"and no event is paid more than {amount(result.maximum_payout)}. A higher "
+            "`threshold` covers more of it.",
         )
 
 

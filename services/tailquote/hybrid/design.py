@@ -126,7 +126,8 @@ class Setting:
         spec = self.spec
         if spec.theta:
             return self.outcome(np.array(spec.theta))
-        theta = search(self.criterion(), self.limits.budget, spec.seed)
+        budget = self.limits.budget
+        theta = search(self.criterion(), budget and self.limits.with_room(budget), spec.seed)
         if theta is None:
             raise FitError(
                 "budget_too_low",

@@ -49,6 +49,10 @@ class Limits:
     """Of the cover whose index payout is always the threshold."""
     budget: float | None
 
+    def with_room(self, budget: float) -> float:
+        """The search stays a hair under its budget, which must not rule out the cheapest cover."""
+        return max(budget, self.floor_premium * (1 + ROUNDING / 2))
+
 
 def read_events(data: Table, spec: HybridDesign, index_data: Table | None = None) -> Events:
     sample = prepare(data, spec, loss=Losses(spec.loss), index=Numbers(spec.index))

@@ -31,10 +31,10 @@ def line_through(criterion: Criterion, theta: Floats, count: int = CURVE_POINTS)
     typical = formula.multiple(heights, rows.top).mean()
     goal = formula.height_of(REACH * typical)
     if formula.payout.cap == "none":
-        high = goal - formula.height_of(typical) - min(heights.max(), 0)
+        rise = goal - formula.height_of(typical) - min(heights.max(), 0)
     else:
-        high = (np.minimum(rows.top, goal) - heights).max()
-    low, high = min(-float(heights.max()), 0), max(float(high), 0)
+        rise = (np.minimum(rows.top, goal) - heights).max()
+    low, high = min(-float(heights.max()), 0), max(float(rise), 0)
     margin = 0.1 * (high - low)
     shifts = np.unique(np.append(np.linspace(low - margin, high + margin, count), 0))
     return np.asarray(theta + np.outer(shifts, direction))
@@ -65,7 +65,7 @@ def frontier(
         at_cap = criterion.small_premium + (1 + spec.index_loading) * at_cap
         dearest = min(dearest, at_cap * limits.threshold * (1 + 10 * ROUNDING))
     budgets = np.linspace(limits.floor_premium, dearest, FRONTIER_BUDGETS)
-    found = (search(cover_alone, budget, spec.seed, QUICK) for budget in budgets)
+    found = (search(cover_alone, limits.with_room(budget), spec.seed, QUICK) for budget in budgets)
     thetas = np.array([theta, *(one for one in found if one is not None)])
 
     cover, scores = cover_alone(thetas), criterion.utility(criterion(thetas).equivalent)

@@ -168,6 +168,7 @@ def test_the_budget_is_in_the_basis_and_counts_rows_with_a_missing_index():
     assert quote(fitted.contract).technical_premium <= 2.5e6
     covered = [point.covered_ratio for point in result.frontier]
     assert covered == sorted(covered)
+    assert result.frontier[0].theta == (pytest.approx(np.log(THRESHOLD)), 0)
     assert result.theta in [point.theta for point in result.frontier]
     assert result.scorecard.cross_validated.mean_payout != result.scorecard.in_sample.mean_payout
 

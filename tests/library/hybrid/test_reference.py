@@ -95,3 +95,10 @@ def test_price_aversion_leaves_the_tornado_payout_at_its_floor():
     assert result.premium_per_event == pytest.approx(result.price_aversion_scale)
     assert result.frontier[-1].covered_ratio > result.covered_ratio + 0.03
     assert "index_unused" in codes(fitted)
+
+
+def test_the_default_tornado_cover_says_what_it_leaves_out():
+    fitted = calibrate(table("tornadoes.csv"), DOLLARS)
+    moderate, violent = fitted.contract.rule.index_payout(np.array([[2, 7.0], [4, 11.0]]))
+    assert violent < moderate
+    assert {"payout_falls_with_loss", "large_losses_uncovered"} <= codes(fitted)

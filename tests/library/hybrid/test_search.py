@@ -166,3 +166,12 @@ def test_a_perfect_index_pays_the_loss():
     fields = {"payout": {"kind": "linear", "cap": "none"}, "premium_budget": 1.1 * loss.mean()}
     outcome = setting({"loss": loss, "index": 3 * loss - 7}, SIMULATED | fields).best()
     assert outcome.paid == pytest.approx(outcome.loss, 1e-5)
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+def test_the_least_budget_buys_the_floor(intercept):
+    data = simulate_paper_losses(300)
+    limits = setting(data, SIMULATED).limits
+    fields = {"premium_budget": limits.capped_premium, "payout": {"intercept": intercept}}
+    result = calibrate(data, SIMULATED | fields).result
+    assert (result.floor_share, result.premium) == (1, pytest.approx(limits.capped_premium, 1e-9))
