@@ -130,14 +130,18 @@ def quote_path(kind):
 
 def start(api, dataset, seed):
     spec = {**REINSURANCE.spec, "seed": seed}
-    return api.submit("calibrations", "ruin_reinsurance", dataset, wait=0, **spec).headers["location"]
+    return api.submit("calibrations", "ruin_reinsurance", dataset, wait=0, **spec).headers[
+        "location"
+    ]
 
 
 def fill(url, template_id, count):
     """Copies one stored quote `count` times, as the quotes of an earlier month."""
     with closing(Database(url)) as store:
         with store.write() as connection:
-            made = connection.execute(sa.select(quotes.c.created_at).where(quotes.c.id == template_id))
+            made = connection.execute(
+                sa.select(quotes.c.created_at).where(quotes.c.id == template_id)
+            )
             first = int((made.scalar_one() - timedelta(days=40)).timestamp() * 1e6)
             numbers = sa.select(sa.literal(1).label("n")).cte(recursive=True)
             numbers = numbers.union_all(sa.select(numbers.c.n + 1).where(numbers.c.n < count))
@@ -171,7 +175,11 @@ def book_size(kind):
             portfolio = f"/v1/portfolio?contract_id={small}"
             assert body(api.get(portfolio))["data"][0]["count"] == 1000
             listed = f"/v1/quotes?contract_id={large}&status=open"
-            requests = [quoting(fresh), lambda _, p=listed: (p, None), lambda _, p=portfolio: (p, None)]
+            requests = [
+                quoting(fresh),
+                lambda _, p=listed: (p, None),
+                lambda _, p=portfolio: (p, None),
+            ]
             books.append((size, api, requests))
         for size, api, requests in books:
             timings[size] = median_milliseconds(api.url, api.key, requests)

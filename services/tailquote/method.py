@@ -60,6 +60,8 @@ class Example:
     data: Callable[[], Table] | None = None
     calibration: str | None = None
     """The method whose example gives the contract, and the data, that this one studies."""
+    variant: Mapping[str, Any] | None = None
+    """Changes to that example which give a second contract, where this one studies several."""
 
 
 @dataclass(frozen=True, kw_only=True)

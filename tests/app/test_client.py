@@ -24,7 +24,9 @@ def client(api):
 
 
 def test_from_a_frame_to_a_bound_quote(api, client):
-    job = client.calibrate("excess_layer", client.upload({"loss": LOSSES}), loss="loss", years=np.int64(5))
+    job = client.calibrate(
+        "excess_layer", client.upload({"loss": LOSSES}), loss="loss", years=np.int64(5)
+    )
     quote = client.quote(job, attachment=10, limit=20)
     assert quote.premium == api.quote(job.contract_id, attachment=10, limit=20)["premium"]
     assert quote.interval.lower < quote.technical_premium < quote.interval.upper
@@ -79,7 +81,9 @@ def losing_every_other_answer(api):
     class Proxy(BaseHTTPRequestHandler):
         def relay(self):
             content = self.rfile.read(int(self.headers.get("content-length", 0)))
-            answer = api.request(self.command, self.path, content=content, headers=dict(self.headers))
+            answer = api.request(
+                self.command, self.path, content=content, headers=dict(self.headers)
+            )
             if self.command == "POST":
                 posts.append(self.path)
                 if len(posts) % 2:
@@ -117,8 +121,12 @@ def test_one_command_goes_from_a_file_to_a_price(api, tmp_path):
         common = ("--years", 5, "--attachment", 10, "--limit", 20, "--set", "currency=EUR")
         return run("unused", "price", file, *common, *options, url=api.url, key=api.key)
 
-    answers = json.loads(price("--loss", "[bold]loss", "--term", "reinstatements=[1]", "--json").stdout)
-    quote = api.quote(answers["calibration"]["contract_id"], attachment=10, limit=20, reinstatements=[1])
+    answers = json.loads(
+        price("--loss", "[bold]loss", "--term", "reinstatements=[1]", "--json").stdout
+    )
+    quote = api.quote(
+        answers["calibration"]["contract_id"], attachment=10, limit=20, reinstatements=[1]
+    )
     assert answers["quote"]["premium"] == quote["premium"]
 
     shown = price("--loss", "[bold]loss", "--term", "reinstatements=[1]").stdout

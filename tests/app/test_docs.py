@@ -63,7 +63,9 @@ def test_requests_are_valid(page):
     for block in map(json.loads, blocks(page, "json")):
         if "method" in block:
             model = request_model(block["method"])
-            ids = {name: "any" for name in ("dataset_id", "contract_id") if name in model.model_fields}
+            ids = {
+                name: "any" for name in ("dataset_id", "contract_id") if name in model.model_fields
+            }
             assert model.model_validate(ids | block).method == block["method"]
 
 

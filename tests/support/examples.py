@@ -17,16 +17,21 @@ class Examples:
         """The route, and the example in the OpenAPI file with its placeholders filled."""
         api, method = self._api, self.methods[name]
         path = "/v1/calibrations" if method["kind"] == "calibration" else "/v1/analyses"
-        examples = self._paths[path]["post"]["requestBody"]["content"]["application/json"]["examples"]
+        examples = self._paths[path]["post"]["requestBody"]["content"]["application/json"][
+            "examples"
+        ]
         text = json.dumps(examples[name]["value"])
         if "DATASET_ID" in text:
             data = api.get(f"/v1/methods/{name}/example").content
             text = text.replace("DATASET_ID", api.upload(data, name=f"Simulated for {name}")["id"])
         if "OTHER_CONTRACT_ID" in text:
-            other = self._run(method["example_calibration"])
+            spec = self.job(method["example_calibration"])["spec"] | method["example_variant"]
+            other = api.calibrate(spec.pop("method"), **spec)
             text = text.replace("OTHER_CONTRACT_ID", other["contract_id"])
         if "CONTRACT_ID" in text:
-            text = text.replace("CONTRACT_ID", self.job(method["example_calibration"])["contract_id"])
+            text = text.replace(
+                "CONTRACT_ID", self.job(method["example_calibration"])["contract_id"]
+            )
         return path, json.loads(text)
 
     def _run(self, name):

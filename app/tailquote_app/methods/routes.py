@@ -28,6 +28,8 @@ class MethodDescription(Record):
     example_has_data: bool
     example_calibration: str | None
     """The method whose example gives the contract that this example studies."""
+    example_variant: dict[str, Any] | None
+    """Changes to that example which give the other contract, where this one needs two."""
 
 
 @cache
@@ -42,6 +44,7 @@ def _catalogue() -> Page[MethodDescription]:
             example=example_request(method),
             example_has_data=method.example.data is not None,
             example_calibration=method.example.calibration,
+            example_variant=dict(method.example.variant) if method.example.variant else None,
         )
         for name, method in methods().items()
     ]

@@ -1,5 +1,6 @@
 """Adds to the OpenAPI file what the guard does for every route: keys and problems."""
 
+import json
 from typing import Any
 
 from fastapi import FastAPI
@@ -36,6 +37,9 @@ def describe(app: FastAPI) -> dict[str, Any]:
     components["schemas"] |= problem.pop("$defs") | {"Problem": problem}
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
+    for schema in components["schemas"].values():
+        for field in schema.get("properties", {}).values():
+            _spell_out_default(field)
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     content = {MEDIA_TYPE: {"schema": {"$ref": _REFERENCE.format(model="Problem")}}}
     components["responses"] = {
@@ -52,3 +56,11 @@ def describe(app: FastAPI) -> dict[str, Any]:
             for status in sorted(statuses):
                 operation["responses"][status] = {"$ref": f"#/components/responses/Problem{status}"}
     return document
+
+
+def _spell_out_default(field: dict[str, Any]) -> None:
+    """Client generators drop a whole schema over a default that is an object or a list."""
+    if isinstance(field.get("default"), dict | list) and (default := field.pop("default")):
+        field["description"] = (
+            f"{field.get('description', '')} Default: {json.dumps(default)}".strip()
+        )

@@ -31,6 +31,10 @@ METHODS: tuple[Method, ...] = (
         run=comparison,
         check=read_lineup,
         needs=("data", "contracts"),
-        example=Example(calibration="index_trigger", spec={"resamples": 500}),
+        example=Example(
+            calibration="index_trigger",
+            variant={"payout": {"kind": "linear", "points": [[85, 0], [137, 150]]}},
+            spec={"resamples": 500},
+        ),
     ),
 )

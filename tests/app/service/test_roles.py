@@ -15,6 +15,9 @@ ALL = READERS | QUOTERS
 PUBLIC = ALL | {None}
 
 ALLOWED = {
+    "GET /": PUBLIC,
+    "GET /console/forms.json": PUBLIC,
+    "GET /console/vega.js": PUBLIC,
     "GET /healthz": PUBLIC,
     "GET /readyz": PUBLIC,
     "GET /docs": PUBLIC,
@@ -37,11 +40,15 @@ ALLOWED = {
             "GET /v1/JOBS": READERS,
             "GET /v1/JOBS/{}": READERS,
             "GET /v1/JOBS/{}/table": READERS,
+            "GET /v1/JOBS/{}/charts": READERS,
+            "GET /v1/JOBS/{}/summary": READERS,
             "POST /v1/JOBS/{}/cancel": WRITERS,
         }.items()
     },
     "GET /v1/contracts": ALL,
     "GET /v1/contracts/{}": ALL,
+    "GET /v1/contracts/{}/charts": READERS,
+    "GET /v1/contracts/{}/report": READERS,
     "POST /v1/contracts/{}/payouts": WRITERS,
     "POST /v1/contracts/{}/publish": WRITERS,
     "POST /v1/contracts/{}/withdraw": WRITERS,
@@ -49,6 +56,8 @@ ALLOWED = {
     "POST /v1/quotes/preview": QUOTERS,
     "GET /v1/quotes": ALL,
     "GET /v1/quotes/{}": ALL,
+    "GET /v1/quotes/{}/charts": READERS,
+    "GET /v1/quotes/{}/report": READERS,
     "POST /v1/quotes/{}/bind": QUOTERS,
     "POST /v1/quotes/{}/decline": QUOTERS,
     "POST /v1/quotes/{}/payouts": WRITERS,
@@ -59,7 +68,7 @@ ALLOWED = {
     "DELETE /v1/keys/{}": ADMIN,
     "GET /v1/audit": ADMIN,
 }
-STATIC_FILES = {"/static-offline-docs"}
+STATIC_FILES = {"/console", "/static-offline-docs"}
 
 
 def test_every_route_is_listed():
