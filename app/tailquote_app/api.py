@@ -8,6 +8,8 @@ from fastapi_offline import FastAPIOffline
 
 import tailquote
 from tailquote_app.audit import routes as audit
+from tailquote_app.charts import routes as charts
+from tailquote_app.console import routes as console
 from tailquote_app.contracts import routes as contracts
 from tailquote_app.datasets import routes as datasets
 from tailquote_app.jobs import routes as jobs
@@ -15,6 +17,7 @@ from tailquote_app.keys import routes as keys
 from tailquote_app.methods import routes as methods
 from tailquote_app.quotes import portfolio
 from tailquote_app.quotes import routes as quotes
+from tailquote_app.report import routes as report
 from tailquote_app.service import Service
 from tailquote_app.web import failures, operations
 from tailquote_app.web.guard import Guard
@@ -36,6 +39,8 @@ _ROUTERS = (
     jobs.router_for("calibration"),
     jobs.router_for("analysis"),
     contracts.router,
+    charts.router,
+    report.router,
     methods.router,
     keys.router,
     audit.router,
@@ -56,6 +61,7 @@ def routes_only() -> FastAPI:
     )
     for router in _ROUTERS:
         app.include_router(router)
+    console.install(app)
     app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]
     failures.install(app)
     return app

@@ -1,0 +1,58 @@
+"""Which charts a job, a contract and a quote have."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from tailquote import Contract, TailquoteError, Terms
+from tailquote.figures import Figure
+from tailquote.pricing import exceedance_figure
+from tailquote_app.jobs import store as job_store
+from tailquote_app.jobs.store import JobKind
+from tailquote_app.service import Service
+from tailquote_app.storage.database import Database, by_id, fetch
+from tailquote_app.storage.tables import contracts, jobs
+from tailquote_app.wording import money_unit
+
+Spec = dict[str, Any]
+
+
+def job_money(database: Database, spec: Mapping[str, Any]) -> str:
+    """What a job's amounts are counted in: its own unit, or that of the contract it studies."""
+    studied = spec.get("contract_id") or next(iter(spec.get("contract_ids", ())), None)
+    if studied is None:
+        return money_unit(spec.get("currency"), spec.get("unit", 1))
+    with database.read() as connection:
+        query = by_id(contracts, contracts.c.currency, contracts.c.unit)
+        return money_unit(**fetch(connection, query, studied, "contract"))
+
+
+def of_job(database: Database, kind: JobKind, job_id: str) -> list[Spec]:
+    row = job_store.get(database, kind, job_id, jobs.c.spec, jobs.c.figures)
+    figures = map(Figure.model_validate, row["figures"] or ())
+    return _draw(figures, job_money(database, row["spec"]))
+
+
+def of_contract(service: Service, contract_id: str, terms: Terms | None = None) -> list[Spec]:
+    """The calibration's charts, then the exceedance curve under `terms`."""
+    with service.database.read() as connection:
+        query = by_id(contracts, contracts.c.calibration_id)
+        job_id = fetch(connection, query, contract_id, "contract")["calibration_id"]
+    curve = of_terms(service.contracts.load(contract_id), terms or Terms())
+    return of_job(service.database, "calibration", job_id) + curve
+
+
+def of_terms(contract: Contract, terms: Terms) -> list[Spec]:
+    """The exceedance curve; none where the cover has no such curve, as with a swap."""
+    try:
+        figure = exceedance_figure(contract, terms)
+    except TailquoteError:
+        return []
+    return _draw([figure], money_unit(contract.currency, contract.unit))
+
+
+def _draw(figures: Iterable[Figure], money: str) -> list[Spec]:
+    # Altair takes half a second to import, which the server's start should not pay.
+    from tailquote_app.charts.rendering import to_vega_lite
+
+    specs = (to_vega_lite(figure, money) for figure in figures)
+    return [spec for spec in specs if spec["data"]["values"]]

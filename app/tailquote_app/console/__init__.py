@@ -1,0 +1,1 @@
+"""The console: static files that call the same API with the user's key."""

@@ -1,0 +1,112 @@
+import { COLLECTIONS, download, get, methods, post, Problem, upload } from "../api.js";
+import { columnLists } from "../forms/columns.js";
+import { groupFields } from "../forms/essentials.js";
+import { schemaForm } from "../forms/form.js";
+import { count, label, layer, moment } from "../format.js";
+import { action, card, go, heading, link } from "../views/parts.js";
+
+const MOST_OFFERED = 200;
+const DESCRIBE = {
+  dataset: (one) => `${one.name ?? one.id} (${count(one.row_count, "row")}, ${moment(one.created_at)})`,
+  contract: (one) => `${one.name ?? label(one.method)} (${moment(one.created_at)})`,
+  quote: (one) => `${one.reference ?? label(one.method)}, ${layer(one.terms)} (${moment(one.created_at)})`,
+};
+const WORDING = {
+  dataset_id: { title: "Dataset" },
+  contract_ids: { title: "Contracts" },
+  quote_id: { description: "Instead of a contract: a quote, whose terms then apply." },
+  years: { description: "The span that the rows cover, empty years included. Prices are then per year." },
+  events_per_year: { description: "How many events happen in a year. With no frequency, prices are per event." },
+  one_per_period: { description: "Yes where each row is a whole season or year." },
+  currency: { description: "Its code, such as USD or EUR." },
+  unit: { description: "What 1 in the data is worth: 1,000,000 for millions." },
+  where: { title: "Filter the rows" },
+};
+
+/** `options` may name a dataset, contract or quote, or in `from` a job to run again. */
+export async function methodPage({ id, options: { from, ...ids } }) {
+  const method = (await methods()).find(({ name }) => name === id);
+  if (!method) throw new Problem({ detail: "There is no such method." });
+  const collection = COLLECTIONS[method.kind];
+  const earlier = from && (await get(`${collection}/${encodeURIComponent(from)}`));
+  const values = earlier?.spec ?? { ...ids, contract_ids: ids.contract_id && [ids.contract_id] };
+  const schema = method.request_schema;
+  const known = await resourcesFor(schema, values);
+  const columns = columnLists();
+  const run = async (request) => go(`${collection}/${(await post(collection, request)).id}`);
+  const form = schemaForm(schema, {
+    groups: groupFields(method),
+    wording: WORDING,
+    columns,
+    resources: Object.fromEntries(
+      Object.entries(known).map(([kind, all]) => [kind, all.map((one) => [one.id, DESCRIBE[kind](one)])]),
+    ),
+    submit: method.kind === "calibration" ? "Calibrate" : "Run the analysis",
+    onsubmit: (request) => run({ ...request, method: id }),
+    onchange: ({ target }) => sources.some((one) => one.element.contains(target)) && follow(),
+  });
+  const sources = Object.entries(form.fields).flatMap(([name, one]) => (/_ids?$/.test(name) ? [one] : []));
+
+  async function follow() {
+    const found = await columnsOf(form.fields);
+    columns.show(found);
+    suggestColumns(form.fields, schema, found);
+  }
+
+  form.set(values);
+  await follow();
+  if (earlier) form.set(values);
+  if (earlier?.error) form.showProblem(earlier.error);
+  const example = action("Try it on simulated data", async () => run(await exampleRequest(method)));
+  const above = [link("methods", "Methods"), ` / ${method.title}`];
+  return [heading(method.question, { above, actions: example }), card(null, form.element)];
+}
+
+/** The newest of each kind that the form offers, and those that `values` name however old. */
+async function resourcesFor({ properties }, values) {
+  const known = {};
+  for (const [name, { "x-resource": kind }] of Object.entries(properties)) {
+    if (!kind) continue;
+    known[kind] ??= (await get(`${kind}s`, { limit: MOST_OFFERED })).data;
+    for (const id of [values[name] ?? []].flat()) {
+      if (known[kind].some((one) => one.id === id)) continue;
+      // One that was deleted is simply not offered.
+      known[kind].push(...(await get(`${kind}s/${encodeURIComponent(id)}`).then((one) => [one], () => [])));
+    }
+  }
+  return known;
+}
+
+/** Those of the chosen dataset, or else of the one that the chosen contract was fitted on. */
+async function columnsOf(fields) {
+  const chosen = (name) => [fields[name]?.read()].flat()[0];
+  let contractId = chosen("contract_id") ?? chosen("contract_ids");
+  if (!contractId && chosen("quote_id")) contractId = (await get(`quotes/${chosen("quote_id")}`)).contract_id;
+  const id = chosen("dataset_id") ?? (contractId && (await get(`contracts/${contractId}`)).dataset_id);
+  return id ? (await get(`datasets/${id}`)).columns : [];
+}
+
+/** Only a column with the field's own name is chosen: a wrong guess would be a wrong price. */
+function suggestColumns(fields, { properties }, columns) {
+  for (const [name, field] of Object.entries(fields)) {
+    const match = columns.find((column) => column.name.toLowerCase() === name);
+    if (!match || !JSON.stringify(properties[name]).includes("x-column") || !field.offer) continue;
+    if (field.read() === undefined) field.set(properties[name].items ? [match.name] : match.name);
+  }
+}
+
+/** The method's example, with its data uploaded and the contracts that it studies calibrated. */
+async function exampleRequest(method) {
+  const request = { ...method.example, name: `${method.title} on simulated data` };
+  if (method.example_has_data) {
+    const table = await download(`methods/${method.name}/example`);
+    request.dataset_id = (await upload(table, `simulated_${method.name}.csv`)).id;
+  }
+  if (method.example_calibration) {
+    const source = await exampleRequest((await methods()).find(({ name }) => name === method.example_calibration));
+    const calibrate = async () => (await post("calibrations", source, { wait: 600 })).contract_id;
+    if (request.contract_id) request.contract_id = await calibrate();
+    if (request.contract_ids) request.contract_ids = await Promise.all(request.contract_ids.map(calibrate));
+  }
+  return request;
+}

@@ -1,0 +1,67 @@
+// Shows the page that the address's fragment names.
+
+import { may } from "./api.js";
+import { fill, h } from "./dom.js";
+import { contractPage, contractsPage } from "./pages/contracts.js";
+import { datasetPage } from "./pages/dataset.js";
+import { datasetsPage } from "./pages/datasets.js";
+import { jobPage } from "./pages/job.js";
+import { jobsPage } from "./pages/jobs.js";
+import { keysPage } from "./pages/keys.js";
+import { methodPage } from "./pages/method.js";
+import { methodsPage } from "./pages/methods.js";
+import { portfolioPage } from "./pages/portfolio.js";
+import { quotePage, quotesPage } from "./pages/quotes.js";
+import { reportPage } from "./pages/report.js";
+import { failure, heading } from "./views/parts.js";
+
+const SECTIONS = [
+  { name: "Portfolio", paths: ["portfolio"], needs: "read", list: portfolioPage },
+  { name: "Data", paths: ["datasets"], needs: "read", list: datasetsPage, one: datasetPage },
+  { name: "Methods", paths: ["methods"], needs: "underwrite", list: methodsPage, one: methodPage },
+  { name: "Results", paths: ["calibrations", "analyses"], needs: "read", list: jobsPage, one: jobPage },
+  { name: "Contracts", paths: ["contracts"], list: contractsPage, one: contractPage },
+  { name: "Quotes", paths: ["quotes"], list: quotesPage, one: quotePage },
+  { name: "Keys", paths: ["keys"], needs: "administer", list: keysPage },
+];
+
+export const sections = () => SECTIONS.filter(({ needs }) => !needs || may(needs));
+
+/** Gives the function that draws the current address into `main`. */
+export function router(main, links) {
+  let current = new AbortController();
+
+  async function show() {
+    current.abort();
+    const { signal } = (current = new AbortController());
+    const [path, search] = location.hash.replace(/^#\/?/, "").split("?");
+    const [collection, id, part] = (path || sections()[0].paths[0]).split("/");
+    const section = sections().find(({ paths }) => paths.includes(collection));
+    for (const link of links) link.ariaCurrent = link.textContent === section?.name ? "page" : null;
+    // The page that is being left must not be mistaken for the one that is loading.
+    main.ariaBusy = main.inert = true;
+    const page = part === "report" && section ? reportPage : id ? section?.one : section?.list;
+    const options = Object.fromEntries(new URLSearchParams(search));
+    const content = await draw(page, { collection, id, options, signal, refresh: show });
+    if (signal.aborted) return;
+    fill(main, content);
+    main.ariaBusy = main.inert = false;
+    const title = main.querySelector("h1");
+    document.title = `${title.textContent} · Tailquote`;
+    title.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }
+
+  return show;
+}
+
+async function draw(page, context) {
+  if (!page || !/^\w*$/.test(context.id ?? "")) {
+    return [heading("No such page"), h("p", "It does not exist, or your key may not see it.")];
+  }
+  try {
+    return await page(context);
+  } catch (error) {
+    return [heading("This page cannot be shown"), failure(error)];
+  }
+}

@@ -1,0 +1,57 @@
+// Tables, and lists that come a page at a time.
+
+import { get, query } from "../api.js";
+import { h, prose } from "../dom.js";
+import { label } from "../format.js";
+import { action } from "./parts.js";
+
+const PAGE = 25;
+const NUMERIC = /^(–|no bound to .*|>?-?\d[\d,.e+-]*%?( (to|→|\(|\+|with|lower|higher).*)?)$/;
+
+const textOf = (cell) => (cell instanceof Node ? cell.textContent : String(cell ?? ""));
+
+/** A column whose cells are all numbers is set to the right. */
+export function table(header, rows) {
+  const isNumeric = (at) => rows.every((row) => !textOf(row[at]) || NUMERIC.test(textOf(row[at])));
+  const styles = header.map((_, at) => (at && isNumeric(at) ? ".numeric" : ""));
+  const cell = (value, at) => {
+    const long = textOf(value).length > 44 ? ".long" : "";
+    return h(`td${styles[at]}${long}`, long && typeof value === "string" ? prose(value) : value);
+  };
+  const titles = header.map((name, at) => h(`th${styles[at]}`, { scope: "col" }, name));
+  const body = rows.map((row) => h("tr", row.map(cell)));
+  return h("div.scroll", h("table", h("thead", h("tr", titles)), h("tbody", body)));
+}
+
+/** `columns` maps a title to the function that gives an item's cell. */
+export function records(columns, items) {
+  const cells = Object.values(columns);
+  return table(Object.keys(columns), items.map((item) => cells.map((cell) => cell(item))));
+}
+
+export async function list(path, filters, columns, empty) {
+  const items = [];
+  async function next() {
+    const page = await get(path, { ...filters, limit: PAGE, starting_after: items.at(-1)?.id });
+    items.push(...page.data);
+    if (!items.length) return h("p.empty", empty);
+    const more = action("Show more", async () => shown.replaceWith(await next()));
+    const shown = h("div.list", records(columns, items), page.has_more && more);
+    return shown;
+  }
+  return next();
+}
+
+/** `choices` maps each tab's name to its page. */
+export function tabs(choices, current) {
+  const links = Object.entries(choices).map(([name, path]) =>
+    h("a", { href: `#/${path}`, "aria-current": path === current ? "page" : null }, name),
+  );
+  return h("nav.tabs", { "aria-label": "Views" }, links);
+}
+
+export function statusTabs(path, statuses, status) {
+  const address = (status) => path + query({ status });
+  const choices = Object.fromEntries(statuses.map((one) => [label(one), address(one)]));
+  return tabs({ All: path, ...choices }, address(status));
+}

@@ -1,0 +1,201 @@
+"""What a report says about a contract, or about a quote on it."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from tailquote import Price, Terms
+from tailquote.contract import TermSheet
+from tailquote.errors import amount
+from tailquote.registry import methods
+from tailquote_app.charts import sources
+from tailquote_app.report import text
+from tailquote_app.report.parts import ResultSummary, SummaryFigure, SummaryTable
+from tailquote_app.report.summary import summarise
+from tailquote_app.service import Service
+from tailquote_app.storage.database import by_id, fetch
+from tailquote_app.storage.tables import contracts, datasets, jobs
+from tailquote_app.wording import BASES, describe_cover, money_unit
+
+Row = Mapping[Any, Any]
+
+_NOT_SETTINGS = ("method", "name", "dataset_id", "index_dataset_id")
+
+
+@dataclass(frozen=True)
+class Report:
+    kind: str
+    """Contract or Quote."""
+    id: str
+    title: str
+    status: str
+    method: str
+    basis: str
+    cover: str
+    term_sheet: TermSheet
+    terms: dict[str, str]
+    price_figures: list[SummaryFigure]
+    """None where the cover has no finite price."""
+    price_tables: list[SummaryTable]
+    warnings: list[str]
+    summary: ResultSummary
+    charts: list[dict[str, Any]]
+    provenance: dict[str, str]
+
+
+def gather(service: Service, contract_id: str, quote: Row | None = None) -> Report:
+    """`quote` is as a reader sees it."""
+    with service.database.read() as connection:
+        listed = (column for column in contracts.c if column.name != "definition")
+        contract = fetch(connection, by_id(contracts, *listed), contract_id, "contract")
+        query = by_id(jobs, jobs.c.result, jobs.c.warnings)
+        job = fetch(connection, query, contract["calibration_id"], "calibration")
+        query = by_id(datasets, datasets.c.name, datasets.c.row_count, datasets.c.warnings)
+        data = contract["dataset_id"] and fetch(
+            connection, query, contract["dataset_id"], "dataset"
+        )
+    stored = {name: quote[name] for name in Price.model_fields} if quote else contract["price"]
+    price = stored and Price.model_validate(stored)
+    terms = quote["terms"] if quote else {"attachment": price and price.attachment}
+    notices = [*(stored["warnings"] if stored else ()), *job["warnings"]]
+    method = methods()[contract["method"]].title
+    money = money_unit(contract["currency"], contract["unit"])
+    charts = sources.of_contract(service, contract_id, Terms.model_validate(terms))
+    return Report(
+        kind="Quote" if quote else "Contract",
+        id=(quote or contract)["id"],
+        title=contract["name"] or method,
+        status=(quote or contract)["status"],
+        method=method,
+        basis=BASES[(quote or contract)["basis"]],
+        cover=describe_cover(terms),
+        term_sheet=TermSheet.model_validate(contract["terms"]),
+        terms=_quote_terms(quote) if quote else _published_terms(contract["publication"]),
+        price_figures=list(_price_figures(price, contract["currency"])) if price else [],
+        price_tables=_price_tables(price) if price else [],
+        warnings=list(dict.fromkeys(notice["message"] for notice in notices)),
+        summary=summarise(contract["method"], job["result"], money),
+        charts=charts,
+        provenance=_provenance(contract, data or None, quote),
+    )
+
+
+def _moment(when: datetime) -> str:
+    return f"{when.day} {when:%B %Y, %H:%M} UTC"
+
+
+def _charges(terms: Row) -> dict[str, Any]:
+    principle = dict(terms["principle"])
+    kind = principle.pop("kind")
+    settings = (f"{text.label(name).lower()} {amount(value)}" for name, value in principle.items())
+    named = "The method's own loading" if kind == "contract" else text.label(kind)
+    return {
+        "Premium principle": ", ".join([named, *settings]),
+        "Expenses": terms["expense_ratio"] and f"{amount(100 * terms['expense_ratio'])}%",
+        "Brokerage": terms["brokerage"] and f"{amount(100 * terms['brokerage'])}%",
+        "Minimum premium": terms["minimum_premium"] and amount(terms["minimum_premium"]),
+    }
+
+
+def _given(lines: Mapping[str, Any]) -> dict[str, str]:
+    return {name: value for name, value in lines.items() if value}
+
+
+def _quote_terms(quote: Row) -> dict[str, str]:
+    terms, sums = quote["terms"], quote["terms"]["sums_insured"] or {}
+    decided = quote["decided_at"]
+    return _given(
+        {
+            "Reference": quote["reference"],
+            "Sums insured": "; ".join(f"{zone} {amount(value)}" for zone, value in sums.items()),
+            "Events a year": terms["events_per_year"] and amount(terms["events_per_year"]),
+            **_charges(terms),
+            quote["status"].capitalize(): decided and _moment(decided),
+            "Valid until": not decided and _moment(quote["expires_at"]),
+        }
+    )
+
+
+def _published_terms(offer: Row | None) -> dict[str, str]:
+    if offer is None:
+        return {}
+    lines = _charges(offer) | {
+        "Largest limit": offer["max_limit"] and amount(offer["max_limit"]),
+        "Largest sum insured": offer["max_sum_insured"] and amount(offer["max_sum_insured"]),
+        "Days of validity": amount(offer["valid_days"]),
+    }
+    return {f"For brokers: {name.lower()}": value for name, value in _given(lines).items()}
+
+
+def _price_figures(price: Price, currency: str | None) -> Iterator[SummaryFigure]:
+    payable = price.payable and f"Payable: {currency} {Decimal(price.payable):,f}"
+    yield SummaryFigure(label="Premium", value=text.number(price.premium), meaning=payable)
+    interval = price.interval and price.interval.model_dump()
+    yield SummaryFigure(
+        label="Technical premium",
+        value=text.number(price.technical_premium),
+        interval=text.interval_phrase("premium", interval),
+        meaning=None if interval else "No interval: the model is taken as stated.",
+    )
+    yield SummaryFigure(label="Expected payout", value=text.number(price.expected_payout))
+    if price.burn_cost is not None:
+        meaning = "What the history would have paid."
+        yield SummaryFigure(label="Burn cost", value=text.number(price.burn_cost), meaning=meaning)
+
+
+def _price_tables(price: Price) -> list[SummaryTable]:
+    lines = [(text.label(line.name), line.amount) for line in price.breakdown if line.amount]
+    shares = {
+        "Rate on line": price.rate_on_line,
+        "Chance of a payout": price.attachment_probability,
+        "Chance of exhaustion": price.exhaustion_probability,
+    }
+    risk = [(name, text.percent(share)) for name, share in shares.items() if share is not None]
+    if price.maximum_payout is not None:
+        risk.append(("Maximum payout", amount(price.maximum_payout)))
+    span = price.basis.removeprefix("per_")
+    tables = {
+        ("Premium", "Amount"): [
+            (name, text.number(value)) for name, value in [*lines, ("Total", price.premium)]
+        ],
+        ("Risk", "Value"): risk,
+        ("Return period", "Payout"): [
+            (f"1 in {one.return_period:,g} {span}s", text.number(one.payout))
+            for one in price.return_periods
+        ],
+    }
+    return [
+        SummaryTable(title=header[0], header=header, rows=tuple(rows))
+        for header, rows in tables.items()
+        if rows
+    ]
+
+
+def _stamp(row: Row) -> str:
+    return f"{row['id']}, {_moment(row['created_at'])}, by {row['key_id']}"
+
+
+def _provenance(contract: Row, data: Row | None, quote: Row | None) -> dict[str, str]:
+    origin = contract["provenance"]
+    settings = (
+        f"{name} = {json.dumps(value, ensure_ascii=False)}"
+        for name, value in origin["spec"].items()
+        if name not in _NOT_SETTINGS and value not in (None, [])
+    )
+    return _given(
+        {
+            "Quote": quote and _stamp(quote),
+            "Contract": _stamp(contract),
+            "Calibration": f"{contract['calibration_id']}, method {contract['method']}",
+            "Data": data
+            and f"{data['name'] or contract['dataset_id']}, {data['row_count']:,} rows",
+            "How it was read": data and " ".join(notice["message"] for notice in data["warnings"]),
+            "SHA-256 of the data": origin["dataset_sha256"],
+            "SHA-256 of the index data": origin["index_dataset_sha256"],
+            "Settings": "; ".join(settings),
+            "Software": f"Tailquote {origin['version']}",
+        }
+    )

@@ -1,0 +1,71 @@
+from functools import partial
+
+from fastapi import APIRouter, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import HTMLResponse
+
+from tailquote_app.charts.sources import job_money
+from tailquote_app.contracts import store as contract_store
+from tailquote_app.errors import NotFoundError
+from tailquote_app.jobs import store as job_store
+from tailquote_app.jobs.store import JobKind
+from tailquote_app.quotes import store as quote_store
+from tailquote_app.quotes.schemas import show
+from tailquote_app.report import page
+from tailquote_app.report.content import Row, gather
+from tailquote_app.report.parts import ResultSummary
+from tailquote_app.report.summary import lead_with_price, summarise
+from tailquote_app.storage.database import by_id
+from tailquote_app.storage.tables import contracts, jobs
+from tailquote_app.web.calls import Call, ReaderCall
+from tailquote_app.web.responses import produces
+
+router = APIRouter(prefix="/v1", tags=["Charts and reports"])
+
+_PAGE = produces("text/html", "One self-contained, printable page.")
+
+
+@router.get("/contracts/{contract_id}/report", **_PAGE)
+async def get_contract_report(call: ReaderCall, contract_id: str) -> Response:
+    """Terms, premium and interval, warnings, results, scorecard, charts and provenance."""
+    return await _report(call, contract_id)
+
+
+@router.get("/quotes/{quote_id}/report", **_PAGE)
+async def get_quote_report(call: ReaderCall, quote_id: str) -> Response:
+    """Its contract's report, with this quote's terms and its stored figures."""
+    row = await run_in_threadpool(quote_store.get, call.database, call.caller, quote_id)
+    return await _report(call, row["contract_id"], show(call.caller, row))
+
+
+async def _report(call: Call, contract_id: str, quote: Row | None = None) -> Response:
+    report = await run_in_threadpool(gather, call.service, contract_id, quote)
+    html = await call.service.apart(partial(page.render, report))
+    return HTMLResponse(html, headers={"Content-Security-Policy": page.policy()})
+
+
+@router.get("/calibrations/{job_id}/summary")
+def get_calibration_summary(call: ReaderCall, job_id: str) -> ResultSummary:
+    """The result as labelled figures and tables, for showing to a person."""
+    return _summary(call, "calibration", job_id)
+
+
+@router.get("/analyses/{job_id}/summary")
+def get_analysis_summary(call: ReaderCall, job_id: str) -> ResultSummary:
+    """The result as labelled figures and tables, for showing to a person."""
+    return _summary(call, "analysis", job_id)
+
+
+def _summary(call: Call, kind: JobKind, job_id: str) -> ResultSummary:
+    downloadable = jobs.c.download.is_not(None).label("has_download")
+    job = job_store.get(call.database, kind, job_id, *job_store.SHOWN, downloadable)
+    if job["result"] is None:
+        raise NotFoundError("no_result", f"This {kind} has not succeeded. Read its `status`.")
+    summary = summarise(job["method"], job["result"], job_money(call.database, job["spec"]))
+    if job["contract_id"]:
+        query = by_id(contracts, contracts.c.price)
+        if price := contract_store.get(call.database, call.caller, job["contract_id"], query)[
+            "price"
+        ]:
+            summary = lead_with_price(summary, price)
+    return summary.replace(has_download=job["has_download"])
