@@ -127,7 +127,7 @@ class ZoneIndexContract(Contract):
             names = listing([repr(self.rule.zones[at].zone) for at in idle])
             notices.append(
                 Notice(
-                    code="zone_never_pays",
+                    code="zone_never_pays" if self.law.upper_bound > 0 else "never_pays",
                     message=f"This cover never pays in {names}, whatever the index. A sum insured "
                     "there buys nothing, and is still charged its rate: leave it out of "
                     "`sums_insured`.",

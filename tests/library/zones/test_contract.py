@@ -81,7 +81,8 @@ def test_a_zone_that_never_pays_is_charged_its_rate_with_a_warning(calibration, 
     price = quote(contract, Terms(sums_insured={"District 3": 100}))
     assert price.expected_payout == 0
     assert price.premium == pytest.approx(100 * 0.15 * calibration.result.capital / 2600)
-    assert "zone_never_pays" in codes(price)
+    assert "never_pays" in codes(price)
+    assert "zone_never_pays" in codes(quote(contract))
 
 
 @pytest.mark.parametrize(
