@@ -92,9 +92,10 @@ def _plain_numbers(
     if all(cell.removeprefix("-").isdecimal() for cell in sample):
         whole = text.cast(pl.Int64, strict=False)
         if _only_missing_failed(text, whole):
-            padded = text.str.starts_with("0") & (text != "0")
+            zeros = text.str.starts_with("0")
+            padded = zeros.any() and (text.filter(zeros) != "0").any()
             huge = max(map(len, sample)) > 15
-            if (huge or padded.any()) and _are_codes(_without_missing(text)):
+            if (huge or padded) and _are_codes(_without_missing(text)):
                 return _text_column(raw)
             return Column(raw.name, whole.cast(pl.Float64))
     elif options.decimal != "," and 10 * sum(1 for c in sample if proves_point(c)) > len(sample):
@@ -107,7 +108,9 @@ def _plain_numbers(
 
 def _iso_dates(raw: RawColumn, text: pl.Series, sample: list[str]) -> Column | None:
     if all(len(cell) == 10 and cell[4] == cell[7] == "-" for cell in sample):
-        days = text.str.to_date("%Y-%m-%d", strict=False, cache=False)
+        parse = pl.first().str.to_date("%Y-%m-%d", strict=False, cache=False)
+        # Streamed, one column is shared among the threads.
+        days = text.to_frame().lazy().select(parse).collect(engine="streaming").to_series()
         # The format would also take 01-02-03 for the year 1.
         in_range = days.is_between(dt.date(1000, 1, 1), dt.date.max).all()
         if in_range and _only_missing_failed(text, days):
