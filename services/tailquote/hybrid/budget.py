@@ -11,9 +11,11 @@ from tailquote.hybrid.formula import ROUNDING, Formula
 from tailquote.records import Floats
 
 MOST_STEPS = 200
+# Enough to rank the starts of a search. A payout that needs more is left under its budget.
+FEW_STEPS = 8
 
 
-def spending_shifts(criterion: Criterion, thetas: Floats, budget: float) -> Floats:
+def spending_shifts(criterion: Criterion, thetas: Floats, budget: float, steps: int) -> Floats:
     """What to add to the height of each θ."""
     formula, spec, rows = criterion.formula, criterion.spec, criterion.losses
     spare = budget * (1 - ROUNDING / 2) - criterion.small_premium
@@ -25,10 +27,12 @@ def spending_shifts(criterion: Criterion, thetas: Floats, budget: float) -> Floa
         room = rows.top - heights
     else:
         room = np.minimum(rows.top, formula.height_of(rows.loss)) - heights
-    return _solve(formula, heights, rows.top, room.max(axis=1), total)
+    return _solve(formula, heights, rows.top, room.max(axis=1), total, steps)
 
 
-def _solve(formula: Formula, heights: Floats, top: Floats, enough: Floats, total: float) -> Floats:
+def _solve(
+    formula: Formula, heights: Floats, top: Floats, enough: Floats, total: float, steps: int
+) -> Floats:
     """For each row of heights, the shift of at most `enough` whose multiples add up to `total`.
 
     Newton's method inside a bracket. A step is exact unless a payout meets its floor or its cap.
@@ -37,7 +41,7 @@ def _solve(formula: Formula, heights: Floats, top: Floats, enough: Floats, total
     enough = np.maximum(enough, low)
     shifts: Floats = np.clip(0, low, enough)
     shift, high, unsolved = shifts.copy(), np.full_like(low, np.inf), np.arange(len(low))
-    for _ in range(MOST_STEPS):
+    for _ in range(steps):
         moved = heights + shift[:, None]
         paid = formula.multiple(moved, top)
         gap = total - paid.sum(axis=1)
@@ -49,7 +53,8 @@ def _solve(formula: Formula, heights: Floats, top: Floats, enough: Floats, total
                 step = gap / free.sum(axis=1)
         low, high = np.where(gap >= 0, shift, low), np.where(gap < 0, shift, high)
         guess, end = np.minimum(shift + step, enough), np.minimum(high, enough)
-        inside = (guess >= low) & (guess < high)
+        # A step back to the far end of the bracket would cycle, or not, as rounding decides.
+        inside = np.abs(guess - shift) < 0.999 * (high - low)
         # A step this short all but surely meets no kink, so it is taken unchecked.
         last = inside & (np.abs(step) < 1e-3 / heights.shape[1])
         shifts[unsolved] = np.where(last, guess, low)

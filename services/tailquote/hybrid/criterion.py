@@ -16,7 +16,7 @@ from tailquote.hybrid.spec import HybridSpec, HybridUtility
 from tailquote.records import Floats
 
 # Candidates × rows at a time: small enough to stay in the processor's cache.
-CELLS = 2**16
+CELLS = 2**15
 # Stands in for a loss of zero, so that a payout on it is a vast ratio and not a division by 0.
 LEAST_LOSS = 1e-200
 
@@ -107,7 +107,9 @@ class Criterion:
         return (thetas[start : start + step] for start in range(0, len(thetas), step))
 
     def __call__(self, thetas: Floats) -> Values:
-        return Values(*np.hstack([self._evaluate(batch) for batch in self.batches(thetas)]))
+        return Values(
+            *np.concatenate([self._evaluate(batch) for batch in self.batches(thetas)], axis=1)
+        )
 
     def utility(self, equivalent: Floats) -> Floats:
         """The criterion itself."""

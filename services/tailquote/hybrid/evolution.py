@@ -13,7 +13,7 @@ Objective = Callable[[Floats], tuple[Floats, Floats]]
 
 ELITE_SHARE = 0.2
 # Scores that differ by less than this are the same.
-TOLERANCE = 1e-10
+TOLERANCE = 1e-9
 
 
 @dataclass
@@ -55,7 +55,7 @@ class Cloud:
             elite = np.vstack([self.best, elite[:-1]])
         weights = _weights(count)
         steps = (elite - self.centre)[:, -free:]
-        rate = min(0.7, 1.2 * count / (free * (free + 1) + count))
+        rate = min(0.7, 1.5 * count / (free * (free + 1) + count))
         self.covariance = (1 - rate) * self.covariance + rate * (steps.T * weights) @ steps
         self.centre = weights @ elite
         flat = self.score - scores[order[count]] < TOLERANCE

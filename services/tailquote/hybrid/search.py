@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailquote.hybrid.budget import spending_shifts
+from tailquote.hybrid.budget import FEW_STEPS, MOST_STEPS, spending_shifts
 from tailquote.hybrid.criterion import Criterion
 from tailquote.hybrid.evolution import Cloud, distinct, evolve
 from tailquote.hybrid.formula import ROUNDING
@@ -42,6 +42,7 @@ class Problem:
     budget: float | None
     """Per event, in multiples of the threshold."""
     must_fire: bool
+    steps: int = MOST_STEPS
 
     @property
     def spends_budget(self) -> bool:
@@ -61,7 +62,7 @@ class Problem:
 
     def _spend(self, points: Floats) -> Floats:
         assert self.budget is not None
-        shifts = spending_shifts(self.criterion, self.space.thetas(points), self.budget)
+        shifts = spending_shifts(self.criterion, self.space.thetas(points), self.budget, self.steps)
         return points + self.space.level(shifts / self.space.span)
 
 
@@ -115,7 +116,7 @@ def _race(problem: Problem, effort: Effort, rng: np.random.Generator) -> Cloud:
     breadth *= 2 if effort.polish and not problem.budget else 1
     heats = [(count * breadth, generations) for count, generations in effort.heats]
     flat = space.level(_highest(problem) * np.append(0, np.geomspace(0.01, 1, 8)))
-    scores, points = problem(
+    scores, points = replace(problem, steps=FEW_STEPS)(
         np.vstack([flat, space.trend, space.starts(effort.starts * breadth * free, rng)])
     )
     clouds: list[Cloud] = []
