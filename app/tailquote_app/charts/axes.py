@@ -41,8 +41,8 @@ def ticks(axis: Axis, values: Sequence[float]) -> dict[str, Any]:
     chosen: dict[str, Any] = {"labelExpr": labels, "tickCount": 6}
     if axis.log and len(marks := _log_ticks(low, high)) >= 3:
         chosen |= {"values": marks, "tickCount": len(marks)}
-    elif axis.unit not in ("money", "share") and high - low > 1 and not any(v % 1 for v in values):
-        chosen["tickMinStep"] = 1
+    elif axis.unit != "share" and 1 < high - low <= 6 and not any(value % 1 for value in values):
+        chosen["values"] = list(range(int(low), int(high) + 1))
     return chosen
 
 
@@ -53,7 +53,7 @@ def _log_ticks(low: float, high: float) -> list[float]:
     ([2.0, 5.0, 10.0, 20.0, 50.0], [1.0, 10.0, 100.0, 1000.0])
     """
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for digits in ((1, 2, 5), (1,)):
+    for digits in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1,)):
         marks = [float(f"{digit}e{power}") for power in powers for digit in digits]
         marks = [mark for mark in marks if low / 1.02 <= mark <= high * 1.02]
         if len(marks) <= _MOST_LOG_TICKS:

@@ -64,7 +64,7 @@ class _Layout:
     def height(self) -> int:
         if not self._labels:
             return style.HEIGHT
-        return max(200, len(self._labels) * (12 + 7 * max(1, len(self._bars))))
+        return max(200, len(self._labels) * (8 + 6 * max(1, len(self._bars))))
 
     def layer(self, at: int) -> alt.Chart:
         series = self._figure.series[at]
@@ -117,7 +117,9 @@ class _Layout:
             "symbolFillColor": _by_entry(list(self._colours.values())),
         }
         scale = {"domain": list(self._colours), "range": list(self._colours.values())}
-        return alt.Color("name:N", scale=scale, legend=legend if len(marks) > 1 else None)
+        return alt.Color(
+            "name:N", scale=scale, legend=legend if len(marks) > 1 or "band" in marks else None
+        )
 
     def _tooltip(self, series: Series) -> list[alt.Tooltip]:
         lines = []

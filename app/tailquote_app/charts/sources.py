@@ -1,11 +1,14 @@
 """Which charts a job, a contract and a quote have."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
+
+from pydantic_core import to_json
 
 from tailquote import Contract, TailquoteError, Terms
 from tailquote.figures import Figure
 from tailquote.pricing import exceedance_figure
+from tailquote_app.charts.context import JobContext
 from tailquote_app.jobs import store as job_store
 from tailquote_app.jobs.store import JobKind
 from tailquote_app.service import Service
@@ -16,20 +19,12 @@ from tailquote_app.wording import money_unit
 Spec = dict[str, Any]
 
 
-def job_money(database: Database, spec: Mapping[str, Any]) -> str:
-    """What a job's amounts are counted in: its own unit, or that of the contract it studies."""
-    studied = spec.get("contract_id") or next(iter(spec.get("contract_ids", ())), None)
-    if studied is None:
-        return money_unit(spec.get("currency"), spec.get("unit", 1))
-    with database.read() as connection:
-        query = by_id(contracts, contracts.c.currency, contracts.c.unit)
-        return money_unit(**fetch(connection, query, studied, "contract"))
-
-
 def of_job(database: Database, kind: JobKind, job_id: str) -> list[Spec]:
     row = job_store.get(database, kind, job_id, jobs.c.spec, jobs.c.figures)
-    figures = map(Figure.model_validate, row["figures"] or ())
-    return _draw(figures, job_money(database, row["spec"]))
+    context = JobContext.of(database, row["spec"])
+    stored = map(to_json, context.named(row["figures"] or []))
+    # Strictly, or a label such as "7" would be read as a number.
+    return _draw((Figure.model_validate_json(one, strict=True) for one in stored), context.money)
 
 
 def of_contract(service: Service, contract_id: str, terms: Terms | None = None) -> list[Spec]:

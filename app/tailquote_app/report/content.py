@@ -140,9 +140,14 @@ def _price_figures(price: Price, currency: str | None) -> Iterator[SummaryFigure
         interval=text.interval_phrase("premium", interval),
         meaning=None if interval else "No interval: the model is taken as stated.",
     )
-    yield SummaryFigure(label="Expected payout", value=text.number(price.expected_payout))
+    further = price.expected_reinstatement_premium
+    yield SummaryFigure(
+        label="Expected payout",
+        value=text.number(price.expected_payout),
+        meaning=f"Expected reinstatement premium: {text.number(further)}" if further else None,
+    )
     if price.burn_cost is not None:
-        meaning = "What the history would have paid."
+        meaning = "As the history would have paid."
         yield SummaryFigure(label="Burn cost", value=text.number(price.burn_cost), meaning=meaning)
 
 

@@ -88,7 +88,11 @@ class Node:
     def leaves(self, above: str = "") -> Iterator[tuple[str, "Node"]]:
         """Each single value below a record, with a label that says where it is."""
         for child in self.children():
-            lowered = child.label if child.label[1:2].isupper() else child.label.lower()
+            lowered = (
+                child.label
+                if child.label[1:2].isupper()
+                else child.label[:1].lower() + child.label[1:]
+            )
             label = f"{above}: {lowered}" if above else child.label
             if child.is_record:
                 yield from child.leaves(label)

@@ -10,9 +10,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from tailquote.errors import amount
 from tailquote.method import Progress
 from tailquote_app.report.content import Report
+from tailquote_app.report.text import NOTHING
 
 _CHART_WIDTH = 400
 _WIDEST_TABLE = 8
@@ -68,4 +68,7 @@ def _prose(sentence: str) -> Markup:
 
 
 def _cell(value: str | float | None) -> str:
-    return amount(value) if isinstance(value, float | int) else value or "–"
+    """A schedule's numbers are terms, so they keep more digits than an estimate does."""
+    if isinstance(value, float | int):
+        return f"{value:,.0f}" if abs(value) >= 1e7 else f"{value:,.8g}"
+    return NOTHING if value is None else value

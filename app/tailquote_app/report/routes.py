@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 
-from tailquote_app.charts.sources import job_money
+from tailquote_app.charts.context import JobContext
 from tailquote_app.contracts import store as contract_store
 from tailquote_app.errors import NotFoundError
 from tailquote_app.jobs import store as job_store
@@ -61,7 +61,8 @@ def _summary(call: Call, kind: JobKind, job_id: str) -> ResultSummary:
     job = job_store.get(call.database, kind, job_id, *job_store.SHOWN, downloadable)
     if job["result"] is None:
         raise NotFoundError("no_result", f"This {kind} has not succeeded. Read its `status`.")
-    summary = summarise(job["method"], job["result"], job_money(call.database, job["spec"]))
+    context = JobContext.of(call.database, job["spec"])
+    summary = summarise(job["method"], context.named(job["result"]), context.money)
     if job["contract_id"]:
         query = by_id(contracts, contracts.c.price)
         if price := contract_store.get(call.database, call.caller, job["contract_id"], query)[

@@ -31,9 +31,8 @@ def _lines(tail_share: float) -> dict[str, Callable[[Score], str]]:
         "Mean premium": lambda s: number(s.mean_premium),
         "Mean shortfall": lambda s: number(s.mean_shortfall),
         "Mean overpayment": lambda s: number(s.mean_overpayment),
-        f"{worst}, without → with cover": (
-            lambda s: f"{number(s.cvar.uninsured)} → {number(s.cvar.insured)}"
-        ),
+        f"{worst}, without cover": lambda s: number(s.cvar.uninsured),
+        f"{worst}, with cover": lambda s: number(s.cvar.insured),
         "Fall in CVaR, as a share of perfect indemnity's": lambda s: _against_indemnity(s.cvar),
         "Variance with cover": lambda s: _change(s.variance),
         "Fall in variance, as a share of perfect indemnity's": (
@@ -43,9 +42,8 @@ def _lines(tail_share: float) -> dict[str, Callable[[Score], str]]:
 
 
 def scorecard_table(card: Scorecard) -> SummaryTable:
-    scores = {"On these rows": card.in_sample}
-    note = "Amounts are per row. Nothing was refitted, so a cover fitted on these rows looks "
-    note += "better here than it will be."
+    scores = {"On this dataset": card.in_sample}
+    note = "Amounts are per row. If the cover was fitted on these rows, they flatter it."
     if card.cross_validated:
         scores = {"In sample": card.in_sample, "Cross-validated": card.cross_validated}
         note = (

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -16,7 +17,7 @@ from tailquote_app.wording import BASES
 MOST_ROWS = 200
 _HEADLINES = 4
 _FEW_ROWS, _FEW_COLUMNS = 5, 7
-_MAIN_TABLES, _LONG_TABLE = 3, 30
+_MAIN_TABLES, _SHORT_TABLE, _LONG_TABLE = 3, 10, 30
 
 # The words in which results say what was asked for, the most telling first.
 _TELLING = re.compile(
@@ -84,7 +85,7 @@ def _is_single(node: Node, result: Mapping[str, Any]) -> bool:
 def _figure(node: Node, result: Mapping[str, Any]) -> SummaryFigure:
     return SummaryFigure(
         label=node.label,
-        value="None" if node.value is None else node.shown,
+        value="No price" if node.value is None else node.shown,
         interval=text.interval_phrase(node.name, result.get(f"{node.name}_interval")),
         meaning=_meaning(node),
     )
@@ -109,8 +110,9 @@ def _tables(fields: list[Node]) -> Iterator[SummaryTable]:
             yield SummaryTable(title=node.label, header=("Warning",), rows=rows)
         elif node.is_records or _holds_like_records(node):
             table = _side_by_side(node)
-            most = _LONG_TABLE if main == 0 else _FEW_ROWS
-            is_main = main < _MAIN_TABLES and len(table.rows) <= most and not _plotted(node)
+            small = len(table.rows) <= _SHORT_TABLE and len(table.header) <= _FEW_COLUMNS
+            first = main == 0 and len(table.rows) <= _LONG_TABLE
+            is_main = main < _MAIN_TABLES and (first or small) and not _plotted(node)
             main += is_main
             yield table.replace(is_detail=not is_main)
         elif node.is_record and (rows := tuple(_explained(node))):
@@ -137,13 +139,19 @@ def _explained(node: Node) -> Iterator[tuple[str, ...]]:
             yield label, leaf.shown, _meaning(leaf) or ""
 
 
+def _cells(case: Node) -> dict[str, str]:
+    fields = dict(case.value)
+    card = fields.pop("scorecard", None)
+    leaves = replace(case, value=fields).leaves()
+    cells = {label: leaf.shown for label, leaf in leaves if leaf.value not in (None, [])}
+    scores = scorecard_table(Scorecard.model_validate(card)).rows if card else ()
+    return cells | {row[0]: row[-1] for row in scores}
+
+
 def _side_by_side(node: Node) -> SummaryTable:
     """One row for each record; or one column each, where they are few and long."""
     cases = node.children()
-    cells = [
-        {label: leaf.shown for label, leaf in case.leaves() if leaf.value not in (None, [])}
-        for case in cases[:MOST_ROWS]
-    ]
+    cells = [_cells(case) for case in cases[:MOST_ROWS]]
     if node.is_record:
         cells = [{"": case.label} | own for case, own in zip(cases, cells, strict=False)]
     # The fullest record has the labels in their right order.

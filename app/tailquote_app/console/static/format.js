@@ -44,7 +44,9 @@ export function moneyUnit({ currency, unit }) {
 
 /** Groups the digits of the service's decimal string, which a float could change. */
 export function payable({ currency, payable }) {
-  return payable && `${currency} ${payable.replace(/^-?\d+/, (n) => BigInt(n).toLocaleString("en-GB"))}`;
+  return (
+    payable && `${currency} ${payable.replace(/^-?\d+/, (n) => BigInt(n).toLocaleString("en-GB"))}`
+  );
 }
 
 export function interval({ lower, upper, confidence }) {

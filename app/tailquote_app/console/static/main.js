@@ -10,7 +10,9 @@ import { brand } from "./views/parts.js";
 
 function enter() {
   const { name, role } = session.caller;
-  const links = sections().map((section) => h("a", { href: `#/${section.paths[0]}` }, section.name));
+  const links = sections().map((section) =>
+    h("a", { href: `#/${section.paths[0]}` }, section.name),
+  );
   const main = h("main");
   const account = h(
     "div.account",

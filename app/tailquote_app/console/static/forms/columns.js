@@ -8,7 +8,9 @@ export function columnLists() {
     // Text columns stay on offer, last, so that choosing one tells the user what is wrong in it.
     const suits = (column) => type === "any" || column.type === type;
     const choices = [...columns.filter(suits), ...columns.filter((column) => !suits(column))];
-    control.offer(choices.map((one) => [one.name, suits(one) ? one.name : `${one.name} (${one.type})`]));
+    control.offer(
+      choices.map((one) => [one.name, suits(one) ? one.name : `${one.name} (${one.type})`]),
+    );
   }
 
   return {

@@ -1,5 +1,6 @@
 // Controls that are made of other controls.
 
+import { Problem } from "../api.js";
 import { fill, h } from "../dom.js";
 import { refuse, same, selectInput } from "./inputs.js";
 
@@ -7,18 +8,27 @@ import { refuse, same, selectInput } from "./inputs.js";
 export function recordControl(fields, required = []) {
   const entries = Object.entries(fields);
   function read(path, { needed = false } = {}) {
-    const values = entries.map(([name, one]) => {
-      const needed = required.includes(name);
-      return [name, one.read([...path, name], { needed })];
-    });
-    const given = values.filter(([, value]) => value !== undefined);
-    if (!given.length && !needed) return undefined;
-    const [missing] = values.find(([name, value]) => required.includes(name) && value === undefined) ?? [];
-    if (missing) throw refuse([...path, missing], "This is needed.");
+    const [given, errors, missing] = [[], [], []];
+    for (const [name, one] of entries) {
+      try {
+        const value = one.read([...path, name], { needed: required.includes(name) });
+        if (value !== undefined) given.push([name, value]);
+        else if (required.includes(name)) missing.push(refuse([...path, name], "This is needed."));
+      } catch (error) {
+        if (!(error instanceof Problem)) throw error;
+        errors.push(...(error.errors ?? [error]));
+      }
+    }
+    if (!given.length && !errors.length && !needed) return undefined;
+    errors.push(...missing);
+    if (errors.length) throw new Problem({ detail: errors[0].detail, errors });
     return Object.fromEntries(given);
   }
   return {
-    element: h("div.fields", entries.map(([, one]) => one.element)),
+    element: h(
+      "div.fields",
+      entries.map(([, one]) => one.element),
+    ),
     isGroup: true,
     read,
     set: (values) => entries.forEach(([name, one]) => one.set(values?.[name])),
@@ -46,7 +56,10 @@ export function optionalControl(control, empty) {
 
 /** One of several shapes, each with a `title`, a `control`, `fits(value)` and perhaps a `tag`. */
 export function choiceControl(branches, { title, fallback }) {
-  const chooser = selectInput(branches.map((one) => [one, one.title]), { fallback: branches[0] });
+  const chooser = selectInput(
+    branches.map((one) => [one, one.title]),
+    { fallback: branches[0] },
+  );
   chooser.element.ariaLabel = `${title}: kind`;
   const body = h("div");
   const show = () => fill(body, chooser.chosen().control.element);
@@ -76,12 +89,21 @@ export function tupleControl(controls) {
     return values;
   }
   const set = (values) => controls.forEach((one, at) => one.set(values?.[at]));
-  return { element: h("div.tuple", controls.map((one) => one.element)), isGroup: true, read, set };
+  return {
+    element: h(
+      "div.tuple",
+      controls.map((one) => one.element),
+    ),
+    isGroup: true,
+    read,
+    set,
+  };
 }
 
 /** Any number of rows, each from `make(place)`. Blank rows are passed over. */
 export function listControl(make, { title, fallback, atLeast = 0, atMost = Infinity }) {
-  let rows = [], filled = [];
+  let rows = [],
+    filled = [];
   const body = h("div.rows");
   const add = h("button.button.small", { type: "button", onclick: append }, "Add");
   add.ariaLabel = `Add to ${title.toLowerCase()}`;
@@ -95,12 +117,22 @@ export function listControl(make, { title, fallback, atLeast = 0, atMost = Infin
       add.focus();
       changed();
     };
-    const remove = h("button.remove", { type: "button", "aria-label": "Remove this row", onclick }, "×");
-    return { control, element: h(control.isGroup ? "div.row.wide" : "div.row", control.element, remove) };
+    const remove = h(
+      "button.remove",
+      { type: "button", "aria-label": "Remove this row", onclick },
+      "×",
+    );
+    return {
+      control,
+      element: h(control.isGroup ? "div.row.wide" : "div.row", control.element, remove),
+    };
   }
   function draw(others) {
     rows = others;
-    fill(body, rows.map(({ element }) => element));
+    fill(
+      body,
+      rows.map(({ element }) => element),
+    );
     add.hidden = rows.length >= atMost;
   }
   function append() {

@@ -26,7 +26,11 @@ export function resolve(schema, definitions) {
 }
 
 /** `context` has `definitions`, and the `columns`, `resources` and `keys` that lists offer. */
-export function fieldsFor(schema, context, { names = Object.keys(schema.properties), wording } = {}) {
+export function fieldsFor(
+  schema,
+  context,
+  { names = Object.keys(schema.properties), wording } = {},
+) {
   const fields = names.map((name) => {
     const own = resolve(schema.properties[name], context.definitions);
     const inherited = schema.default?.[name] ?? own.default;
@@ -78,7 +82,9 @@ function pickerFor(schema, { columns, resources }) {
 function arrayFor(schema, context) {
   const { title, items, prefixItems, default: fallback } = schema;
   if (prefixItems) {
-    return composites.tupleControl(prefixItems.map((one, at) => bare(one, context, `${title}, part ${at + 1}`)));
+    return composites.tupleControl(
+      prefixItems.map((one, at) => bare(one, context, `${title}, part ${at + 1}`)),
+    );
   }
   if (items.enum) return checksInput(named(items.enum), { fallback: fallback ?? [] });
   const list = composites.listControl((place) => bare(items, context, `${title} ${place}`), {
@@ -118,7 +124,12 @@ function taggedBranch(schema, key, context) {
   const kind = schema.properties[key].const;
   const names = Object.keys(schema.properties).filter((name) => name !== key);
   const control = composites.recordControl(fieldsFor(schema, context, { names }), schema.required);
-  return { title: label(kind), control, tag: { [key]: kind }, fits: (value) => value[key] === kind };
+  return {
+    title: label(kind),
+    control,
+    tag: { [key]: kind },
+    fits: (value) => value[key] === kind,
+  };
 }
 
 function typedBranch(schema, title, context) {

@@ -24,9 +24,16 @@ export function groupFields({ request_schema: schema, example, kind }) {
   return [
     { title: "What to work on", names: take([...sources.sort(), "name"]) },
     { title: "Columns", names: take(names.filter(isColumn)) },
-    { title: "Settings", names: take(names.filter((name) => chosen.includes(name) || isAlternative(name))) },
+    {
+      title: "Settings",
+      names: take(names.filter((name) => chosen.includes(name) || isAlternative(name))),
+    },
     { title: "Frequency and money", names: money },
-    { title: "More settings", names: [...left].sort((a, b) => isCommon(a) - isCommon(b)), folded: true },
+    {
+      title: "More settings",
+      names: [...left].sort((a, b) => isCommon(a) - isCommon(b)),
+      folded: true,
+    },
   ];
 }
 

@@ -15,7 +15,13 @@ export function field(control, { title, description, required }) {
   target.setAttribute("aria-describedby", `${errorId} ${helpId}`);
   if (required && !control.isGroup) target.ariaRequired = true;
   const element = control.isGroup
-    ? fill(target, h("legend", control.toggle ? h("label.check", control.toggle, title) : title, mark), help, control.element, error)
+    ? fill(
+        target,
+        h("legend", control.toggle ? h("label.check", control.toggle, title) : title, mark),
+        help,
+        control.element,
+        error,
+      )
     : h("div.field", h("label", { htmlFor: id }, title), mark, control.element, error, help);
 
   const self = {

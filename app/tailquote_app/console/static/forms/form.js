@@ -15,10 +15,15 @@ export function schemaForm(schema, { groups, wording, submit, onsubmit, onchange
   const record = recordControl(fields, schema.required);
   const general = h("p.error.general", { role: "alert", tabIndex: -1 });
   const button = h("button.button.primary", submit);
-  const sections = groups.filter((group) => group.names.length).map(({ names, title, folded }) => {
-    const grid = h("div.fields", names.map((name) => fields[name].element));
-    return folded ? fold(title, grid) : h("div.group", title && h("h2", title), grid);
-  });
+  const sections = groups
+    .filter((group) => group.names.length)
+    .map(({ names, title, folded }) => {
+      const grid = h(
+        "div.fields",
+        names.map((name) => fields[name].element),
+      );
+      return folded ? fold(title, grid) : h("div.group", title && h("h2", title), grid);
+    });
   const element = h("form", { noValidate: true, oninput: onchange }, sections, general, button);
   const read = () => record.read([], { needed: true });
 
@@ -34,9 +39,12 @@ export function schemaForm(schema, { groups, wording, submit, onsubmit, onchange
     if (!problem) return;
     const targets = (problem.errors?.length ? problem.errors : [problem]).map((one) => {
       const detail = one.detail ?? one.message;
-      return locate(one)?.flag(detail) ?? fill(general, [...general.childNodes], prose(detail), " ");
+      return (
+        locate(one)?.flag(detail) ?? fill(general, [...general.childNodes], prose(detail), " ")
+      );
     });
-    if (focus) targets[0].focus();
+    const controls = [...element.querySelectorAll("input, select, button, .general")];
+    if (focus) controls.find((one) => targets.includes(one))?.focus();
   }
 
   element.onsubmit = async (event) => {
@@ -57,7 +65,7 @@ export function schemaForm(schema, { groups, wording, submit, onsubmit, onchange
   function set(values) {
     record.set(values);
     for (const [name, one] of Object.entries(fields)) {
-      if (one.read([name]) !== undefined) reveal(one.element);
+      if (values[name] != null && one.read([name]) !== undefined) reveal(one.element);
     }
   }
 

@@ -5,7 +5,8 @@ import { Problem } from "../api.js";
 import { fill, h } from "../dom.js";
 import { label } from "../format.js";
 
-const NUMBER = /^([-+]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+))(?:e([-+]?\d+))? ?(%?)$/i;
+const NUMBER =
+  /^([-+]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+))(?:e([-+]?\d+))? ?(%?)$/i;
 
 export const refuse = (path, detail) => new Problem({ field: path.join("."), detail });
 
@@ -50,13 +51,25 @@ export function selectInput(choices, { fallback, blank = "Not set" } = {}) {
     set(before);
   }
   offer(choices);
-  return { element, set, offer, chosen, read: () => (chosen() === fallback ? undefined : chosen()) };
+  return {
+    element,
+    set,
+    offer,
+    chosen,
+    read: () => (chosen() === fallback ? undefined : chosen()),
+  };
 }
 
 export const named = (values) => values.map((value) => [value, label(String(value))]);
 
 export function booleanInput(schema) {
-  return selectInput([[true, "Yes"], [false, "No"]], { fallback: schema.default });
+  return selectInput(
+    [
+      [true, "Yes"],
+      [false, "No"],
+    ],
+    { fallback: schema.default },
+  );
 }
 
 /** Several of `choices`, in the order in which they were ticked. */

@@ -26,7 +26,9 @@ export async function contractsPage({ options: { status } }) {
     Amounts: (contract) => `${moneyUnit(contract)}, ${words(contract.basis)}`,
     Created: (contract) => h("time", date(contract.created_at)),
   };
-  const empty = staff ? "There is no such contract yet. Each calibration gives one." : "Nothing is on offer yet.";
+  const empty = staff
+    ? "There is no such contract yet. Each calibration gives one."
+    : "Nothing is on offer yet.";
   return [
     heading("Contracts", { about: !staff && "Choose one to quote." }),
     staff && statusTabs("contracts", ["draft", "published", "withdrawn"], status),
@@ -37,9 +39,14 @@ export async function contractsPage({ options: { status } }) {
 /** `from` names a quote whose terms to start from. */
 export async function contractPage({ id, options: { from }, signal, refresh }) {
   const path = `contracts/${id}`;
-  const [contract, earlier] = await Promise.all([get(path), from && get(`quotes/${encodeURIComponent(from)}`)]);
+  const [contract, earlier] = await Promise.all([
+    get(path),
+    from && get(`quotes/${encodeURIComponent(from)}`),
+  ]);
   const [pricing, publication, quotes] = await Promise.all([
-    may("quote") ? pricer(contract, earlier && { ...earlier.terms, reference: earlier.reference }) : wholePrice(contract),
+    may("quote")
+      ? pricer(contract, earlier && { ...earlier.terms, reference: earlier.reference })
+      : wholePrice(contract),
     publicationCard(contract, refresh),
     quoteList({ contract_id: id }, "None has been stored yet."),
   ]);

@@ -1,7 +1,7 @@
 import { download, get, may, remove, schemas, upload } from "../api.js";
 import { save } from "../dom.js";
 import { schemaForm } from "../forms/form.js";
-import { count, exact, label, moment, number } from "../format.js";
+import { count, label, moment, number } from "../format.js";
 import * as parts from "../views/parts.js";
 import { records, table } from "../views/tables.js";
 
@@ -9,7 +9,14 @@ const { action, card, fold, go, later, link, note } = parts;
 
 const ROWS_SHOWN = 10;
 const LONGEST_CELL = 40;
-const MARKS = { ",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Space", ".": "Point" };
+const MARKS = {
+  ",": "Comma",
+  ";": "Semicolon",
+  "\t": "Tab",
+  "|": "Bar",
+  " ": "Space",
+  ".": "Point",
+};
 
 const PROFILE = {
   Column: (column) => column.name,
@@ -18,7 +25,7 @@ const PROFILE = {
   Unreadable: (column) => number(column.stray),
   Least: (column) => number(column.min, 6),
   Greatest: (column) => number(column.max, 6),
-  Sum: (column) => exact(column.sum),
+  Sum: (column) => number(column.sum, 11),
 };
 
 export async function datasetPage({ id }) {
@@ -29,12 +36,18 @@ export async function datasetPage({ id }) {
   const actions = [
     action("Download", async () => save(await download(`${path}/file`), filename)),
     may("underwrite") && [
-      action("Delete", () => remove(path).then(() => go("datasets")), { style: ".danger", confirm }),
+      action("Delete", () => remove(path).then(() => go("datasets")), {
+        style: ".danger",
+        confirm,
+      }),
       parts.linkButton(`methods?dataset_id=${id}`, "Choose a method", ".primary"),
     ],
   ];
   async function readAgain(options) {
-    const again = await upload(await download(`${path}/file`), filename, { ...options, name: dataset.name });
+    const again = await upload(await download(`${path}/file`), filename, {
+      ...options,
+      name: dataset.name,
+    });
     go(`datasets/${again.id}`);
   }
   const size = `${count(dataset.row_count, "row")} and ${count(dataset.columns.length, "column")}`;
@@ -46,10 +59,14 @@ export async function datasetPage({ id }) {
     card(
       "How it was read",
       parts.figures(guesses(dataset.reading), "facts"),
-      may("underwrite") && fold("Read it another way", note(again), await readingForm(dataset.reading, readAgain)),
+      may("underwrite") &&
+        fold("Read it another way", note(again), await readingForm(dataset.reading, readAgain)),
     ),
     card("Columns", records(PROFILE, dataset.columns)),
-    card("First rows", later(() => firstRows(path, dataset.columns))),
+    card(
+      "First rows",
+      later(() => firstRows(path, dataset.columns)),
+    ),
   ];
 }
 
@@ -74,10 +91,18 @@ export async function readingForm({ format, sheets = [] }, onsubmit) {
   const names = Object.keys(schema.properties).filter((name) => !notUsed.includes(name));
   const wording = {
     sheet: sheets.length ? { choices: sheets.map((name) => [name, name]), description: "" } : {},
-    decimal: { title: "Decimal mark", choices: [[".", "Point"], [",", "Comma"]], description: "" },
+    decimal: {
+      title: "Decimal mark",
+      choices: [
+        [".", "Point"],
+        [",", "Comma"],
+      ],
+      description: "",
+    },
     day_first: { description: "Yes where 01/02/2024 is 1 February." },
   };
-  return schemaForm(schema, { groups: [{ names }], wording, submit: "Read again", onsubmit }).element;
+  return schemaForm(schema, { groups: [{ names }], wording, submit: "Read again", onsubmit })
+    .element;
 }
 
 async function firstRows(path, columns) {
@@ -87,5 +112,8 @@ async function firstRows(path, columns) {
     const text = String(value ?? "–");
     return text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL)}…` : text;
   };
-  return table(["Row", ...names], data.map((row, at) => [at + 1, ...names.map((name) => cell(row[name]))]));
+  return table(
+    ["Row", ...names],
+    data.map((row, at) => [at + 1, ...names.map((name) => cell(row[name]))]),
+  );
 }

@@ -9,7 +9,8 @@ const COLUMNS = {
   Name: (dataset) => link(`datasets/${dataset.id}`, dataset.name ?? dataset.id),
   Rows: (dataset) => number(dataset.row_count),
   Columns: (dataset) => number(dataset.columns.length),
-  Warnings: ({ warnings }) => warnings.length > 0 && h("span.badge.warned", count(warnings.length, "warning")),
+  Warnings: ({ warnings }) =>
+    warnings.length > 0 && h("span.badge.warned", count(warnings.length, "warning")),
   Uploaded: (dataset) => h("time", moment(dataset.created_at)),
 };
 

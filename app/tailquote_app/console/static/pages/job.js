@@ -13,9 +13,12 @@ export async function jobPage({ collection, id, signal, refresh }) {
   const method = all.find(({ name }) => name === job.method);
   const summary = job.status === "succeeded" && (await get(`${path}/summary`));
   const unit = summary && ` Amounts are in ${summary.money_unit}.`;
-  const again = may("underwrite") && linkButton(`methods/${job.method}?from=${id}`, "Change and run again");
-  const cancel = may("underwrite") && action("Cancel", () => post(`${path}/cancel`), { style: ".danger" });
-  const contract = job.contract_id && linkButton(`contracts/${job.contract_id}`, "Open the contract", ".primary");
+  const again =
+    may("underwrite") && linkButton(`methods/${job.method}?from=${id}`, "Change and run again");
+  const cancel =
+    may("underwrite") && action("Cancel", () => post(`${path}/cancel`), { style: ".danger" });
+  const contract =
+    job.contract_id && linkButton(`contracts/${job.contract_id}`, "Open the contract", ".primary");
   const top = heading(job.name ?? method.title, {
     above: [link(collection, label(collection)), ` / ${method.title}`],
     status: job.ended_at && job.status,
@@ -51,7 +54,10 @@ function record(path, job, summary) {
   const json = (value) => JSON.stringify(value, null, 2);
   const downloads = summary && [
     action("Download the result (JSON)", () => save(new Blob([json(job)]), `${job.id}.json`)),
-    summary.has_download && action("Download the rows (CSV)", async () => save(await download(`${path}/table`), `${job.id}.csv`)),
+    summary.has_download &&
+      action("Download the rows (CSV)", async () =>
+        save(await download(`${path}/table`), `${job.id}.csv`),
+      ),
   ];
   const data = job.dataset_id && [" on ", link(`datasets/${job.dataset_id}`, "this dataset")];
   return card(

@@ -9,11 +9,14 @@ export async function jobsPage({ collection }) {
     Name: (job) => link(`${collection}/${job.id}`, job.name ?? label(job.method)),
     Method: (job) => label(job.method),
     Status: (job) => badge(job.status),
-    Warnings: ({ warnings }) => warnings.length > 0 && h("span.badge.warned", count(warnings.length, "warning")),
+    Warnings: ({ warnings }) =>
+      warnings.length > 0 && h("span.badge.warned", count(warnings.length, "warning")),
     Started: (job) => h("time", moment(job.created_at)),
   };
   return [
-    heading("Results", { actions: may("underwrite") && linkButton("methods", "Choose a method", ".primary") }),
+    heading("Results", {
+      actions: may("underwrite") && linkButton("methods", "Choose a method", ".primary"),
+    }),
     tabs({ Calibrations: "calibrations", Analyses: "analyses" }, collection),
     card(null, await list(collection, {}, columns, `There are no ${collection} yet.`)),
   ];

@@ -7,7 +7,10 @@ import { list } from "../views/tables.js";
 
 const WORDING = {
   name: { description: "Who or what will use it." },
-  role: { description: "A viewer reads everything. A broker sees only published terms and its own quotes." },
+  role: {
+    description:
+      "A viewer reads everything. A broker sees only published terms and its own quotes.",
+  },
 };
 const EVENTS = {
   When: (event) => h("time", moment(event.created_at)),
@@ -29,23 +32,46 @@ export async function keysPage() {
   function revoke({ id, name }) {
     const whose = id === session.caller.id ? "Your own key" : `The key “${name}”`;
     const confirm = `${whose} will stop working at once, for good.`;
-    return action("Revoke", () => remove(`keys/${id}`).then(load), { style: ".danger.small", confirm });
+    return action("Revoke", () => remove(`keys/${id}`).then(load), {
+      style: ".danger.small",
+      confirm,
+    });
   }
 
   async function load() {
     fill(keys, await list("keys", {}, columns, "No key is stored yet."));
-    fill(trail, later(() => list("audit", {}, EVENTS, "Nothing has happened yet.")));
+    fill(
+      trail,
+      later(() => list("audit", {}, EVENTS, "Nothing has happened yet.")),
+    );
   }
 
   async function onsubmit(request) {
     const { name, key } = await post("keys", request);
-    fill(secret, h("p.conclusion", `Copy the key for ${name} now; it is not shown again.`, h("code.secret", key)));
+    fill(
+      secret,
+      h(
+        "p.conclusion",
+        `Copy the key for ${name} now; it is not shown again.`,
+        h("code.secret", key),
+      ),
+    );
     form.set({});
     await load();
   }
 
   const groups = [{ names: ["name", "role"] }];
-  const form = schemaForm((await schemas()).key, { groups, wording: WORDING, submit: "Create the key", onsubmit });
+  const form = schemaForm((await schemas()).key, {
+    groups,
+    wording: WORDING,
+    submit: "Create the key",
+    onsubmit,
+  });
   await load();
-  return [heading("Keys"), card("New key", form.element, secret), card("All keys", keys), card("Audit trail", trail)];
+  return [
+    heading("Keys"),
+    card("New key", form.element, secret),
+    card("All keys", keys),
+    card("Audit trail", trail),
+  ];
 }

@@ -7,16 +7,21 @@ import { action, card, go, heading, link } from "../views/parts.js";
 
 const MOST_OFFERED = 200;
 const DESCRIBE = {
-  dataset: (one) => `${one.name ?? one.id} (${count(one.row_count, "row")}, ${moment(one.created_at)})`,
+  dataset: (one) =>
+    `${one.name ?? one.id} (${count(one.row_count, "row")}, ${moment(one.created_at)})`,
   contract: (one) => `${one.name ?? label(one.method)} (${moment(one.created_at)})`,
-  quote: (one) => `${one.reference ?? label(one.method)}, ${layer(one.terms)} (${moment(one.created_at)})`,
+  quote: (one) =>
+    `${one.reference ?? label(one.method)}, ${layer(one.terms)} (${moment(one.created_at)})`,
 };
 const WORDING = {
-  dataset_id: { title: "Dataset" },
   contract_ids: { title: "Contracts" },
   quote_id: { description: "Instead of a contract: a quote, whose terms then apply." },
-  years: { description: "The span that the rows cover, empty years included. Prices are then per year." },
-  events_per_year: { description: "How many events happen in a year. With no frequency, prices are per event." },
+  years: {
+    description: "The span that the rows cover, empty years included. Prices are then per year.",
+  },
+  events_per_year: {
+    description: "How many events happen in a year. With no frequency, prices are per event.",
+  },
   one_per_period: { description: "Yes where each row is a whole season or year." },
   currency: { description: "Its code, such as USD or EUR." },
   unit: { description: "What 1 in the data is worth: 1,000,000 for millions." },
@@ -39,16 +44,25 @@ export async function methodPage({ id, options: { from, ...ids } }) {
     wording: WORDING,
     columns,
     resources: Object.fromEntries(
-      Object.entries(known).map(([kind, all]) => [kind, all.map((one) => [one.id, DESCRIBE[kind](one)])]),
+      Object.entries(known).map(([kind, all]) => [
+        kind,
+        all.map((one) => [one.id, DESCRIBE[kind](one)]),
+      ]),
     ),
     submit: method.kind === "calibration" ? "Calibrate" : "Run the analysis",
     onsubmit: (request) => run({ ...request, method: id }),
     onchange: ({ target }) => sources.some((one) => one.element.contains(target)) && follow(),
   });
-  const sources = Object.entries(form.fields).flatMap(([name, one]) => (/_ids?$/.test(name) ? [one] : []));
+  const sources = Object.entries(form.fields).flatMap(([name, one]) =>
+    /_ids?$/.test(name) ? [one] : [],
+  );
+
+  let asked = 0;
 
   async function follow() {
-    const found = await columnsOf(form.fields);
+    const turn = ++asked;
+    const found = await columnsOf(form.fields).catch((problem) => form.showProblem(problem) ?? []);
+    if (turn !== asked) return;
     columns.show(found);
     suggestColumns(form.fields, schema, found);
   }
@@ -71,7 +85,12 @@ async function resourcesFor({ properties }, values) {
     for (const id of [values[name] ?? []].flat()) {
       if (known[kind].some((one) => one.id === id)) continue;
       // One that was deleted is simply not offered.
-      known[kind].push(...(await get(`${kind}s/${encodeURIComponent(id)}`).then((one) => [one], () => [])));
+      known[kind].push(
+        ...(await get(`${kind}s/${encodeURIComponent(id)}`).then(
+          (one) => [one],
+          () => [],
+        )),
+      );
     }
   }
   return known;
@@ -81,8 +100,10 @@ async function resourcesFor({ properties }, values) {
 async function columnsOf(fields) {
   const chosen = (name) => [fields[name]?.read()].flat()[0];
   let contractId = chosen("contract_id") ?? chosen("contract_ids");
-  if (!contractId && chosen("quote_id")) contractId = (await get(`quotes/${chosen("quote_id")}`)).contract_id;
-  const id = chosen("dataset_id") ?? (contractId && (await get(`contracts/${contractId}`)).dataset_id);
+  if (!contractId && chosen("quote_id"))
+    contractId = (await get(`quotes/${chosen("quote_id")}`)).contract_id;
+  const id =
+    chosen("dataset_id") ?? (contractId && (await get(`contracts/${contractId}`)).dataset_id);
   return id ? (await get(`datasets/${id}`)).columns : [];
 }
 
@@ -103,10 +124,14 @@ async function exampleRequest(method) {
     request.dataset_id = (await upload(table, `simulated_${method.name}.csv`)).id;
   }
   if (method.example_calibration) {
-    const source = await exampleRequest((await methods()).find(({ name }) => name === method.example_calibration));
-    const calibrate = async () => (await post("calibrations", source, { wait: 600 })).contract_id;
-    if (request.contract_id) request.contract_id = await calibrate();
-    if (request.contract_ids) request.contract_ids = await Promise.all(request.contract_ids.map(calibrate));
+    const source = await exampleRequest(
+      (await methods()).find(({ name }) => name === method.example_calibration),
+    );
+    const calibrate = async (spec) => (await post("calibrations", spec, { wait: 600 })).contract_id;
+    const variant = { ...source, ...method.example_variant, name: `${source.name}, a variant` };
+    if (request.contract_id) request.contract_id = await calibrate(source);
+    if (request.contract_ids)
+      request.contract_ids = [await calibrate(source), await calibrate(variant)];
   }
   return request;
 }

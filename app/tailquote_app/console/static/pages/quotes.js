@@ -25,7 +25,9 @@ export const quoteList = (filters, empty) => list("quotes", filters, COLUMNS, em
 
 export async function quotesPage({ options: { status } }) {
   return [
-    heading("Quotes", { actions: may("quote") && linkButton("contracts", "Quote a contract", ".primary") }),
+    heading("Quotes", {
+      actions: may("quote") && linkButton("contracts", "Quote a contract", ".primary"),
+    }),
     statusTabs("quotes", STATUSES, status),
     card(null, await quoteList({ status }, "There is no such quote yet.")),
   ];
@@ -35,28 +37,42 @@ export async function quotePage({ id, signal, refresh }) {
   const path = `quotes/${id}`;
   const quote = await get(path);
   const contract = `contracts/${quote.contract_id}`;
+  // A broker may no longer see the contract.
+  const { name } = may("read") ? await get(contract) : {};
   const decide = (verb) => () => post(`${path}/${verb}`).then(refresh);
   const price = `${payable(quote) ?? number(quote.premium)} ${words(quote.basis)}`;
   const actions = [
     may("read") && linkButton(`${path}/report`, "Report"),
     may("quote") && linkButton(`${contract}?from=${id}`, "Quote again"),
-    may("quote") && quote.status === "open" && [
-      action("Decline", decide("decline"), { style: ".danger", confirm: "Declining this quote is final." }),
-      action("Bind", decide("bind"), { style: ".primary", confirm: `Bind this cover at ${price}? This is final.` }),
-    ],
+    may("quote") &&
+      quote.status === "open" && [
+        action("Decline", decide("decline"), {
+          style: ".danger",
+          confirm: "Declining this quote is final.",
+        }),
+        action("Bind", decide("bind"), {
+          style: ".primary",
+          confirm: `Bind this cover at ${price}? This is final.`,
+        }),
+      ],
   ];
   const life = quote.decided_at
     ? `${label(quote.status)} on ${moment(quote.decided_at)}`
     : `${quote.status === "open" ? "Open until" : "Expired on"} ${moment(quote.expires_at)}`;
   const terms = {
-    Contract: link(contract, label(quote.method)),
+    Contract: link(contract, name ?? label(quote.method)),
     ...coverLines(quote.terms),
     ...chargeLines(quote.terms),
     Quoted: moment(quote.created_at),
     Id: h("code", id),
   };
   return [
-    heading(nameOf(quote), { above: link("quotes", "Quotes"), status: quote.status, about: life, actions }),
+    heading(nameOf(quote), {
+      above: link("quotes", "Quotes"),
+      status: quote.status,
+      about: life,
+      actions,
+    }),
     h("div.workbench", card("Terms", lines(terms)), h("section.card.price", priceView(quote))),
     may("read") && charts(path, signal),
   ];

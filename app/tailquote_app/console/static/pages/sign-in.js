@@ -6,7 +6,10 @@ import { brand } from "../views/parts.js";
 const SCHEMA = {
   required: ["key"],
   properties: {
-    key: { type: "string", description: "An admin makes keys. The first is printed by `tailquote serve`." },
+    key: {
+      type: "string",
+      description: "An admin makes keys. The first is printed by `tailquote serve`.",
+    },
   },
 };
 

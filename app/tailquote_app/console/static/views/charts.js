@@ -4,7 +4,8 @@ import { get, once, Problem } from "../api.js";
 import { fill, h } from "../dom.js";
 import { failure, later, lines, note } from "./parts.js";
 
-const LEGEND_PIXELS_PER_LETTER = 6;
+const LEGEND_PIXELS_PER_LETTER = 5.5;
+const AXIS_PIXELS = 45;
 const tip = h("div.tip", { hidden: true });
 
 export const loadVega = once(
@@ -19,7 +20,13 @@ export const loadVega = once(
 export function charts(path, signal) {
   return later(async () => {
     const [{ data }] = await Promise.all([get(`${path}/charts`), loadVega()]);
-    return data.length > 0 && h("div.charts", data.map((spec) => chart(spec, signal)));
+    return (
+      data.length > 0 &&
+      h(
+        "div.charts",
+        data.map((spec) => chart(spec, signal)),
+      )
+    );
   }, "Drawing the charts…");
 }
 
@@ -49,8 +56,9 @@ function chart({ title, ...spec }, signal) {
 
 function draw(canvas, spec, width) {
   const names = spec.layer[0].encoding.color.scale.domain;
-  const entry = 36 + LEGEND_PIXELS_PER_LETTER * Math.max(...names.map((name) => name.length));
-  const columns = Math.max(1, Math.floor((width - (spec.height === 250 ? 60 : 130)) / entry));
+  const entry = 30 + LEGEND_PIXELS_PER_LETTER * Math.max(...names.map((name) => name.length));
+  const hasNames = spec.layer.some(({ encoding }) => encoding.y?.type === "nominal");
+  const columns = Math.max(1, Math.floor((width - AXIS_PIXELS * (hasNames ? 3 : 1)) / entry));
   const config = { ...spec.config, legend: { ...spec.config.legend, columns } };
   // `ast` interprets expressions, as the page's policy forbids making code from text.
   const options = { ast: true, actions: false, defaultStyle: false, renderer: "svg", tooltip };

@@ -6,8 +6,10 @@ import { label } from "../format.js";
 
 export const go = (path) => (location.hash = `#/${path}`);
 export const link = (path, text) => h("a", { href: `#/${path}` }, text);
-export const linkButton = (path, text, style = "") => h(`a.button${style}`, { href: `#/${path}` }, text);
-export const brand = () => h("p.brand", h("img", { src: "console/mark.svg", alt: "" }), "Tailquote");
+export const linkButton = (path, text, style = "") =>
+  h(`a.button${style}`, { href: `#/${path}` }, text);
+export const brand = () =>
+  h("p.brand", h("img", { src: "console/mark.svg", alt: "" }), "Tailquote");
 export const badge = (status) => h(`span.badge.${status}`, label(status));
 export const note = (text) => text && h("p.note", prose(text));
 
@@ -37,22 +39,27 @@ export function warnings(notices) {
 
 /** Figures with a `label` and a `value`, and perhaps an `interval` and a `meaning`. */
 export function figures(items, style = "tiles") {
-  const entries = items.filter(Boolean).map(({ label, value, interval, meaning }) =>
-    h(
-      "div",
-      h("dt", label),
-      h("dd.value", value),
-      interval && h("dd.interval", interval),
-      meaning && h("dd.note", prose(meaning)),
-    ),
-  );
+  const entries = items
+    .filter(Boolean)
+    .map(({ label, value, interval, meaning }) =>
+      h(
+        "div",
+        h("dt", label),
+        h("dd.value", value),
+        interval && h("dd.interval", interval),
+        meaning && h("dd.note", prose(meaning)),
+      ),
+    );
   return entries.length > 0 && h(`dl.${style}`, entries);
 }
 
 /** Name → value, less those with no value. */
 export function lines(pairs, style = "") {
   const given = Object.entries(pairs).filter(([, value]) => value);
-  return h(`dl.lines${style}`, given.map(([name, value]) => h("div", h("dt", name), h("dd", value))));
+  return h(
+    `dl.lines${style}`,
+    given.map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+  );
 }
 
 /** Fills itself when `load` has answered, so that the rest of the page need not wait. */
@@ -70,14 +77,21 @@ export function action(text, run, { style = "", confirm } = {}) {
   async function onclick() {
     if (button.ariaBusy === "true" || (confirm && !(await ask(confirm, text, style)))) return;
     button.ariaBusy = true;
-    await Promise.resolve().then(run).catch((error) => dialog(failure(error), [["Close", ""]]));
+    await Promise.resolve()
+      .then(run)
+      .catch((error) => dialog(failure(error), [["Close", ""]]));
     button.ariaBusy = false;
   }
   return button;
 }
 
 async function ask(question, verb, style) {
-  return (await dialog(h("p", question), [["Go back", ""], [verb, style || ".primary"]])) === verb;
+  return (
+    (await dialog(h("p", question), [
+      ["Go back", ""],
+      [verb, style || ".primary"],
+    ])) === verb
+  );
 }
 
 function dialog(content, choices) {

@@ -12,7 +12,10 @@ export function priceView(price) {
   const payable = format.payable(price);
   const premium = h(
     "div.premium",
-    h("p", `Premium · ${format.layer(price.terms)}`),
+    h(
+      "p",
+      `${price.terms.reinstatements?.some(Boolean) ? "Premium up front" : "Premium"} · ${format.layer(price.terms)}`,
+    ),
     h("p", h("strong", number(price.premium)), " ", h("span", unit)),
     payable && h("p", `Payable: ${payable}`),
   );
@@ -21,21 +24,33 @@ export function priceView(price) {
   const shown = [
     technical && { ...technical, interval: price.interval && format.interval(price.interval) },
     given("Expected payout", price.expected_payout, number),
+    given("Expected reinstatement premium", price.expected_reinstatement_premium || null, number),
     given("Burn cost", price.burn_cost, number),
     given("Rate on line", price.rate_on_line, percent),
     given("Chance of a payout", price.attachment_probability, percent),
     given("Chance of exhaustion", price.exhaustion_probability, percent),
   ];
-  return [premium, warnings(price.warnings), figures(shown, "facts"), price.breakdown && detail(price)];
+  return [
+    premium,
+    warnings(price.warnings),
+    figures(shown, "facts"),
+    price.breakdown && detail(price),
+  ];
 }
 
 function detail({ breakdown, return_periods: periods, premium, basis }) {
   const parts = [...breakdown.filter(({ amount }) => amount), { name: "total", amount: premium }];
   const span = basis.replace("per_", "");
-  const payouts = periods.map((one) => [`1 in ${number(one.return_period)} ${span}s`, number(one.payout)]);
+  const payouts = periods.map((one) => [
+    `1 in ${number(one.return_period)} ${span}s`,
+    number(one.payout),
+  ]);
   return h(
     "div.pair",
-    table(["Premium", "Amount"], parts.map(({ name, amount }) => [format.label(name), number(amount)])),
+    table(
+      ["Premium", "Amount"],
+      parts.map(({ name, amount }) => [format.label(name), number(amount)]),
+    ),
     payouts.length > 0 && table(["Return period", "Payout"], payouts),
   );
 }

@@ -13,12 +13,16 @@ const FIRST = ["sums_insured", "attachment", "limit", "share", "reference"];
 const ANNUAL = ["aggregate_deductible", "aggregate_limit", "reinstatements", "events_per_year"];
 
 const WORDING = {
-  attachment: { description: "Per event. Blank is the contract's own." },
+  attachment: { description: "Per event. Blank is the default." },
   limit: { description: "Per event. Blank is no limit." },
   share: { description: "Of the cover, such as 25%." },
   reference: { description: "Your own label for the quote." },
-  reinstatements: { description: "One rate each, such as 100%. Unticked, they are unlimited and free." },
-  sums_insured: { description: "Zones left out are not covered. With none, all are, as calibrated." },
+  reinstatements: {
+    description: "One rate each, such as 100%. Unticked, they are unlimited and free.",
+  },
+  sums_insured: {
+    description: "Zones left out are not covered. With none, all are, as calibrated.",
+  },
   valid_days: { title: "Days of validity", description: "How long the quote stays open." },
 };
 
@@ -30,7 +34,9 @@ export async function pricer(contract, values) {
     (may("underwrite") || open.includes(name)) &&
     (name !== "sums_insured" || zones.length > 0) &&
     !(ANNUAL.includes(name) && contract.basis === "per_event" && !may("underwrite"));
-  const rest = Object.keys(schema.properties).filter((name) => ![...FIRST, ...ANNUAL].includes(name));
+  const rest = Object.keys(schema.properties).filter(
+    (name) => ![...FIRST, ...ANNUAL].includes(name),
+  );
   const request = (terms) => ({ ...terms, contract_id: contract.id });
   const form = schemaForm(schema, {
     groups: [
@@ -45,7 +51,8 @@ export async function pricer(contract, values) {
     onchange: schedule,
   });
   const panel = h("section.card.price", { "aria-label": "Price", "aria-live": "polite" });
-  let timer, asked = 0;
+  let timer,
+    asked = 0;
 
   // A price is dimmed from the first keystroke, and only the latest answer may replace it.
   function schedule() {
@@ -63,14 +70,24 @@ export async function pricer(contract, values) {
     const failed = answer instanceof Error;
     if (failed && !(answer instanceof Problem)) reportError(answer);
     form.showProblem(failed ? answer : null, { focus: false });
-    fill(panel, failed ? h("p.empty", "These terms have no price. The form says why.") : priceView(answer));
+    fill(
+      panel,
+      failed ? h("p.empty", "These terms have no price. The form says why.") : priceView(answer),
+    );
     panel.ariaBusy = false;
   }
 
   const offer = may("underwrite") ? {} : contract.publication;
   form.set(values ?? { limit: offer.max_limit });
   if (values || (contract.price !== null && !offer.max_sum_insured)) schedule();
-  else fill(panel, h("p.empty", `Give ${offer.max_sum_insured ? "the sums insured" : "a limit"} to see a price.`));
+  else
+    fill(
+      panel,
+      h(
+        "p.empty",
+        `Give ${offer.max_sum_insured ? "the sums insured" : "a limit"} to see a price.`,
+      ),
+    );
   const unit = note(`Amounts are in ${moneyUnit(contract)}, for 100% of the cover.`);
   return h("div.workbench", card("Terms of the quote", unit, form.element), panel);
 }

@@ -10,7 +10,9 @@ const explained = (one) => [note(one.note), table(one.header, one.rows)];
 export function summaryView(summary, notices, charts) {
   const details = summary.tables.filter((one) => one.is_detail);
   const tables = summary.tables.filter((one) => !one.is_detail);
-  const conclusions = summary.conclusions.filter((text) => !notices.some(({ message }) => message === text));
+  const conclusions = summary.conclusions.filter(
+    (text) => !notices.some(({ message }) => message === text),
+  );
   return [
     conclusions.map((text) => h("p.conclusion", prose(text))),
     figures(summary.headlines),
@@ -18,6 +20,10 @@ export function summaryView(summary, notices, charts) {
     charts,
     [summary.scorecard, ...tables].map((one) => one && card(one.title, explained(one))),
     summary.figures.length > 0 && card("Other figures", figures(summary.figures, "facts")),
-    details.length > 0 && card("Detail", details.map((one) => fold(one.title, explained(one)))),
+    details.length > 0 &&
+      card(
+        "Detail",
+        details.map((one) => fold(one.title, explained(one))),
+      ),
   ];
 }

@@ -6,17 +6,21 @@ import { label } from "../format.js";
 import { action } from "./parts.js";
 
 const PAGE = 25;
-const NUMERIC = /^(–|no bound to .*|>?-?\d[\d,.e+-]*%?( (to|→|\(|\+|with|lower|higher).*)?)$/;
+const [PHRASE, SENTENCE] = [20, 44];
+const NUMERIC = /^(–|no bound to .*|>?-?\d[\d,.e+-]*%?( (to|\(|\+|unlimited|lower|higher).*)?)$/;
 
-const textOf = (cell) => (cell instanceof Node ? cell.textContent : String(cell ?? ""));
+const textOf = (cell) =>
+  cell instanceof Node ? cell.textContent : String(cell === false ? "" : (cell ?? ""));
 
 /** A column whose cells are all numbers is set to the right. */
 export function table(header, rows) {
   const isNumeric = (at) => rows.every((row) => !textOf(row[at]) || NUMERIC.test(textOf(row[at])));
   const styles = header.map((_, at) => (at && isNumeric(at) ? ".numeric" : ""));
   const cell = (value, at) => {
-    const long = textOf(value).length > 44 ? ".long" : "";
-    return h(`td${styles[at]}${long}`, long && typeof value === "string" ? prose(value) : value);
+    const { length } = textOf(value);
+    const size = length > SENTENCE ? ".long" : length > PHRASE && !styles[at] ? ".wraps" : "";
+    const content = length > SENTENCE && typeof value === "string" ? prose(value) : value;
+    return h(`td${styles[at]}${size}`, { "data-label": header[at] }, content);
   };
   const titles = header.map((name, at) => h(`th${styles[at]}`, { scope: "col" }, name));
   const body = rows.map((row) => h("tr", row.map(cell)));
@@ -26,7 +30,12 @@ export function table(header, rows) {
 /** `columns` maps a title to the function that gives an item's cell. */
 export function records(columns, items) {
   const cells = Object.values(columns);
-  return table(Object.keys(columns), items.map((item) => cells.map((cell) => cell(item))));
+  const shown = table(
+    Object.keys(columns),
+    items.map((item) => cells.map((cell) => cell(item))),
+  );
+  shown.classList.add("records");
+  return shown;
 }
 
 export async function list(path, filters, columns, empty) {

@@ -10,16 +10,24 @@ const LONGEST_OPEN_SCHEDULE = 16;
 export function termSheet({ summary, clauses, schedule, columns }) {
   return [
     h("p", prose(summary)),
-    clauses.length > 0 && h("ol.clauses", clauses.map((clause) => h("li", prose(clause)))),
+    clauses.length > 0 &&
+      h(
+        "ol.clauses",
+        clauses.map((clause) => h("li", prose(clause))),
+      ),
     schedule && scheduleView(schedule),
     note(`Settled on: ${columns.join(", ")}.`),
   ];
 }
 
 function scheduleView({ header, rows }) {
-  const cells = rows.map((row) => row.map((cell) => (typeof cell === "string" ? cell : exact(cell))));
+  const cells = rows.map((row) =>
+    row.map((cell) => (typeof cell === "string" ? cell : exact(cell))),
+  );
   const shown = table(header, cells);
-  return rows.length > LONGEST_OPEN_SCHEDULE ? fold(`Schedule, ${count(rows.length, "row")}`, shown) : shown;
+  return rows.length > LONGEST_OPEN_SCHEDULE
+    ? fold(`Schedule, ${count(rows.length, "row")}`, shown)
+    : shown;
 }
 
 /** The zones that a quote may insure, which the term sheet lists; none for other contracts. */
@@ -52,7 +60,9 @@ export function coverLines(terms) {
     Limit: given(terms.limit, exact) ?? "None",
     "Aggregate deductible": given(terms.aggregate_deductible, exact),
     "Aggregate limit": given(terms.aggregate_limit, exact),
-    Reinstatements: rates && (rates.length ? `${rates.length}, at ${rates.map(exactPercent).join(", ")}` : "None"),
+    Reinstatements:
+      rates &&
+      (rates.length ? `${rates.length}, at ${rates.map(exactPercent).join(", ")}` : "None"),
     Share: exactPercent(terms.share),
     "Events a year": given(terms.events_per_year, exact),
     "Sums insured": sums.map(([zone, sum]) => `${zone} ${exact(sum)}`).join("; "),
