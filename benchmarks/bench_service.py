@@ -22,6 +22,9 @@ from tests.support.postgres import Postgres, find_binaries
 from tests.support.processes import Process, Server, Worker
 
 CLIENTS = 8
+CASES = ("terms asked before", "new terms, stated model", "new terms, with an interval")
+
+_SERIAL = itertools.count()
 
 
 @contextmanager
@@ -42,12 +45,11 @@ def danish_contract(api):
     return api.calibrate("excess_layer", dataset, **spec)["contract_id"]
 
 
-def quoting(contract_id, **terms):
-    """No two requests have the same terms."""
-    serial = itertools.count()
+def quoting(contract_id, *, repeated=False, **terms):
+    """Unless `repeated`, no two requests have the same terms, so none finds its price cached."""
 
     def request(_):
-        layer = {"attachment": 20 + next(serial) * 1e-5, "limit": 30}
+        layer = {"attachment": 20 + (0 if repeated else next(_SERIAL) * 1e-5), "limit": 30}
         return "/v1/quotes", {"contract_id": contract_id, **layer, **terms}
 
     return request
@@ -59,15 +61,20 @@ def quote_path(kind):
         key = api.with_role("underwriter").key
         fitted, stated = danish_contract(api), api.model_contract()
         stored = api.quote(fitted, attachment=20, limit=30, reinstatements=[1, 1])["id"]
+
+        def cases(**terms):
+            again = quoting(fitted, repeated=True, **terms)
+            return [again, quoting(stated, **terms), quoting(fitted, **terms)]
+
         read, *costs = median_milliseconds(
             api.url,
             key,
             [
                 lambda _: (f"/v1/quotes/{stored}", None),
-                *(quoting(one, reinstatements=[1, 1]) for one in (stated, fitted)),
+                *cases(reinstatements=[1, 1]),
             ],
         )
-        for label, cost in zip(("stated model", "with an interval"), costs, strict=True):
+        for label, cost in zip(CASES, costs, strict=True):
             yield Measurement(
                 f"{kind}: storing a quote with reinstatements ÷ reading one, {label}",
                 cost / read,
@@ -83,10 +90,10 @@ def quote_path(kind):
 
         with Process(url, url, command=(sys.executable, ROOT / "benchmarks/bare_api.py")) as bare:
             bare_url = bare.wait_for(r"running on (\S+)")[1]
-            turns = [(bare_url, stated), (api.url, stated), (api.url, fitted)]
-            rates = [[load(to, quoting(one)).per_second for to, one in turns] for _ in range(3)]
+            turns = [(bare_url, quoting(stated)), *((api.url, case) for case in cases())]
+            rates = [[load(*turn).per_second for turn in turns] for _ in range(3)]
         baseline, *rates = np.median(rates, axis=0)
-        for label, rate in zip(("stated model", "with an interval"), rates, strict=True):
+        for label, rate in zip(CASES, rates, strict=True):
             yield Measurement(
                 f"{kind}: plain quotes a second ÷ a bare route's, {label}",
                 rate / baseline,

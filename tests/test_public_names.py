@@ -33,7 +33,8 @@ def public_names():
     for module in map(import_module, MODULES):
         for name in module.__all__:
             value = getattr(module, name)
-            yield f"{module.__name__}.{name}{_parameters(value) if inspect.isfunction(value) else ''}"
+            parameters = _parameters(value) if inspect.isfunction(value) else ""
+            yield f"{module.__name__}.{name}{parameters}"
     for name, function in vars(Client).items():
         if name == "__init__" or not name.startswith("_"):
             yield f"Client.{name}{_parameters(function)}"

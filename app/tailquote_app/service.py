@@ -8,7 +8,7 @@ import anyio
 
 from tailquote.method import Progress
 from tailquote_app.children import ChildLimits, run_in_child
-from tailquote_app.contracts.store import ContractCache
+from tailquote_app.contracts.cache import ContractCache
 from tailquote_app.jobs.queue import JobQueue
 from tailquote_app.settings import Settings
 from tailquote_app.storage.database import Database

@@ -8,7 +8,10 @@ from pathlib import Path
 from tailquote.ruin.examples import REINSURANCE, storms
 from tests.support.processes import Server
 
-CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+CHECKS = (
+    "not_a_server_error,status_code_conformance,content_type_conformance,"
+    "response_schema_conformance"
+)
 # More finds more: TAILQUOTE_GENERATED_EXAMPLES=300 for a deep run.
 EXAMPLES = os.environ.get("TAILQUOTE_GENERATED_EXAMPLES", "10")
 

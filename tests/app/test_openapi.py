@@ -60,7 +60,9 @@ def test_the_other_examples_run(api, document):
             continue
         given = content["application/json"]
         requests = [one["value"] for one in given.get("examples", {}).values()]
-        requests += [given["example"]] if "example" in given else given["schema"].get("examples", [])
+        requests += (
+            [given["example"]] if "example" in given else given["schema"].get("examples", [])
+        )
         assert requests, f"{path} has no example"
         for request in requests:
             text = json.dumps(request).replace("CONTRACT_ID", contract_id)
@@ -93,11 +95,20 @@ def test_a_generated_client_goes_from_a_file_to_a_bound_quote(api, tmp_path, mon
 
     content = api.get("/v1/methods/excess_layer/example").content
     file = types.File(payload=content, file_name="losses.csv")
-    dataset = call(api.key, "datasets.create_dataset", body=models.CreateDatasetFilesBody(file=file))
-    spec = models.ExcessLayerRequest(method="excess_layer", dataset_id=dataset.id, loss="loss", years=10)
+    dataset = call(
+        api.key, "datasets.create_dataset", body=models.CreateDatasetFilesBody(file=file)
+    )
+    spec = models.ExcessLayerRequest(
+        method="excess_layer", dataset_id=dataset.id, loss="loss", years=10
+    )
     job = call(api.key, "calibrations.create_calibration", body=spec, prefer="wait=200")
     assert job.result.tail_index > 0
-    call(api.key, "contracts.publish_contract", job.contract_id, body=models.Publication(max_limit=50))
+    call(
+        api.key,
+        "contracts.publish_contract",
+        job.contract_id,
+        body=models.Publication(max_limit=50),
+    )
 
     broker = api.with_role("broker").key
     request = models.QuoteRequest(contract_id=job.contract_id, limit=30)

@@ -1,4 +1,4 @@
-"""`python -m tests.support.release` records this release's database, for every later one to open."""
+"""`python -m tests.support.release` records this release's database, for later ones to open."""
 
 import json
 import lzma

@@ -118,7 +118,7 @@ def _hybrid_on_hurricanes(client: Client, dataset_id: str) -> None:
         f"It covers {result['covered_ratio']:.0%} of a loss on average "
         f"({result['compensation_ratio']:.0%} if overpayment counts)."
     )
-    _show(client, job, finding, share=0.01, expense_ratio=0.05, brokerage=0.1)
+    _show(client, job, finding, expense_ratio=0.05, brokerage=0.1)
 
 
 def _hybrid_on_simulation(client: Client) -> None:
@@ -175,5 +175,6 @@ def _wind_trigger(client: Client, dataset_id: str) -> None:
         loading=0.3,
         **_HURRICANE_SPAN,
     )
-    top = client.preview(job, attachment=50, limit=50).technical_premium or 0.0
-    _show(client, job, f"The fitted tail prices the last step at {amount(top)}; burn says 0.")
+    top = client.preview(job, attachment=50, limit=50)
+    burn = amount(top.burn_cost or 0)
+    _show(client, job, f"The last step costs {amount(top.premium)}, and its burn cost is {burn}.")

@@ -2,37 +2,19 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from functools import lru_cache
 from typing import Any
 
 import sqlalchemy as sa
 
 import tailquote
-from tailquote import Contract, load_contract
 from tailquote_app.audit.store import record
 from tailquote_app.errors import NotFoundError
 from tailquote_app.keys.roles import Caller
 from tailquote_app.storage.database import Database, by_id, fetch
 from tailquote_app.storage.tables import contracts, datasets
 
-_CACHED = 128
-
 LISTED = tuple(column for column in contracts.c if column.name != "definition")
 OFFER = by_id(contracts, contracts.c.status, contracts.c.publication)
-
-
-class ContractCache:
-    """Keeps the contracts in use parsed, which is most of the cost of a quote."""
-
-    def __init__(self, database: Database) -> None:
-        self._database = database
-        self.load = lru_cache(_CACHED)(self._load)
-
-    def _load(self, contract_id: str) -> Contract:
-        with self._database.read() as connection:
-            query = by_id(contracts, contracts.c.definition)
-            row = fetch(connection, query, contract_id, "contract", field="contract_id")
-        return load_contract(row["definition"])
 
 
 def insert(

@@ -6,14 +6,7 @@ from importlib import import_module
 from tailquote.registry import methods
 
 methods()
-for module in (
-    "tailquote_app.children",
-    "tailquote_app.jobs.task",
-    "scipy.stats",
-    "sklearn.isotonic",
-    "sklearn.tree",
-    "highspy",
-):
+for module in ("tailquote_app.children", "tailquote_app.jobs.task", "highspy"):
     import_module(module)
 
 # Otherwise each child's first collection would copy every page that it inherited.

@@ -12,7 +12,9 @@ from tailquote_app.logs import event
 from tailquote_app.settings import Settings
 from tailquote_app.storage.database import Database
 
-_POLL_SECONDS = 0.05
+# Polling competes with quotes for the processor, so it is slow, and the queue is woken instead.
+_POLL_SECONDS = 0.25
+_RELEASE_SECONDS = 0.02
 
 
 class Worker:
@@ -55,6 +57,8 @@ class Worker:
                 ).run()
             finally:
                 self._running.discard(workflow_id)
+                # The next job has room only once DBOS has recorded the end of this one.
+                threading.Timer(_RELEASE_SECONDS, lambda: self._queue.wake()).start()
 
         # One more than the job's own bound, so that the last run can record that it gave up.
         @DBOS.workflow(name=WORKFLOW, max_recovery_attempts=MOST_ATTEMPTS + 1)

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from tailquote import Contract, InputError, Price, Terms, quote
+from pydantic_core import to_json
+
+from tailquote import Contract, InputError, Terms
 from tailquote.errors import amount
 from tailquote.pricing.terms import Charges
 from tailquote_app.contracts import store as contract_store
@@ -16,7 +18,7 @@ from tailquote_app.service import Service
 _NEEDS_AN_UNDERWRITER = frozenset(
     {"layer_never_reached", "never_pays", "bounded_tail", "price_unreliable"}
 )
-_TERMS = frozenset(Terms.model_fields)
+_TERMS = set(Terms.model_fields)
 
 
 @dataclass(frozen=True)
@@ -32,39 +34,36 @@ def draft(service: Service, caller: Caller, request: QuoteRequest) -> Draft:
     if caller.is_broker:
         terms, valid_days = _published_terms(service, caller, request)
     contract = service.contracts.load(request.contract_id)
-    price = quote(contract, terms)
-    if caller.is_broker and _unsupported(price):
+    stated = terms.model_dump(mode="json", include=_TERMS)
+    price = service.contracts.price(request.contract_id, to_json(stated).decode())
+    if caller.is_broker and any(one["code"] in _NEEDS_AN_UNDERWRITER for one in price["warnings"]):
         raise InputError(
             "refer_to_underwriter",
             "This cover cannot be priced automatically. Change its terms, or ask an underwriter "
             "to quote it.",
         )
-    return Draft(_columns(request, contract, terms, price), valid_days)
-
-
-def _unsupported(price: Price) -> bool:
-    return any(notice.code in _NEEDS_AN_UNDERWRITER for notice in price.warnings)
+    return Draft(_columns(request, contract, stated, price), valid_days)
 
 
 def _columns(
-    request: QuoteRequest, contract: Contract, terms: Terms, price: Price
+    request: QuoteRequest, contract: Contract, terms: dict[str, Any], price: dict[str, Any]
 ) -> dict[str, Any]:
     unit = contract.unit
-    applied = terms.model_dump(mode="json", include=set(_TERMS)) | {"attachment": price.attachment}
-    if terms.sums_insured is None and contract.sums_insured is not None:
+    applied = terms | {"attachment": price["attachment"]}
+    if terms["sums_insured"] is None and contract.sums_insured is not None:
         applied["sums_insured"] = dict(contract.sums_insured)
     return {
         "contract_id": request.contract_id,
         "reference": request.reference,
         "method": contract.method,
-        "basis": price.basis,
+        "basis": price["basis"],
         "currency": contract.currency,
         "unit": unit,
-        "book_premium": price.premium * unit,
-        "book_expected_payout": price.expected_payout * unit,
-        "book_limit": terms.limit and terms.limit * terms.share * unit,
+        "book_premium": price["premium"] * unit,
+        "book_expected_payout": price["expected_payout"] * unit,
+        "book_limit": terms["limit"] and terms["limit"] * terms["share"] * unit,
         "terms": applied,
-        "price": price.model_dump(mode="json"),
+        "price": price,
     }
 
 

@@ -26,7 +26,8 @@ BROKER_TERMS = (
     "sums_insured",
 )
 BROKER_FIELDS = frozenset({*BROKER_TERMS, "contract_id", "reference"})
-BROKER_WARNINGS = frozenset({"per_event_basis"})
+# These speak of the cover alone, with no figure from the model.
+BROKER_WARNINGS = frozenset({"per_event_basis", "zone_never_pays", "reinstatements_unused"})
 
 
 def _no_closed_defaults(schema: dict[str, Any]) -> None:
