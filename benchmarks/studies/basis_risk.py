@@ -1,6 +1,7 @@
 """Tables 2 to 5 of Lefèvre, Loisel and Montesinos (2020), beside the library's figures."""
 
 from benchmarks.harness import table
+from benchmarks.studies.tables import header, row
 from tailquote.basis_risk import BasisRiskBoundsSpec, basis_risk_bounds
 
 HEADINGS = ("Lower 2", "Lower 3", "Lower 4", "Expected", "Upper 4", "Upper 3", "Upper 2")
@@ -27,16 +28,14 @@ def paper_table(events, factor, kind, bound="s_convex"):
 
 def main():
     events = table("basis_risk_events.csv")
-    print(
-        "| Table | Penalty | Source |", " | ".join(HEADINGS), "|\n" + "|---" * 3 + "|--:" * 7 + "|"
-    )
+    header("Table", "Penalty", "Source", *HEADINGS)
     worst = 0
     for index, ((factor, kind), printed) in enumerate(PRINTED.items()):
         ours, sharp = (paper_table(events, factor, kind, bound) for bound in ("s_convex", "sharp"))
-        lead = f"| {2 + index // 2}, factor {factor:g} | {kind} |"
+        lead = f"{2 + index // 2}, factor {factor:g}", kind
         for source, figures in (("paper", printed), ("`s_convex`", ours), ("`sharp`", sharp)):
-            print(lead, source, "|", " | ".join(f"{figure:,.3f}" for figure in figures), "|")
-            lead = "| | |"
+            row(*lead, source, *(f"{figure:,.3f}" for figure in figures))
+            lead = "", ""
         worst = max(worst, *(abs(ours[k] / printed[k] - 1) for k in range(7) if k != 3))
     print(f"\nThe largest difference in a published bound is {worst:.2%}.")
 

@@ -6,6 +6,7 @@ Run as `python -m benchmarks.studies.excess_layer`.
 import numpy as np
 from scipy import integrate, optimize, stats
 
+from benchmarks.studies.tables import header, row
 from tailquote import Terms, quote
 from tailquote.excess_layer import (
     ExcessLayerSpec,
@@ -20,16 +21,6 @@ SETTINGS = [("pareto", 2, 1.2), ("pareto", 2, 1.5)] + [
     ("burr", shape, rho) for shape in (2, 1.5) for rho in (1.1, 1.2)
 ]
 METHODS = ("normal", "likelihood_ratio", "data_tilting")
-
-
-def row(*cells):
-    print("|", " | ".join(cells), "|", flush=True)
-
-
-def header(*cells):
-    print()
-    row(*cells)
-    print("|" + "---|" * len(cells))
 
 
 def paper_study():

@@ -1,7 +1,7 @@
 """The tables of docs/methods/hybrid.md. Run as `python -m benchmarks.studies.hybrid`."""
 
 from benchmarks.harness import table
-from benchmarks.studies.excess_layer import header, row
+from benchmarks.studies.tables import header, row
 from tailquote.hybrid import (
     HybridLearningCurveSpec,
     HybridVsCappedSpec,

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import stats
 
+from benchmarks.studies.tables import header, row
 from tailquote.index_trigger import IndexTriggerSpec, calibrate_index_trigger
 
 YEARS, EVENTS_PER_YEAR, REPEATS = 100, 2, 400
@@ -13,8 +14,7 @@ def calibrate(data, **spec):
 
 
 def coverage():
-    print("| True shape | Step at | Burn covers | Burn is zero | Fitted covers |")
-    print("|---|---|---|---|---|")
+    header("True shape", "Step at", "Burn covers", "Burn is zero", "Fitted covers")
     for shape in (-0.2, 0, 0.3):
         law = stats.genpareto(shape, loc=60, scale=20)
         for wait in (5, 50, 500):
@@ -28,8 +28,7 @@ def coverage():
                     for name in ("empirical", "fitted")
                 )
                 tally += [_covers(burn, 1 / wait), burn.burn_cost == 0, _covers(fitted, 1 / wait)]
-            shares = " | ".join(f"{count / REPEATS:.0%}" for count in tally)
-            print(f"| {shape} | 1 in {wait} years | {shares} |", flush=True)
+            row(str(shape), f"1 in {wait} years", *(f"{count / REPEATS:.0%}" for count in tally))
 
 
 def _covers(result, truth):
@@ -38,7 +37,7 @@ def _covers(result, truth):
 
 
 def noise_and_perfect(repeats=100, rows=500):
-    print("\n| Index | Table | In sample | Cross-validated | Warned |\n|---|---|---|---|---|")
+    header("Index", "Table", "In sample", "Cross-validated", "Warned")
     for index, kind in (("noise", "step"), ("noise", "linear"), ("perfect", "linear")):
         found = []
         for seed in range(repeats):
@@ -50,7 +49,7 @@ def noise_and_perfect(repeats=100, rows=500):
             shares = [s.variance.share_of_indemnity for s in (card.in_sample, card.cross_validated)]
             found.append([*shares, any("benefit" in note.code for note in calibration.warnings)])
         inside, outside, warned = np.mean(found, axis=0)
-        print(f"| {index} | {kind} | {inside:.1%} | {outside:.1%} | {warned:.0%} |", flush=True)
+        row(index, kind, f"{inside:.1%}", f"{outside:.1%}", f"{warned:.0%}")
 
 
 if __name__ == "__main__":

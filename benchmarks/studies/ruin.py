@@ -1,6 +1,7 @@
 """The tables of docs/methods/ruin.md: `python -m benchmarks.studies.ruin`."""
 
 from benchmarks.harness import table
+from benchmarks.studies.tables import header, row
 from tailquote.ruin import (
     RuinReinsuranceSpec,
     RuinSimulationSpec,
@@ -19,10 +20,10 @@ FLORIDA = RuinReinsuranceSpec(
 )
 
 
-def show(header, rows):
-    for cells in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(cells)} |")
-    print()
+def show(headings, rows):
+    header(*headings)
+    for cells in rows:
+        row(*cells)
 
 
 def rate(value):
@@ -75,6 +76,6 @@ if __name__ == "__main__":
     storms = table("florida_storms.csv")
     rates = ["In sample", "Cross-validated"]
     show(["Cover", *rates, "90% interval", "Premium per event", "Storms paid"], covers(storms))
-    header = ["Estimate", *rates, "Lead over indemnity", "Break-even loading", "Recommended"]
-    show(header, estimates(storms))
+    headings = ["Estimate", *rates, "Lead over indemnity", "Break-even loading", "Recommended"]
+    show(headings, estimates(storms))
     show(["Cover", "Diffusion", "Simulated", "Lundberg bound"], simulations(storms))
