@@ -99,6 +99,7 @@ def calibrate_excess_layer(
         ),
     )
     stated = "tail_count" if spec.tail_count else None
+    premium = contract.loading.premium(law, Layer(tail.threshold))
     result = ExcessLayerResult(
         rows_used=sample.rows_used,
         tail_model=spec.tail_model,
@@ -113,7 +114,9 @@ def calibrate_excess_layer(
         ),
         shape=fit.shape,
         scale=fit.scale,
-        premium_per_event=finite_or_none(contract.loading.premium(law, Layer(tail.threshold))),
+        basis=contract.frequency.basis,
+        premium=finite_or_none(contract.frequency.count * premium),
+        premium_per_event=finite_or_none(premium),
         intervals=fit.intervals,
         fit_test=TailFitTest(
             name="kolmogorov_smirnov" if is_gpd else "koning_peng",

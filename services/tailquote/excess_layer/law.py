@@ -1,5 +1,6 @@
 """The spliced law of a loss, and the proportional hazard premium of a layer on it."""
 
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -29,6 +30,8 @@ def tail_premium(
     >>> float(tail_premium(0.1, 0.5, 5, 1)), float(tail_premium(0.1, 0.5, 5, 2))
     (1.0, inf)
     """
+    if risk_aversion == 1 and np.isfinite(upper).all():
+        return np.asarray(np.multiply(probability, gpd_layer_mean(lower, upper, shape, scale)))
     heavier = np.multiply(risk_aversion, shape)
     area = gpd_layer_mean(lower, upper, heavier, np.multiply(risk_aversion, scale))
     endless = (heavier >= _POLE) & np.isinf(upper)
@@ -54,7 +57,7 @@ class ExcessLayerLaw(Law):
     shape: float
     scale: float
 
-    @property
+    @cached_property
     def tail(self) -> GpdLaw:
         """The law of a loss in the tail."""
         # A fit may lie outside the range that a user can state.
@@ -62,14 +65,23 @@ class ExcessLayerLaw(Law):
 
     def survival(self, x: ArrayLike) -> Floats:
         share = self.tail_share
-        return share * self.tail.survival(x) + (1 - share) * self.body.survival(x)
+        above = share * self.tail.survival(x)
+        if self._in_tail(x):
+            return np.asarray(above)
+        return above + (1 - share) * self.body.survival(x)
 
     def layer_mean(self, lower: ArrayLike, upper: ArrayLike) -> Floats:
         u, share = self.threshold, self.tail_share
+        if self._in_tail(lower) and not _POLE <= self.shape < 1:
+            return np.asarray(share * self.tail.layer_mean(lower, upper))
         low, high = np.minimum(lower, u), np.minimum(upper, u)
         below = share * (high - low) + (1 - share) * self.body.layer_mean(low, high)
         above = tail_premium(share, self.shape, self.scale, 1, *self.excesses(lower, upper))
         return np.asarray(below + above)
+
+    def _in_tail(self, x: ArrayLike) -> bool:
+        """Most quotes ask about the tail alone, and are quicker for skipping the body."""
+        return bool(np.greater_equal(x, self.threshold).all())
 
     def excesses(self, lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
         """The part of a layer that lies in the tail, measured from the threshold."""

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from tailquote.excess_layer.spec import TailModel
+from tailquote.frequency import Basis
 from tailquote.records import Interval, Record
 from tailquote.specs import DataResult, Result
 
@@ -48,6 +49,9 @@ class ExcessLayerResult(DataResult):
     """The tail index, under its name in a GPD."""
     scale: float
     """In the data's unit. For a Pareto tail, tail_index × threshold."""
+    basis: Basis
+    premium: float | None
+    """The technical premium of the unlimited layer above the threshold, in that basis."""
     premium_per_event: float | None
     """For the unlimited layer above the threshold; null where it is infinite."""
     intervals: LayerIntervals

@@ -12,6 +12,8 @@ MOST_TAIL_COUNTS = 1000
 # Simulated losses held at once, and their sum over every tail count studied.
 _MOST_HELD = 2_000_000
 _MOST_WORK = 300_000_000
+_DEEPEST_STUDIED = 300
+_SHOWN_COUNTS = (50, 100)
 
 TailCount = Annotated[int, Field(strict=True, ge=FEWEST_EXCEEDANCES, le=10**9)]
 Step = Annotated[int, Field(strict=True, ge=1, le=10**9)]
@@ -103,11 +105,11 @@ class IntervalCoverageSpec(Spec):
     """How many samples are drawn."""
     min_tail_count: TailCount = 20
     """The fewest losses in the tail."""
-    max_tail_count: TailCount = 300
-    """The most losses in the tail, below `sample_size`."""
+    max_tail_count: TailCount = _DEEPEST_STUDIED
+    """The most losses in the tail. The default is lowered to stay below `sample_size`."""
     step: Step = 2
     """Between tail counts."""
-    statistic_tail_counts: Annotated[tuple[TailCount, ...], Field(max_length=4)] = (50, 100)
+    statistic_tail_counts: Annotated[tuple[TailCount, ...], Field(max_length=4)] = _SHOWN_COUNTS
     """Where to give the tilting statistic's histogram, and its curve for one sample."""
 
     @property
@@ -118,6 +120,15 @@ class IntervalCoverageSpec(Spec):
     def deepest(self) -> int:
         """The largest tail count that the study reads."""
         return max(self.tail_counts[-1], *self.statistic_tail_counts, 0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_fit_the_sample(cls, fields: Any) -> Any:
+        size = fields.get("sample_size") if isinstance(fields, dict) else None
+        if not isinstance(size, int) or not FEWEST_EXCEEDANCES < size <= _DEEPEST_STUDIED:
+            return fields
+        shown = tuple(count for count in _SHOWN_COUNTS if count < size)
+        return {"max_tail_count": size - 1, "statistic_tail_counts": shown} | fields
 
     @model_validator(mode="after")
     def _study_is_possible(self) -> Self:

@@ -117,11 +117,6 @@ class GpdFit:
     min_shape: float
     _likelihood: _Likelihood = field(repr=False, compare=False)
 
-    @property
-    def at_bound(self) -> bool:
-        """Whether the shape is held at `min_shape` or at `HIGHEST_SHAPE`."""
-        return self.shape in (self.min_shape, HIGHEST_SHAPE)
-
     def outline(self, rows: int, confidence: float) -> TailOutline:
         """The likelihood region of (p, shape, scale), where `count` of `rows` passed the threshold.
 

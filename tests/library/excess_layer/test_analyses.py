@@ -147,7 +147,7 @@ def test_the_study_is_seeded_and_reports_unbounded_intervals():
         {"risk_aversion": 2},
         {"second_shape": 4},
         {"second_shape": 2, "law": "burr"},
-        {"sample_size": 300},
+        {"sample_size": 300, "max_tail_count": 300},
         {"min_tail_count": 400},
         {"repeats": 20_000},
     ],
@@ -155,3 +155,10 @@ def test_the_study_is_seeded_and_reports_unbounded_intervals():
 def test_an_impossible_study_is_refused(fields):
     with pytest.raises(ValidationError, match=next(iter(fields))):
         IntervalCoverageSpec(**fields)
+
+
+@pytest.mark.parametrize(("size", "deepest", "shown"), [(40, 38, []), (100, 98, [50])])
+def test_the_default_tail_counts_fit_a_small_sample(size, deepest, shown):
+    result = interval_coverage(IntervalCoverageSpec(sample_size=size, repeats=10)).result
+    assert result.points[-1].tail_count == deepest
+    assert [study.tail_count for study in result.statistics] == shown

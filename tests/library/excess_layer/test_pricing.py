@@ -176,3 +176,21 @@ def test_a_tail_of_more_than_a_fifth_of_the_rows_warns(count, warned):
     per_event = fit(pareto_losses(), tail_count=count)
     assert ("rows_taken_as_given" in codes(per_event)) is warned
     assert ("rows_taken_as_given" in codes(price(per_event, events_per_year=5))) is warned
+
+
+@pytest.mark.parametrize("frequency", [{}, {"years": 8}, {"one_per_period": True}])
+def test_the_result_gives_the_premium_of_a_quote_with_no_terms(frequency):
+    fitted = fit(pareto_losses(), tail_count=100, risk_aversion=1.2, **frequency)
+    result, quoted = fitted.result, price(fitted)
+    assert (result.basis, result.premium) == (quoted.basis, pytest.approx(quoted.premium))
+
+
+@pytest.mark.parametrize("tail_model", MODELS)
+def test_the_tail_is_the_same_with_or_without_a_point_in_the_body(tail_model):
+    law = fit(pareto_losses(), tail_count=100, tail_model=tail_model).contract.law
+    points = np.array([1.5, law.threshold, 8, 1e4])
+    assert law.survival(points[1:]) == pytest.approx(law.survival(points)[1:], rel=1e-13)
+    for top in (2e4, np.inf):
+        means = law.layer_mean(points, top)
+        assert law.layer_mean(points[1:], top) == pytest.approx(means[1:], rel=1e-13)
+        assert law.layer_mean(8.0, top) == pytest.approx(means[2], rel=1e-13)

@@ -54,16 +54,15 @@ def test_a_sample_whose_best_shape_is_zero():
 def test_the_floor_on_the_shape_binds_and_cuts_the_region():
     excesses = sample(-0.3, 200)
     fit = fit_gpd(excesses, min_shape=0)
-    assert fit.at_bound
     assert (fit.shape, fit.scale) == (0, pytest.approx(excesses.mean()))
     low, high = fit.outline(1000, 0.9).shape_range
     assert low == 0 < high
-    assert not fit_gpd(excesses).at_bound
+    assert -1 < fit_gpd(excesses).shape < 0
 
 
 def test_equal_excesses_give_the_uniform_law():
     fit = fit_gpd(np.full(12, 5.0))
-    assert (fit.shape, fit.scale, fit.at_bound) == (-1, pytest.approx(5), True)
+    assert (fit.shape, fit.scale) == (-1, pytest.approx(5))
     assert np.isfinite(fit.outline(12, 0.9).scales).all()
 
 
