@@ -13,6 +13,12 @@ DEFAULT_QUANTILE = 0.85
 Cap = Literal["conditional_median", "conditional_mean", "none"]
 Family = Literal["exponential", "linear"]
 TailModel = Literal["exceedance", "pareto", "gpd", "tree"]
+# What a choice may hold beside its `kind`, and the field that each key stands for.
+_SETTINGS: dict[str, dict[str, str]] = {
+    "tail_model": {"minimum": "minimum"},
+    "trigger": {"level": "trigger_level"},
+    "estimator": {},
+}
 
 
 class HybridThreshold(Record):
@@ -22,6 +28,13 @@ class HybridThreshold(Record):
     """A quantile of the losses, by linear interpolation: 0.85 leaves 15% above it."""
     amount: Positive | None = None
     """In the data's unit."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _says_which(cls, given: Any) -> Any:
+        if isinstance(given, int | float | str):
+            raise ValueError('write a threshold as {"quantile": 0.85} or as {"amount": 1000}')
+        return given
 
     @model_validator(mode="after")
     def _one_of_them(self) -> Self:
@@ -96,10 +109,16 @@ class HybridDesign(CalibrationSpec):
         for name in ("payout", "utility", "price_aversion"):
             if isinstance(fields.get(name), str):
                 fields[name] = {"kind": fields[name]}
-        tail = fields.get("tail_model")
-        if isinstance(tail, dict) and tail.keys() <= {"kind", "minimum"} - fields.keys():
-            fields |= {"tail_model": tail.get("kind", "exceedance")}
-            fields.setdefault("minimum", tail.get("minimum"))
+        for name, settings in _SETTINGS.items():
+            choice = fields.get(name)
+            if not isinstance(choice, dict) or name not in cls.model_fields:
+                continue
+            free = {key for key, field in settings.items() if field not in fields}
+            if not choice.keys() <= {"kind", *free}:
+                beside = "".join(f", and `{field}` once, beside it" for field in settings.values())
+                raise ValueError(f"give `{name}` as a name{beside}")
+            fields[name] = choice.get("kind", cls.model_fields[name].default)
+            fields |= {settings[key]: choice[key] for key in free & choice.keys()}
         return fields
 
     @field_validator("reward_overpayment")

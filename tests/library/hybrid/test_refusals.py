@@ -106,3 +106,22 @@ def test_awkward_data_give_a_sound_contract(columns, fields):
         1.1 * contract.pay(data).amounts.mean()
     )
     assert fitted.result.premium <= (fitted.result.premium_budget or np.inf)
+
+
+def test_a_choice_may_be_written_as_an_object():
+    nested = {"trigger": {"kind": "index", "level": 3}, "estimator": {"kind": "two_step"}}
+    flat = {"trigger": "index", "trigger_level": 3, "estimator": "two_step"}
+    assert HybridSpec(**SIMULATED | nested) == HybridSpec(**SIMULATED | flat)
+
+
+@pytest.mark.parametrize(
+    ("fields", "shown"),
+    [
+        ({"threshold": 0.85}, '"quantile": 0.85'),
+        ({"trigger": {"kind": "index", "threshold": 3}}, "`trigger_level`"),
+        ({"trigger": {"kind": "index", "level": 3}, "trigger_level": 4}, "`trigger_level` once"),
+    ],
+)
+def test_a_wrong_spelling_is_shown_the_right_one(fields, shown):
+    with pytest.raises(ValidationError, match=shown):
+        HybridSpec(**SIMULATED | fields)
