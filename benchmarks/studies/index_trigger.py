@@ -32,7 +32,7 @@ def coverage():
 
 
 def _covers(result, truth):
-    interval = result.technical_premium_interval
+    interval = result.premium_interval
     return interval.lower <= truth <= (np.inf if interval.upper is None else interval.upper)
 
 

@@ -36,7 +36,7 @@ def calibrate_index_trigger(
     >>> payout = {"kind": "step", "points": [[100, 10], [130, 30]]}
     >>> spec = IndexTriggerSpec(index=["wind"], payout=payout, years=10, loading=0.25)
     >>> calibration = calibrate_index_trigger({"wind": [80, 100, 120, 135]}, spec)
-    >>> calibration.result.technical_premium  # 1.25 × (10 + 10 + 30) ÷ 10
+    >>> calibration.result.premium  # 1.25 × (10 + 10 + 30) ÷ 10
     6.25
     """
     history = read_history(data, spec)
@@ -53,11 +53,11 @@ def calibrate_index_trigger(
         payout=contract.rule.payout,
         points=_points(contract, history),
         expected_payout=count * contract.law.mean(),
-        technical_premium=count * premium,
-        technical_premium_interval=interval,
+        premium=count * premium,
+        premium_interval=interval,
         premium_per_event=premium,
         burn_cost=count * float(np.sort(paid).mean()),
-        tail=_tail(spec, history.law, contract),
+        tail_fit=_tail(spec, history.law, contract),
         objective_value=objective_value(history.loss, paid[history.scored], premium, spec)
         if spec.fit
         else None,

@@ -65,14 +65,14 @@ def price_notices(
             "and the unit of the points. If milder events happen and are not in the data, the "
             "price is too low.",
         )
-    if result.tail:
+    if result.tail_fit:
         yield from _tail_notices(spec, history, result)
 
 
 def _tail_notices(
     spec: IndexTriggerSpec, history: TriggerHistory, result: IndexTriggerResult
 ) -> Iterator[Notice]:
-    tail, interval = result.tail, result.technical_premium_interval
+    tail, interval = result.tail_fit, result.premium_interval
     assert tail is not None
     if tail.shape_held and tail.free_end is not None:
         yield Notice(

@@ -49,13 +49,13 @@ class IndexTriggerResult(DataResult):
     points: tuple[TriggerPoint, ...]
     expected_payout: float
     """In the basis, under the index law."""
-    technical_premium: float
-    """(1 + loading) × the expected payout."""
-    technical_premium_interval: Interval
+    premium: float
+    """The technical premium: (1 + loading) × the expected payout."""
+    premium_interval: Interval
     premium_per_event: float
     burn_cost: float
     """The mean payout on the rows, in the basis and with no loading."""
-    tail: TriggerTail | None
+    tail_fit: TriggerTail | None
     """Null for the burn."""
     objective_value: float | None
     """What the fit minimised, per row; null for a given table."""

@@ -73,7 +73,7 @@ def calibrate_event_table(
     result = EventTableResult(
         rows_used=events.rows_used,
         events_per_year=rate,
-        mean_per_event=mean,
+        expected_payout_per_event=mean,
         annual_mean=rate * mean if rate else None,
         premium_per_event=(1 + spec.loading) * mean,
         largest_loss=float(events.losses.max()),

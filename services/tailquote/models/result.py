@@ -8,7 +8,7 @@ class StatedModelResult(Result):
 
     events_per_year: float | None
     """Null where none was stated, so that prices are per event."""
-    mean_per_event: float | None
+    expected_payout_per_event: float | None
     """The expected loss of one event."""
     annual_mean: float | None
     """The expected loss of a year."""
@@ -23,7 +23,7 @@ class EventTableResult(DataResult):
 
     events_per_year: float | None
     """Null where each row is a whole period."""
-    mean_per_event: float
+    expected_payout_per_event: float
     """The expected loss of one event."""
     annual_mean: float | None
     """Σ rate × loss, the average annual loss."""

@@ -42,13 +42,13 @@ def calibrate_stated_model(
     )
     result = StatedModelResult(
         events_per_year=rate,
-        mean_per_event=finite_or_none(mean),
+        expected_payout_per_event=finite_or_none(mean),
         annual_mean=finite_or_none(rate * mean) if rate else None,
         premium_per_event=finite_or_none((1 + spec.loading) * mean),
         tail_index=spec.severity.tail_index,
     )
     progress(1.0)
-    warnings = (_INFINITE_MEAN,) if result.mean_per_event is None else ()
+    warnings = (_INFINITE_MEAN,) if result.expected_payout_per_event is None else ()
     return Calibration(
         result=result, contract=contract, warnings=warnings, figures=loss_figures(contract)
     )

@@ -149,7 +149,7 @@ def test_a_perfect_index_scores_as_indemnity(objective):
 def test_a_cover_dearer_than_the_risk_that_it_removes_pays_nothing():
     rng = np.random.default_rng(0)
     found = fitted(rng.normal(size=40), rng.gamma(2, 1, 40), {"objective": "cvar"}, loading=20)
-    assert found.result.technical_premium == 0
+    assert found.result.premium == 0
     assert "pays_nothing" in codes(found)
 
 

@@ -38,8 +38,8 @@ def test_burn_of_a_step_cover_on_wind_is_the_hand_calculation(storms):
     assert found.contract.pay(storms).amounts.tolist() == paid
     assert price.burn_cost == price.expected_payout == pytest.approx(sum(paid) / 118, rel=1e-13)
     assert price.premium == pytest.approx(1.3 * sum(paid) / 118, rel=1e-13)
-    assert found.result.technical_premium == pytest.approx(price.premium, rel=1e-13)
-    assert found.result.technical_premium_interval.upper == pytest.approx(price.interval.upper)
+    assert found.result.premium == pytest.approx(price.premium, rel=1e-13)
+    assert found.result.premium_interval.upper == pytest.approx(price.interval.upper)
     assert [point.times_reached for point in found.result.points] == [
         sum(w >= level for w in column("wind_kt")) for level in (96, 113, 137)
     ]
@@ -76,8 +76,8 @@ def test_fitted_step_cover_is_the_exponential_tail_by_hand(storms):
     price = quote(found.contract)
     assert price.premium == pytest.approx(by_hand, rel=1e-10)
     assert price.burn_cost == pytest.approx(2600 / 118)
-    assert found.result.tail.shape_held
-    assert found.result.tail.free_end == pytest.approx(180, abs=5)
+    assert found.result.tail_fit.shape_held
+    assert found.result.tail_fit.free_end == pytest.approx(180, abs=5)
     assert {"tail_shape_held", "index_rounded"} <= set(codes(price))
 
 
@@ -153,7 +153,7 @@ def test_every_layer_has_a_positive_price_inside_an_interval_and_layers_add_up(s
 
 def test_annual_terms_on_a_fitted_law_match_a_simulation(storms):
     found = on_pressure(storms, payout=PRESSURE, index_law="fitted")
-    tail, rng = found.result.tail, np.random.default_rng(0)
+    tail, rng = found.result.tail_fit, np.random.default_rng(0)
     counts = rng.poisson(197 / 118, 300_000)
     pressure = rng.choice(column("pressure_mb"), counts.sum())
     deep = pressure < tail.threshold
@@ -169,7 +169,7 @@ def test_annual_terms_on_a_fitted_law_match_a_simulation(storms):
 @pytest.mark.parametrize("level", [120, 185])
 def test_interval_of_a_step_in_the_tail_is_the_profile_likelihood_one(storms, level):
     found = trigger(storms, "wind_kt", payout=step((level, 1)), years=118, index_law="fitted")
-    winds, threshold = np.array(column("wind_kt")), found.result.tail.threshold
+    winds, threshold = np.array(column("wind_kt")), found.result.tail_fit.threshold
     excess = winds[winds > threshold] - threshold
 
     def deviance(rate):
@@ -184,7 +184,7 @@ def test_interval_of_a_step_in_the_tail_is_the_profile_likelihood_one(storms, le
         )
         return 2 * (best.fun - len(excess) * (2 - np.log(len(excess) / excess.mean())))
 
-    interval = found.result.technical_premium_interval
+    interval = found.result.premium_interval
     for end in (interval.lower, interval.upper):
         assert deviance(end) == pytest.approx(stats.chi2.ppf(0.9, 1), rel=0.02)
 
@@ -194,7 +194,7 @@ def test_interval_of_a_step_below_the_tail_is_that_of_the_burn(storms):
         trigger(storms, "wind_kt", payout=step((90, 10)), years=118, index_law=law).result
         for law in ("empirical", "fitted")
     )
-    ours, theirs = fitted.technical_premium_interval, burn.technical_premium_interval
+    ours, theirs = fitted.premium_interval, burn.premium_interval
     assert (ours.lower, ours.upper) == pytest.approx((theirs.lower, theirs.upper), rel=1e-4)
 
 

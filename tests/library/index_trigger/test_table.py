@@ -93,12 +93,12 @@ def test_data_that_cannot_support_the_request_are_refused(data, fields, code):
 def test_a_likely_mistake_is_priced_as_written_with_a_warning(fields, code):
     found = trigger(HISTORY, loss="loss", **fields)
     assert code in codes(found)
-    assert quote(found.contract).premium == pytest.approx(found.result.technical_premium)
+    assert quote(found.contract).premium == pytest.approx(found.result.premium)
 
 
 def test_a_single_row_has_a_price_and_no_cross_validation():
     found = trigger({"index": [5], "loss": [2]}, loss="loss", payout=step((5, 3)), years=10)
-    assert found.result.technical_premium == pytest.approx(0.3)
+    assert found.result.premium == pytest.approx(0.3)
     assert found.result.scorecard.cross_validated is None
 
 

@@ -59,7 +59,7 @@ def test_a_stated_model_is_stored_and_quoted(severity, mean):
 def test_a_stated_model_with_no_mean_still_prices_a_layer():
     spec = StatedModelSpec(severity={"kind": "pareto", "minimum": 1, "shape": 1})
     made = calibrate_stated_model(spec)
-    assert made.result.mean_per_event is None and codes(made) == {"infinite_mean"}
+    assert made.result.expected_payout_per_event is None and codes(made) == {"infinite_mean"}
     assert price(made.contract, attachment=1, limit=9).premium == approx(np.log(10))
 
 
