@@ -95,7 +95,7 @@ def _contract(events: Events, spec: EventPayoutsSpec, payouts: Floats) -> EventP
         loading=FlatLoading(loading=spec.loading),
         currency=spec.currency,
         unit=spec.unit,
-        warnings=tuple(notice for notice in events.warnings if notice.code == "rows_left_out"),
+        warnings=events.data_warnings,
     )
 
 

@@ -1,7 +1,7 @@
 """Which column of the table holds each field."""
 
 from tailquote.basis_risk.spec import HIGHEST_ORDER, BasisRiskColumns, BasisRiskSpec
-from tailquote.data import Table, find_column
+from tailquote.data import Table, find_column, label_key
 from tailquote.errors import InputError, Notice
 
 MOMENTS = tuple(f"m{k}" for k in range(1, HIGHEST_ORDER))
@@ -15,6 +15,7 @@ _USUAL_NAMES = {
     "damage_deviation": ("damage_sd",),
 }
 _USUAL_DEVIATIONS = (("deviation",), ("sdevi", "sdevc"), ("stddevi", "stddevc"), ("sdloss",))
+_UNITS = {"loss": " (in money)", "damage_mean": " (a ratio)"}
 _DAMAGE = (("alpha", "beta"), ("damage_mean", "damage_deviation"), ("loss", "deviation"))
 
 Names = dict[str, str | tuple[str, ...]]
@@ -24,7 +25,7 @@ def find_columns(data: Table, spec: BasisRiskSpec) -> tuple[BasisRiskColumns, li
     """The columns to read. A field that is needed and not found keeps its own name, so that
     reading it fails with the nearest names."""
     mapped: Names = spec.columns.model_dump(exclude_none=True)
-    found = _by_name(data, mapped)
+    found = _with_plain_names_placed(_by_name(data, mapped), mapped)
     known = found | mapped
 
     def choose(*sources: tuple[str, ...]) -> tuple[str, ...]:
@@ -67,7 +68,7 @@ def find_columns(data: Table, spec: BasisRiskSpec) -> tuple[BasisRiskColumns, li
         fields += ["exposure_min", "exposure_max"]
 
     guessed = [
-        f"{' + '.join(map(repr, names))} as `{field}`"
+        f"{' + '.join(map(repr, names))} as `{field}`{_UNITS.get(field, '')}"
         for field in fields
         if field in found and field != "event"
         for names in [found[field] if field == "deviation" else [found[field]]]
@@ -93,6 +94,26 @@ def _by_name(data: Table, mapped: Names) -> Names:
         parts = tuple(c for name in names if (c := find_column(data, name)) and c not in taken)
         if len(parts) == len(names):
             return found | {"deviation": parts}
+    return found
+
+
+def _with_plain_names_placed(found: Names, mapped: Names) -> Names:
+    """Columns called just `mean` and `deviation` describe whatever the others leave unsaid.
+
+    That is the loss only beside a catastrophe model's exposure, never beside moments or a law.
+    """
+    mean, deviation = found.get("loss"), found.get("deviation", ())
+    if label_key(str(mean)) != "mean" or [label_key(name) for name in deviation] != ["deviation"]:
+        return found
+    others = {field: name for field, name in found.items() if field not in ("loss", "deviation")}
+    known = others | mapped
+    has_moments = "m1" in known or label_key(str(known.get("exposure"))) == "exposure_mean"
+    if "alpha" in known or "damage_mean" in known:
+        if has_moments or "exposure" in known:
+            return others
+        return others | {"exposure": str(mean), "exposure_deviation": deviation[0]}
+    if has_moments or ("exposure_law" in known and "exposure" not in known):
+        return others | {"damage_mean": str(mean), "damage_deviation": deviation[0]}
     return found
 
 

@@ -33,6 +33,8 @@ class Events:
     """Set where every event has one."""
     orders: tuple[int, ...]
     columns: BasisRiskColumns
+    data_warnings: tuple[Notice, ...]
+    """Those of `warnings` that come from the file and `where`, which every quote repeats."""
     warnings: tuple[Notice, ...]
 
     def __len__(self) -> int:

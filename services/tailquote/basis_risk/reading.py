@@ -25,7 +25,7 @@ _LARGEST_EXPONENT = 600
 def read_events(data: Table, spec: BasisRiskSpec) -> Events:
     """The events that `spec` finds in `data`."""
     calibrating = isinstance(spec, EventPayoutsSpec)
-    columns, warnings = find_columns(data, spec)
+    columns, recognised = find_columns(data, spec)
     if calibrating:
         columns = columns.replace(payout=None)
     stated = _stated_frequency(spec, has_rates=columns.rate is not None)
@@ -40,10 +40,9 @@ def read_events(data: Table, spec: BasisRiskSpec) -> Events:
         )
     if isinstance(spec, EventPayoutsSpec) and stated:
         rate = np.full(len(rows), Frequency.of(spec, rows.sample.events).count / len(rows))
-        warnings += rows.sample.warnings
+        warnings = list(rows.sample.warnings)
     else:
-        rate, cautions = _rates(data, spec, rows)
-        warnings += cautions
+        rate, warnings = _rates(data, spec, rows)
 
     known = read_knowledge(rows, spec)
     damage = _damage(rows, known.mean)
@@ -66,7 +65,8 @@ def read_events(data: Table, spec: BasisRiskSpec) -> Events:
         laws=known.laws,
         orders=known.orders,
         columns=columns,
-        warnings=(*warnings, *known.warnings, *_repeats(rows, refuse=calibrating)),
+        data_warnings=tuple(warnings),
+        warnings=(*recognised, *warnings, *known.warnings, *_repeats(rows, refuse=calibrating)),
     )
     _refuse_overflow(events, spec, any_payout=calibrating)
     return events
@@ -139,7 +139,7 @@ def _damage(rows: Rows, exposure: Floats) -> Damage:
         "impossible_damage",
         fields[0],
         lambda i: f"{amount(mean[i])} breaks {fields[0]} ≤ {limit} ({amount(whole[i])})",
-        "Correct the row, or check the columns.",
+        "Correct the row, or map the columns: `loss` is money and `damage_mean` a ratio.",
     )
     ratio, spread = np.array([mean, deviation]) / np.where(whole > 0, whole, 1)
     alpha, beta = beta_shapes(ratio, spread)

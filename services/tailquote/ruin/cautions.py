@@ -70,12 +70,6 @@ def price_cautions(designer: Designer, result: RuinReinsuranceResult) -> Iterato
             "charged for it, though it would pay on a large enough loss. It is not free: choose "
             "`cover` index, or price that part with a fitted tail.",
         )
-    if result.cover == "derivative" and chosen.premium_per_event < 0:
-        yield Notice(
-            code="negative_premium",
-            message="The derivative's premium is negative: on average the buyer pays the seller, "
-            "and is paid a loading for doing so.",
-        )
     if designer.spec.trend and result.cover != "indemnity":
         yield Notice(
             code="index_not_trended",
@@ -89,6 +83,13 @@ def design_cautions(designer: Designer, result: RuinReinsuranceResult) -> Iterat
     chosen, index, none = covers[result.cover], covers["index"], covers["none"]
     if not result.recommendation.conclusive and result.recommended:
         yield Notice(code="data_cannot_tell", message=result.recommendation.reason)
+    # Not among the price cautions: a quote gives its own.
+    if chosen.premium_per_event < 0:
+        yield Notice(
+            code="negative_premium",
+            message="The derivative's premium is negative: on average the buyer pays the seller, "
+            "and is paid a loading for doing so.",
+        )
     if (losses := np.count_nonzero(designer.events.loss)) < 3 * FEW_PAYOUTS:
         yield Notice(
             code="few_losses",

@@ -67,7 +67,7 @@ class RuinRule(Rule):
             return Payouts(amounts)
         beyond = "stays level" if self.estimate.kind == "schedule" else "carries straight on"
         warning = Notice(
-            code="index_out_of_range",
+            code="index_outside_data",
             message=f"In {outside:,} of {len(index):,} rows the index lies outside the range "
             f"that the cover was fitted on. The payout {beyond} there.",
         )

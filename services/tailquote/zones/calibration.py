@@ -87,6 +87,7 @@ def calibrate_zone_index(
 
 def _rule(panel: Panel, spec: ZoneIndexSpec, fitted: Fit) -> ZoneRule:
     predictor, design = fitted.predictor, fitted.solution.design
+    predicted = fitted.problem.predicted
     zones = (
         ZoneTerms(
             zone=zone,
@@ -96,6 +97,7 @@ def _rule(panel: Panel, spec: ZoneIndexSpec, fitted: Fit) -> ZoneRule:
             slope=design.slopes[at],
             intercept=design.intercepts[at],
             max_payout=panel.ceilings[at],
+            predicted_range=(predicted[at].min(), predicted[at].max()),
         )
         for at, zone in enumerate(panel.zones)
     )

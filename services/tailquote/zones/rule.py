@@ -31,6 +31,8 @@ class ZoneTerms(Record):
     intercept: float
     max_payout: float
     """1 under `loss_rate`."""
+    predicted_range: tuple[float, float]
+    """The lowest and highest predicted loss in the periods that it was designed on."""
 
     def predicted_at(self, payout: float) -> float | None:
         """The predicted loss at which the line reaches `payout`; None where it is level."""
@@ -80,15 +82,17 @@ class ZoneRule(Rule):
         )[zone].T
         predicted = constants + (sample["index"] * coefficients).sum(axis=1)
         amounts = np.clip(slopes * predicted + intercepts, 0, self.max_payouts[zone]) + 0.0
+        warnings = self._outside_data(sample, zone, predicted)
         if self.sums_insured is None:
-            return Payouts(amounts)
+            return Payouts(amounts, warnings)
         amounts *= (np.array(self.sums_insured) / self.max_payouts)[zone]
         if by_period:
             _, period = coded(sample["period"])
             refuse_repeats(sample, zone, period)
-            return Payouts(amounts, events=period)
+            return Payouts(amounts, warnings, period)
         period = occurrences(zone)
-        return Payouts(amounts, (self._periods_assumed(),) if period.any() else (), period)
+        assumed = (self._periods_assumed(),) if period.any() else ()
+        return Payouts(amounts, (*warnings, *assumed), period)
 
     def places(self, sample: Sample) -> Ints:
         """Each row's place in `zones`."""
@@ -98,6 +102,20 @@ class ZoneRule(Rule):
             places < 0, "unknown_zone", "names a zone that the contract lacks", self.names.remedy
         )
         return places
+
+    def _outside_data(self, sample: Sample, zone: Ints, predicted: Floats) -> tuple[Notice, ...]:
+        ranges = np.array([terms.predicted_range for terms in self.zones])
+        slack = 1e-9 * np.abs(ranges).max(axis=1)
+        low, high = ranges[:, 0] - slack, ranges[:, 1] + slack
+        rows = sample.rows[(predicted < low[zone]) | (predicted > high[zone])]
+        if not len(rows):
+            return ()
+        message = (
+            f"In {len(rows):,} of {len(zone):,} rows, the first being row {rows[0]:,}, the index "
+            "lies beyond any that the zone's cover was fitted on. It is paid by the same formula: "
+            "check its unit, and that it is not a code for a missing value."
+        )
+        return (Notice(code="index_outside_data", message=message),)
 
     def _periods_assumed(self) -> Notice:
         return Notice(

@@ -231,3 +231,9 @@ def test_the_stored_layout_of_version_1_stays_readable():
     written = read("loss\n1.5\nopen\nNA\n").parsed.parquet
     assert pl.read_parquet(written).equals(frame)
     assert json.loads(pl.read_parquet_metadata(io.BytesIO(written))["tailquote"]) == layout
+
+
+def test_formulas_saved_without_their_values_reach_the_price():
+    found = read(xlsx({"Claims": [["paid", "loss"], [5, "=2*A2"], [7, "=2*A3"], [4, 8]]}))
+    assert [doubt.code for doubt in found.table.doubts("loss")] == ["formulas_not_calculated"]
+    assert not found.table.doubts("paid")

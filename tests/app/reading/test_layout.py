@@ -196,3 +196,43 @@ def test_a_bare_total_is_found_through_rounding(total):
     losses = [101.13, 87.5, 230.99, 14.02, 77.77, 301.4, 9.15, 120, 48.5, 199.5]
     found = read("loss\n" + "".join(f"{loss}\n" for loss in losses) + total)
     assert (found.columns["loss"], found.parsed.reading.rows_left_out) == (losses, 1)
+
+
+LOSSES = [round(1000.37 + 211.13 * n * n, 2) for n in range(24)]
+CLAIMS = [[f"2020-01-{day + 1:02}", f"{loss:.2f}"] for day, loss in enumerate(LOSSES)]
+
+
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [
+        ([], [["", "937000"]]),
+        ([["", "0.94M"]], []),
+        ([], [["Average", "39039"], ["Max", "112688"], ["Total", "936935"]]),
+        ([["Count", "24"], ["Total", "936935"]], []),
+        ([["Count", "24"]], []),
+    ],
+)
+def test_rounded_totals_and_statistics_are_not_losses(above, below):
+    assert round(sum(LOSSES)) == 936935
+    assert read(delimited([["date", "loss"], *above, *CLAIMS, *below])).columns["loss"] == LOSSES
+
+
+@pytest.mark.parametrize(
+    ("last", "codes"),
+    [
+        (["", "824246.86"], ["possible_total_row"]),
+        (["Total to date", "824246.86"], ["possible_total_row"]),
+        (["2020-01-31", "937000"], []),
+        (["", "150000"], []),
+    ],
+)
+def test_a_total_that_may_be_stale_is_kept_and_reaches_the_price(last, codes):
+    found = read(delimited([["date", "loss"], *CLAIMS, last]))
+    assert found.parsed.row_count == 25
+    assert [doubt.code for doubt in found.table.doubts("loss")] == codes
+
+
+@pytest.mark.parametrize(("cut", "codes"), [(1, []), (2, ["possibly_truncated"])])
+def test_a_cut_inside_the_last_amount_reaches_the_price(cut, codes):
+    found = read(delimited([["date", "loss"], *CLAIMS])[:-cut])
+    assert [doubt.code for doubt in found.table.doubts("loss")] == codes

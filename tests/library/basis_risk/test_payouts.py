@@ -160,3 +160,9 @@ def test_a_catastrophe_table_settles_by_its_own_ids():
     assert 1.3 * data["rate"] @ paid == approx(4e6) == quote(found.contract).premium
     assert found.contract.pay({"event": data["id"][:3]}).amounts == approx(paid[:3])
     assert found.result.optimality_gap < 1e-8 * found.result.bounds[0].sharp.upper
+
+
+def test_quotes_repeat_what_was_doubtful_in_the_data():
+    data = rows({"m1": 8, "region": "north"}, {"m1": 6})
+    found = calibrate(data, where=[{"column": "region", "op": "=", "value": "north"}])
+    assert [notice.code for notice in quote(found.contract).warnings] == ["where_missing_values"]

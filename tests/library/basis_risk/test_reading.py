@@ -160,3 +160,20 @@ def test_moments_that_rounding_swamps_are_not_used():
 
 def test_an_event_that_is_listed_twice_is_pointed_out():
     assert codes(analyse(rows(*[UNIFORM | {"event": "A"}] * 2))) == {"repeated_event"}
+
+
+@pytest.mark.parametrize(
+    "plain",
+    [
+        {"mean": 0.4, "deviation": 0.2, "m1": 5, "m2": 29},
+        {"mean": 0.4, "deviation": 0.2, "exposure_mean": 5, "exposure_deviation": 2},
+        {"alpha": 2, "beta": 3, "mean": 5, "deviation": 2},
+        {"mean": 2, "deviation": 1, "exposure": 5, "exposure_deviation": 2},
+    ],
+)
+def test_a_plain_mean_and_deviation_stand_for_what_the_table_lacks(plain):
+    event = {"rate": 1, "exposure_min": 0, "exposure_max": 10} | plain
+    found = analyse({name: [value] for name, value in event.items()})
+    full = analyse(rows({"alpha": 2, "beta": 3, "m1": 5, "m2": 29}))
+    assert found.result.bounds[1].sharp.upper == approx(full.result.bounds[1].sharp.upper)
+    assert "columns_recognised" in codes(found)

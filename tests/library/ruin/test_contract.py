@@ -70,7 +70,8 @@ def test_the_derivative_may_pay_and_cost_less_than_nothing():
     found = calibrate(DATA, cover="derivative", index_loading=1.0)
     assert found.contract.pay(DATA).amounts.min() < 0
     assert quote(found.contract).technical_premium < 0
-    assert "negative_premium" in codes(quote(found.contract))
+    for answer in (found, quote(found.contract)):
+        assert [notice.code for notice in answer.warnings].count("negative_premium") == 1
 
 
 @pytest.mark.parametrize("cover", ["index", "derivative"])
@@ -81,7 +82,7 @@ def test_the_term_sheets_schedule_is_what_is_paid(cover, sign):
     index = sign * np.linspace(-1, 60, 5000)
     paid = rule.pay({"index": index})
     assert paid.amounts == pytest.approx(np.interp(index, points, amounts), abs=1e-9)
-    assert codes(paid) == {"index_out_of_range"}
+    assert codes(paid) == {"index_outside_data"}
 
 
 def test_a_cover_reads_only_its_own_columns_and_never_guesses_one():

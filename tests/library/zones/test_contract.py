@@ -135,3 +135,11 @@ def test_a_large_history_is_compact_and_keeps_means_and_paying_periods():
     assert back.mean(axis=1) == pytest.approx(rates.mean(axis=1), rel=1e-12)
     assert np.abs(back - rates).max() < 2e-5
     assert ((back > 0) == (rates > 0)).all()
+
+
+@pytest.mark.parametrize("rainfall", [-999, 9999])
+def test_an_index_beyond_the_data_is_settled_with_a_warning(contract, rainfall):
+    odd = {"district": ["District 1"], "rainfall": [rainfall]}
+    for paid in (contract.pay(odd), settle(contract, Terms(), odd)):
+        assert [notice.code for notice in paid.warnings] == ["index_outside_data"]
+    assert not contract.pay(DATA).warnings

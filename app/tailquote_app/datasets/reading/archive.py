@@ -13,6 +13,7 @@ from xml.parsers import expat
 import polars as pl
 
 from tailquote.errors import InputError, Notice
+from tailquote_app.datasets.reading.doubts import NOT_CALCULATED
 from tailquote_app.datasets.reading.limits import SPARE_ROWS, Limits
 from tailquote_app.datasets.reading.raw import damaged
 from tailquote_app.datasets.reading.records import Format
@@ -22,6 +23,7 @@ _SHEET = re.compile(rb"<(?:\w+:)?sheetData\b")
 # A cell that closes itself has a style and no value.
 _CELL = r"""<(?:\w+:)?c\s[^>]*\br\s*=\s*["'][A-Za-z]+[0-9]+["'](?:[^>]*[^/>])?>"""
 _SHARED_CELL = r"""\bt=["']s["'][^>]*>\s*<(?:\w+:)?v>[0-9]+"""
+_FORMULA_VALUE = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v>([^<]*))?")
 _ERROR_CELL = re.compile(rb"<v>(#(?:DIV/0!|REF!|VALUE!|NAME\?|NUM!))</v>")
 
 
@@ -57,7 +59,7 @@ def inspect_archive(content: bytes, limits: Limits) -> Archive:
         xml = pl.Series([sheet.decode(errors="replace")])
         _check_xlsx_extent(xml, limits)
         _check_shared_text(xml, strings, limits)
-    return Archive("xlsx", _formula_errors(sheets))
+    return Archive("xlsx", (*_formula_errors(sheets), *_uncalculated(sheets)))
 
 
 def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
@@ -105,6 +107,12 @@ def _formula_errors(sheets: list[bytes]) -> tuple[Notice, ...]:
         "Any in the table were read as missing."
     )
     return (Notice(code="formula_errors", message=message),)
+
+
+def _uncalculated(sheets: list[bytes]) -> tuple[Notice, ...]:
+    """A program that writes formulas without working them out saves 0 or nothing for each."""
+    saved = {value for sheet in sheets for value in _FORMULA_VALUE.findall(sheet)}
+    return (NOT_CALCULATED,) if saved and saved <= {b"", b"0"} else ()
 
 
 class _OdsExtent:

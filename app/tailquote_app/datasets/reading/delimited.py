@@ -18,6 +18,8 @@ from tailquote_app.datasets.reading.raw import RawColumn, RawTable, Row, no_tabl
 from tailquote_app.datasets.reading.records import Reading, ReadOptions
 
 _CHUNK = 1 << 18
+_ROWS_COMPARED = 20
+_DECIMALS = re.compile(r"[.,]([0-9]+)\D*$")
 
 
 def read_delimited(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
@@ -137,6 +139,9 @@ def _read(
     limits.check_bytes(frame.height * width, "Unpacked, the table")
 
     table = _table(frame, head, header)
+    if frame.height and not content.endswith(b"\n"):
+        cut_cell = _cut_cell(content, head.delimiter)
+        table = replace(table, unended_line=int(table.lines[-1]), cut_cell=cut_cell)
     if not ragged and width == named and not _may_have_short_rows(frame):
         return table
     cells = _cells_per_row(content, head.delimiter, skipped)[: frame.height]
@@ -150,8 +155,16 @@ def _read(
         columns=table.columns[:named],
         long_lines=table.lines[long],
         short_lines=table.lines[cells < (_used_width(header.names) or named)],
-        unended_line=None if content.endswith(b"\n") else int(table.lines[-1]),
     )
+
+
+def _cut_cell(content: bytes, delimiter: str) -> str | None:
+    """The last cell, if those above it all have one number of decimals and it has fewer."""
+    lines = content[-_CHUNK:].decode(errors="ignore").split("\n")[-_ROWS_COMPARED - 1 :]
+    cells = [line.rpartition(delimiter)[2] for line in lines]
+    *above, last = (len(found[1]) if (found := _DECIMALS.search(cell)) else 0 for cell in cells)
+    is_cut = len(above) == _ROWS_COMPARED and len(set(above)) == 1 and last < above[0]
+    return cells[-1][:40] if is_cut and any(map(str.isdecimal, cells[-1])) else None
 
 
 def _table(frame: pl.DataFrame, head: Head, header: Header) -> RawTable:

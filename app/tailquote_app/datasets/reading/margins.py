@@ -1,6 +1,7 @@
 """Leaves out the rows below the header that are not data: empty rows, notes and headers."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from tailquote_app.datasets.reading.vocabulary import (
 )
 
 _MOST_NOTES = 40
+_MOST_STATISTICS = 10
 
 
 def without_empty_rows(table: RawTable) -> RawTable:
@@ -82,8 +84,38 @@ def without_notes(table: RawTable) -> RawTable:
     return table.without(tail[first:], Notice(code="notes_left_out", message=message))
 
 
+def without_statistics(table: RawTable) -> RawTable:
+    """Leaves out rows such as `Average` at the top, or between the records and their total."""
+    count = len(table.lines)
+    values = value_columns(table.rows(spread(count, 60)))
+    top = np.arange(min(count // 2, _MOST_STATISTICS))
+    found: list[int] = []
+    for end in (top, count - 1 - top) if len(top) else ():
+        leads = list(takewhile(lambda lead: _sums_up(lead[1]), map(_lead, table.rows(end))))
+        has_total = any(re.search(TOTAL_WITHIN, cell) for _, cell in leads)
+        found += [
+            int(at)
+            for at, (column, cell) in zip(end, leads, strict=False)
+            if STATISTIC.fullmatch(cell) and (has_total or column in values)
+        ]
+    if not found:
+        return table
+    rows = np.sort(found)
+    message = f"Left out as statistics of the other rows: {rows_named(table.lines[rows])}."
+    return table.without(rows, Notice(code="notes_left_out", message=message))
+
+
+def _sums_up(label: str) -> bool:
+    return bool(STATISTIC.fullmatch(label) or re.search(TOTAL_WITHIN, label))
+
+
+def _lead(row: Row) -> tuple[int, str]:
+    """The first cell that is not empty, after its column."""
+    return next(((at, cell) for at, cell in enumerate(row) if cell), (0, ""))
+
+
 def _is_note(row: Row, values: set[int], records: list[Row], below_a_gap: bool) -> bool:
-    column, lead = next(((at, cell) for at, cell in enumerate(row) if cell), (0, ""))
+    column, lead = _lead(row)
     if lead and all(RULER.fullmatch(cell) for cell in row if cell):
         return True
     if not is_text(lead) or NOT_YET_KNOWN.fullmatch(lead) or not any(map(str.isalpha, lead)):

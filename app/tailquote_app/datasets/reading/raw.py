@@ -56,6 +56,8 @@ class RawTable:
     """Rows of delimited text with fewer."""
     unended_line: int | None = None
     """The last row, where no line end follows it."""
+    cut_cell: str | None = None
+    """The last cell of that row, where it seems to have lost its end."""
 
     def rows(self, at: Ints) -> list[Row]:
         return text_rows([column.take(at) for column in self.columns])

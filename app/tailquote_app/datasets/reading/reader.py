@@ -13,6 +13,7 @@ from tailquote_app.datasets.reading.body import Body
 from tailquote_app.datasets.reading.column import Column
 from tailquote_app.datasets.reading.conventions import settle
 from tailquote_app.datasets.reading.delimited import check_row_lengths
+from tailquote_app.datasets.reading.doubts import with_file_doubts
 from tailquote_app.datasets.reading.formats import read_raw
 from tailquote_app.datasets.reading.inference import infer
 from tailquote_app.datasets.reading.limits import Limits
@@ -37,10 +38,11 @@ def read_file(content: bytes, options: ReadOptions, limits: Limits) -> ParsedFil
     limits.check_shape(0, len(raw.columns))
     for step in (margins.without_empty_rows, margins.without_repeated_headers):
         raw = step(_not_empty(raw))
-    raw = margins.without_notes(_not_empty(raw))
+    raw = margins.without_statistics(margins.without_notes(_not_empty(raw)))
 
     body = without_totals(without_subtotals(Body(_typed_columns(raw, options), raw.lines)))
     limits.check_shape(len(body.lines), 1)
+    body = with_file_doubts(body, raw)
     # A column with no name may have held nothing but a note or the label of a total.
     columns = [
         column

@@ -25,6 +25,16 @@ class _Match:
     """Roughly how likely a loss of this size is to come so close by accident."""
 
 
+@dataclass(frozen=True)
+class _Near:
+    """A column in which one row is the largest, and from half to twice the sum of the others."""
+
+    column: str
+    value: float
+    rounded: bool
+    """It is that sum with fewer digits, as 825,000 is 824,864."""
+
+
 def without_totals(body: Body) -> Body:
     if not body.numbers and not any(column.ambiguity for column in body.columns):
         return body
@@ -55,11 +65,14 @@ class _End:
         self.matches = [
             match for column in body.numbers if (match := _match(column, at, self.labelled))
         ]
+        self.near = [near for column in body.numbers if (near := _near(column, at))]
 
     @property
     def is_total(self) -> bool:
         if not self.matches:
-            return bool(self.label) and (self._has_gaps() or self._is_roughly_the_sum())
+            if self.label:
+                return self._has_gaps() or self._is_roughly_the_sum()
+            return any(near.rounded for near in self.near) and self._stands_out()
         terms = max(match.terms for match in self.matches)
         chance = min(match.chance for match in self.matches)
         marked = self.labelled or self._has_gaps()
@@ -72,7 +85,7 @@ class _End:
     @property
     def explanation(self) -> str:
         row = f"Row {self.body.lines[self.at]:,}"
-        if not self.matches:
+        if self.label and not self.matches:
             return (
                 f"{row} is labelled {self.label!r} and was left out, although it could not be "
                 "matched to the sum of the other rows. Check that no rows are missing."
@@ -84,15 +97,16 @@ class _End:
 
     def with_doubt(self, body: Body) -> Body:
         """Marks the columns that a kept row would distort, were it a total after all."""
-        if not self.matches and not self.label:
+        if not (self.matches or self.label or self._may_be_stale()):
             return body
-        reason = self._equality if self.matches else f"it is labelled {self.label!r}"
+        found = self.matches or self.near
+        reason = self._equality if found else f"it is labelled {self.label!r}"
         doubt = Notice(
             code="possible_total_row",
             message=f"Row {body.lines[self.at]:,} of the file was kept, but may be a total: "
             f"{reason}. If it is one, delete it and upload the file again.",
         )
-        names = {match.column for match in self.matches} or {c.name for c in body.numbers}
+        names = {match.column for match in found} or {c.name for c in body.numbers}
         columns = [
             replace(c, doubts=(*c.doubts, doubt)) if c.name in names else c for c in body.columns
         ]
@@ -100,8 +114,20 @@ class _End:
 
     @property
     def _equality(self) -> str:
-        match = max(self.matches, key=lambda match: abs(match.value))
-        return f"its {match.column!r}, {amount(match.value)}, equals the sum of the other rows"
+        found = [(one.value, one.column) for one in self.matches or self.near]
+        value, column = max(found, key=lambda pair: abs(pair[0]))
+        relation = "equals" if self.matches else "is near"
+        return f"its {column!r}, {amount(value)}, {relation} the sum of the other rows"
+
+    def _stands_out(self) -> bool:
+        marked = self.labelled or self._has_gaps() or self._is_set_apart()
+        return marked and not self._is_like_a_record()
+
+    def _may_be_stale(self) -> bool:
+        """Whether it may be a total that was rounded, or typed before the rows last changed."""
+        if any(near.rounded for near in self.near) and not self._is_like_a_record():
+            return True
+        return bool(self.near) and (self.labelled or self._stands_out())
 
     def _has_gaps(self) -> bool:
         """Whether the row lacks something, such as a date, that nearly every other row has."""
@@ -129,7 +155,7 @@ class _End:
 
     def _is_like_a_record(self) -> bool:
         """Whether it has a date, a label that others share, or the next serial number."""
-        summed = {match.column for match in self.matches}
+        summed = {match.column for match in self.matches or self.near}
         neighbour = self.at - 1 if self.at else 1
         for column in self.body.columns:
             cell, beside = column.values[self.at], column.values[neighbour]
@@ -170,6 +196,18 @@ def _match(column: Column, at: int, labelled: bool) -> _Match | None:
     if step == 1 and np.abs(others).max() < 1e15:
         round_to = float(np.gcd.reduce(others.round().astype(np.int64)))
     return _Match(column.name, value, len(others), max(2 * gap, round_to) / abs(value))
+
+
+def _near(column: Column, at: int) -> _Near | None:
+    value = column.values[at] or 0.0
+    rest = float(column.values.sum()) - value
+    if not 0 < rest / 2 <= value <= 2 * rest:
+        return None
+    if (column.values >= value).sum() > 1 or (column.values > 0).sum() <= 5:
+        return None
+    digits = len(f"{value:.14e}".partition("e")[0].replace(".", "").rstrip("0"))
+    place = 10.0 ** (np.floor(np.log10(value)) + 1 - digits)
+    return _Near(column.name, value, abs(value - rest) <= min(place / 2, 0.01 * value))
 
 
 def _rounding(step: float, terms: int) -> float:
