@@ -1,6 +1,7 @@
 """`python -m benchmarks.studies.zones`: the out-of-sample tables of docs/methods/zones.md."""
 
 from benchmarks.harness import table
+from benchmarks.studies.tables import header, row
 from tailquote.zones import ZoneIndexSpec, ZoneStudySpec, calibrate_zone_index, zone_study
 
 PANELS = {
@@ -11,16 +12,6 @@ PANELS = {
         zone="zone", period="period", loss="mortality", index=["ndvi_z"], tail_share=0.25
     ),
 }
-
-
-def row(*cells):
-    print("|", " | ".join(cells), "|", flush=True)
-
-
-def header(*cells):
-    print()
-    row(*cells)
-    print("|" + "---|" * len(cells))
 
 
 def versus(own, *rivals):

@@ -16,7 +16,13 @@ from tailquote_app.service import Service
 
 # A broker sees no warning of these, so such a price must not reach one.
 _NEEDS_AN_UNDERWRITER = frozenset(
-    {"layer_never_reached", "never_pays", "bounded_tail", "price_unreliable"}
+    {
+        "layer_never_reached",
+        "never_pays",
+        "bounded_tail",
+        "price_unreliable",
+        "reinstatements_unused",
+    }
 )
 _TERMS = set(Terms.model_fields)
 

@@ -27,7 +27,7 @@ BROKER_TERMS = (
 )
 BROKER_FIELDS = frozenset({*BROKER_TERMS, "contract_id", "reference"})
 # These speak of the cover alone, with no figure from the model.
-BROKER_WARNINGS = frozenset({"per_event_basis", "zone_never_pays", "reinstatements_unused"})
+BROKER_WARNINGS = frozenset({"per_event_basis", "zone_never_pays"})
 
 
 def _no_closed_defaults(schema: dict[str, Any]) -> None:

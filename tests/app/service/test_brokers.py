@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.api import body, problem
+from tests.support.examples import Examples
 
 PUBLISHED = {
     "principle": {"kind": "expected_value", "loading": 0.3141},
@@ -123,3 +124,30 @@ def test_a_broker_cannot_set_or_guess_what_the_publication_fixes(broker, publish
 def test_a_broker_cannot_pass_the_largest_limit(broker, published, limit):
     answer = broker.post("/v1/quotes", json={"contract_id": published, "limit": limit})
     problem(answer, 422, "limit_too_high")
+
+
+@pytest.mark.parametrize(
+    ("terms", "code"),
+    [
+        ({"attachment": 20, "limit": 5}, "layer_never_reached"),
+        ({"limit": 10, "reinstatements": [1]}, "reinstatements_unused"),
+    ],
+)
+def test_a_price_that_needs_its_warning_is_referred(api, broker, terms, code):
+    table = {"kind": "step", "points": [[80, 10], [200, 50]]}
+    seasons = api.upload({"wind": list(range(60, 120))})
+    job = api.calibrate("index_trigger", seasons, index=["wind"], payout=table, one_per_period=True)
+    body(api.post(f"/v1/contracts/{job['contract_id']}/publish"))
+    assert code in [notice["code"] for notice in api.quote(job["contract_id"], **terms)["warnings"]]
+    answer = broker.post("/v1/quotes", json={"contract_id": job["contract_id"], **terms})
+    problem(answer, 422, "refer_to_underwriter")
+
+
+def test_a_broker_insures_zones_up_to_the_published_sum(api, broker):
+    job = Examples(api).job("zone_index")
+    body(api.post(f"/v1/contracts/{job['contract_id']}/publish", json={"max_sum_insured": 100}))
+    zone = job["result"]["zones"][0]
+    quote = broker.quote(job["contract_id"], sums_insured={zone["zone"]: 100})
+    assert quote["premium"] == pytest.approx(100 * zone["premium_rate"])
+    request = {"contract_id": job["contract_id"], "sums_insured": {zone["zone"]: 101}}
+    problem(broker.post("/v1/quotes", json=request), 422, "sum_insured_too_high")
