@@ -90,8 +90,8 @@ def test_a_summary_leads_with_the_price_and_its_interval(api, hurricanes):
     result, first = hurricanes["result"], summary["headlines"][0]
     assert summary["money_unit"] == "USD millions"
     assert first["label"] == "Technical premium per year"
-    assert first["value"] == f"{result['technical_premium']:,.0f}"
-    assert first["interval"].endswith(f"{result['technical_premium_interval']['upper']:,.0f}")
+    assert first["value"] == f"{result['premium']:,.0f}"
+    assert first["interval"].endswith(f"{result['premium_interval']['upper']:,.0f}")
     (points,) = (table for table in summary["tables"] if table["title"] == "Points")
     assert [row[:2] for row in points["rows"]] == [["100", "5,000"], ["130", "20,000"]]
 

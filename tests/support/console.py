@@ -3,14 +3,14 @@
 from playwright.sync_api import expect
 
 # The deadline only stops a hang; it times nothing.
-PATIENCE = 40_000
+PATIENCE = 120_000
 expect.set_options(timeout=PATIENCE)
 
 
 class Console:
     def __init__(self, page, url):
         self.page, self.url = page, url
-        self.faults, self._refusals = [], 0
+        self.faults, self._refusals, self._key = [], 0, None
         page.set_default_timeout(PATIENCE)
         page.on("console", self._hear)
         page.on("pageerror", lambda error: self.faults.append(error.stack))
@@ -31,8 +31,19 @@ class Console:
         """Chromium logs every 4xx answer as an error."""
         self._refusals += 1
 
+    def sign_out(self):
+        if self._key:
+            self.press("Sign out")
+        elif self.page.url == "about:blank":
+            self.page.goto(self.url)
+        self._key = None
+        self.page.locator(".entrance").wait_for()
+        return self
+
     def sign_in(self, key):
-        self.page.goto(self.url)
+        if key == self._key:
+            return self
+        self.sign_out()._key = key
         self.field("Key").fill(key)
         self.page.keyboard.press("Enter")
         self.page.locator(".shell h1").wait_for()

@@ -1,11 +1,14 @@
 """Names that would break a page or a chart if they were not kept as text."""
 
+from functools import cache
+
 import numpy as np
 
 # With a quote, an apostrophe and a last backslash, each of which ends a string somewhere.
 MARKUP = "<img src=x onerror=alert(1)> \"&amp;' {{7*7}} \\"
 
 
+@cache
 def marked_up_calibrations(api):
     """Two jobs with markup in their names, their dataset's, a column's and every zone's."""
     rng = np.random.default_rng(0)

@@ -13,6 +13,7 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from tailquote.method import Progress
+from tailquote.records import Record
 from tailquote_app.contracts.schemas import Publication
 from tailquote_app.datasets.reading import ReadOptions
 from tailquote_app.keys.routes import KeyRequest
@@ -45,7 +46,7 @@ def get_console() -> Response:
 
 @cache
 def _forms() -> dict[str, Any]:
-    requests = {
+    requests: dict[str, type[Record]] = {
         "reading": ReadOptions,
         "quote": QuoteRequest,
         "publication": Publication,
@@ -93,4 +94,4 @@ class _VegaBundle:
 def _bundle(progress: Progress) -> bytes:
     import vl_convert
 
-    return gzip.compress(vl_convert.javascript_bundle().encode())
+    return gzip.compress(vl_convert.javascript_bundle().encode())  # type: ignore[call-arg]

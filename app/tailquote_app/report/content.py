@@ -133,7 +133,7 @@ def _published_terms(offer: Row | None) -> dict[str, str]:
 def _price_figures(price: Price, currency: str | None) -> Iterator[SummaryFigure]:
     payable = price.payable and f"Payable: {currency} {Decimal(price.payable):,f}"
     yield SummaryFigure(label="Premium", value=text.number(price.premium), meaning=payable)
-    interval = price.interval and price.interval.model_dump()
+    interval = price.interval.model_dump() if price.interval else None
     yield SummaryFigure(
         label="Technical premium",
         value=text.number(price.technical_premium),
@@ -183,12 +183,17 @@ def _stamp(row: Row) -> str:
     return f"{row['id']}, {_moment(row['created_at'])}, by {row['key_id']}"
 
 
+def _set_fields(spec: Row) -> dict[str, Any]:
+    inner = {name: _set_fields(v) if isinstance(v, dict) else v for name, v in spec.items()}
+    return {name: value for name, value in inner.items() if value not in (None, [], {})}
+
+
 def _provenance(contract: Row, data: Row | None, quote: Row | None) -> dict[str, str]:
     origin = contract["provenance"]
     settings = (
         f"{name} = {json.dumps(value, ensure_ascii=False)}"
-        for name, value in origin["spec"].items()
-        if name not in _NOT_SETTINGS and value not in (None, [])
+        for name, value in _set_fields(origin["spec"]).items()
+        if name not in _NOT_SETTINGS
     )
     return _given(
         {

@@ -72,14 +72,16 @@ class Node:
                 Node(self.name, str(place), value, items, self.definitions)
                 for place, value in enumerate(self.value, 1)
             ]
-        fields = [known for known in self._said("properties") if known.keys() >= self.value.keys()]
-        others = next((s for s in self._said("additionalProperties") if s is not True), {})
+        # The closest shape, as a union has several and a stored result may be of an older release.
+        shapes = self._said("properties")
+        fields: Schema = max(shapes, key=lambda own: len(own.keys() & self.value), default={})
+        others: Schema = next((s for s in self._said("additionalProperties") if s is not True), {})
         return [
             Node(
                 name,
                 text.label(name),
                 value,
-                fields[0][name] if fields else others,
+                fields.get(name, others),
                 self.definitions,
             )
             for name, value in self.value.items()

@@ -106,8 +106,8 @@ def _tables(fields: list[Node]) -> Iterator[SummaryTable]:
     main = 0
     for node in fields:
         if node.is_notices:
-            rows = tuple((notice["message"],) for notice in node.value)
-            yield SummaryTable(title=node.label, header=("Warning",), rows=rows)
+            messages = tuple((notice["message"],) for notice in node.value)
+            yield SummaryTable(title=node.label, header=("Warning",), rows=messages)
         elif node.is_records or _holds_like_records(node):
             table = _side_by_side(node)
             small = len(table.rows) <= _SHORT_TABLE and len(table.header) <= _FEW_COLUMNS

@@ -19,18 +19,20 @@ _OFFLINE = [
 
 # Not for the session, because Playwright holds the thread's event loop while it runs.
 @pytest.fixture(scope="module")
-def browser():
+def window(api):
+    """One for all tests, as opening another takes Chromium seconds."""
     path = next(filter(None, map(shutil.which, _BROWSERS)), None)
     if path is None:
         skip_or_fail("Chromium is not on the PATH, so the console was not tested")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=_OFFLINE)
+        browser = playwright.chromium.launch(executable_path=path, args=_OFFLINE)
+        yield Console(browser.new_page(), api.url)
 
 
 @pytest.fixture
-def console(browser, api):
-    """A blank page. Any error in it, or request elsewhere, fails."""
-    with browser.new_context(viewport={"width": 1366, "height": 800}) as context:
-        driven = Console(context.new_page(), api.url)
-        yield driven
-        assert driven.faults == []
+def console(window):
+    """Any error in the browser, or request to another server, fails the test."""
+    window.faults.clear()
+    window.page.set_viewport_size({"width": 1100, "height": 600})
+    yield window
+    assert window.faults == []

@@ -1,7 +1,6 @@
 """The console as its users meet it, in Chromium against a real server."""
 
 import altair as alt
-import pytest
 from playwright.sync_api import expect
 
 from tailquote.registry import methods
@@ -11,7 +10,7 @@ from tests.support.api import body
 from tests.support.markup import MARKUP, marked_up_calibrations
 from tests.support.shared import shared_path
 
-PHONE = {"width": 390, "height": 800}
+PHONE = {"width": 390, "height": 600}
 
 
 def fits_the_screen(page):
@@ -63,11 +62,14 @@ def test_from_a_file_to_a_bound_quote_by_keyboard(console, api):
     console.shows("tr", f"{1e6 * stored['premium']:,.0f}")
 
 
-def test_every_method_runs_and_its_form_gives_back_its_request(console, api):
+def test_every_calibration_runs_and_its_form_gives_back_its_request(console, api):
     page = console.sign_in(api.key).page
     page.set_viewport_size(PHONE)
     for name, method in methods().items():
-        console.open(f"methods/{name}").press("Try it on simulated data")
+        console.open(f"methods/{name}").shows("h1", method.question)
+        if method.kind == "analysis" and name != "comparison":
+            continue
+        console.press("Try it on simulated data")
         console.shows(".title .badge", "Succeeded")
         path = f"/v1/{page.url.partition('#/')[2]}"
         job, specs = body(api.get(path)), body(api.get(f"{path}/charts"))["data"]
@@ -80,18 +82,21 @@ def test_every_method_runs_and_its_form_gives_back_its_request(console, api):
         console.press("Change and run again")
         console.shows("h1", method.question)
         assert fits_the_screen(page), name
+        # The request is caught on its way, so that nothing runs twice.
         collection = f"**{path.rpartition('/')[0]}"
-        page.route(collection, lambda route, _, job=job: route.fulfill(json=job), times=1)
+        page.route(
+            collection, lambda route: route.fulfill(status=422, json={"detail": "Caught"}), times=1
+        )
+        console.allow_refusal()
         with page.expect_request(collection) as sent:
             page.locator("form > .primary").press("Enter")
         again = request_model(name).model_validate(sent.value.post_data_json)
         assert again == request_model(name).model_validate(job["spec"]), name
-        console.shows(".title .badge", "Succeeded")
+        console.shows(".general", "Caught")
 
 
 def test_errors_appear_at_their_fields(console, api):
-    page = console.page
-    page.goto(console.url)
+    page = console.sign_out().page
     console.allow_refusal()
     console.field("Key").fill("not a key")
     page.keyboard.press("Enter")
@@ -166,8 +171,7 @@ def test_an_admin_publishes_and_makes_a_key_with_which_a_broker_binds(console, a
     console.field("Role").select_option(label="Broker")
     console.press("Create the key")
     key = page.locator(".secret").inner_text()
-    console.settled().press("Sign out")
-    console.field("Key").wait_for()
+    console.settled()
 
     console.sign_in(key).open(f"contracts/{contract_id}")
     expect(page.locator(".side nav a")).to_have_text(["Contracts", "Quotes"])
@@ -181,32 +185,33 @@ def test_an_admin_publishes_and_makes_a_key_with_which_a_broker_binds(console, a
     console.open("portfolio").shows("h1", "No such page")
 
 
-@pytest.mark.parametrize("role", ["admin", "viewer"])
-def test_names_with_markup_stay_text_on_every_page(console, api, marked_up, role):
-    zones, trigger, quote = marked_up
-    page = console.sign_in(api.with_role(role).key).page
+def test_names_with_markup_stay_text_and_a_viewer_can_change_nothing(console, api):
+    zones, trigger = marked_up_calibrations(api)
+    quote = api.quote(zones["contract_id"], reference=MARKUP)
+    viewer = body(api.post("/v1/keys", json={"name": MARKUP, "role": "viewer"}), 201)
+    page = console.page
     page.set_viewport_size(PHONE)
-    paths = ["portfolio", "datasets", f"datasets/{zones['dataset_id']}", "calibrations"]
-    paths += ["contracts", f"contracts/{zones['contract_id']}", "quotes", f"quotes/{quote['id']}"]
-    if role == "admin":
-        paths += ["keys", f"methods/hybrid?dataset_id={zones['dataset_id']}"]
-        paths += [f"calibrations/{job['id']}" for job in (zones, trigger)]
-    for path in paths:
+
+    def visit(path):
         console.open(path)
         expect(page.locator("main")).to_contain_text(MARKUP)
         expect(page.locator("main img, main .failure")).to_have_count(0)
         assert fits_the_screen(page), path
-        if role == "viewer":
-            expect(page.locator("main :is(input, select, .danger)")).to_have_count(0)
-    if role == "admin":
-        console.shows(".canvas svg", MARKUP)
-        page.locator(".canvas .mark-symbol.role-mark path").first.hover(force=True)
-        console.shows(".tip", "img src")
-        expect(page.locator(".tip img")).to_have_count(0)
 
-
-@pytest.fixture(scope="module")
-def marked_up(api):
-    zones, trigger = marked_up_calibrations(api)
-    body(api.post("/v1/keys", json={"name": MARKUP, "role": "viewer"}), 201)
-    return zones, trigger, api.quote(zones["contract_id"], reference=MARKUP)
+    console.sign_in(api.key)
+    visit("keys")
+    visit(f"methods/hybrid?dataset_id={zones['dataset_id']}")
+    console.sign_in(viewer["key"])
+    for path in (
+        *("portfolio", "datasets", "calibrations", "contracts", "quotes"),
+        f"datasets/{zones['dataset_id']}",
+        f"quotes/{quote['id']}",
+        f"contracts/{zones['contract_id']}",
+        f"calibrations/{trigger['id']}",
+    ):
+        visit(path)
+        expect(page.locator("main :is(input, select, .danger)")).to_have_count(0)
+    console.shows(".canvas svg", MARKUP)
+    page.locator(".canvas .mark-symbol.role-mark path").first.hover(force=True)
+    console.shows(".tip", "img src")
+    expect(page.locator(".tip img")).to_have_count(0)

@@ -54,7 +54,8 @@ export function interval({ lower, upper, confidence }) {
   return `${exactPercent(confidence)} interval: ${ends.join(" to ")}`;
 }
 
-export function layer({ attachment, limit }) {
-  if (!attachment && !limit) return "The whole payout";
-  return `${limit ? exact(limit) : "Unlimited"} xs ${exact(attachment ?? 0)}`;
+export function layer({ attachment, limit, share = 1 }) {
+  const part = share < 1 ? `, ${exactPercent(share)} share` : "";
+  if (!attachment && !limit) return `The whole payout${part}`;
+  return `${limit ? exact(limit) : "Unlimited"} xs ${exact(attachment ?? 0)}${part}`;
 }

@@ -62,7 +62,8 @@ export async function contractPage({ id, options: { from }, signal, refresh }) {
       actions,
     }),
     pricing,
-    may("read") && charts(path, signal),
+    may("read") &&
+      h("section", h("h2", "The contract, before a quote's terms"), charts(path, signal)),
     card("Term sheet", termSheet(contract.terms)),
     h("div.pair", publication, contract.provenance && provenance(contract)),
     card("Quotes", quotes),
