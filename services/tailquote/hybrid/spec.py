@@ -115,8 +115,10 @@ class HybridDesign(CalibrationSpec):
                 continue
             free = {key for key, field in settings.items() if field not in fields}
             if not choice.keys() <= {"kind", *free}:
-                beside = "".join(f", and `{field}` once, beside it" for field in settings.values())
-                raise ValueError(f"give `{name}` as a name{beside}")
+                rest = (
+                    " and ".join(f"`{field}`" for field in settings.values()) or "any other field"
+                )
+                raise ValueError(f"give `{name}` as a name, and {rest} once, beside it")
             fields[name] = choice.get("kind", cls.model_fields[name].default)
             fields |= {settings[key]: choice[key] for key in free & choice.keys()}
         return fields
