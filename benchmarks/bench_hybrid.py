@@ -7,7 +7,7 @@ from benchmarks.harness import Measurement, best_time, peak_megabytes, table
 from tailquote.hybrid import HybridSpec, calibrate_hybrid
 from tailquote.hybrid.design import Setting
 from tailquote.hybrid.events import read_events
-from tailquote.hybrid.examples import simulate_paper_losses
+from tailquote.hybrid.examples import simulated_paper_losses
 
 DOLLARS = {"loss": "loss", "index": ["rating", "log_area"]}
 PAPER = {
@@ -85,7 +85,7 @@ def search_against_differential_evolution():
 
 def _calibrate(rows, estimator="one_step"):
     spec = HybridSpec(loss="loss", index=["index"], payout={"cap": "none"}, estimator=estimator)
-    return calibrate_hybrid(simulate_paper_losses(rows), spec).result
+    return calibrate_hybrid(simulated_paper_losses(rows), spec).result
 
 
 def growth_with_rows():

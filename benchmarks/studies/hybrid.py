@@ -8,7 +8,7 @@ from tailquote.hybrid import (
     hybrid_learning_curve,
     hybrid_vs_capped,
 )
-from tailquote.hybrid.examples import simulate_paper_losses
+from tailquote.hybrid.examples import simulated_paper_losses
 
 SIMULATED = {"loss": "loss", "index": ["index"], "tail_model": "pareto", "minimum": 1}
 PAPER = SIMULATED | {
@@ -26,7 +26,7 @@ SIZES = (150, 300, 600, 1200, 2400)
 
 
 def learning_curves(tornadoes):
-    simulated = simulate_paper_losses(5000)
+    simulated = simulated_paper_losses(5000)
     cases = {
         "Simulated, as in the paper": (simulated, PAPER),
         "Simulated, default budget": (simulated, SIMULATED),
@@ -58,7 +58,7 @@ def _error_ratio(point):
 def against_capped(tornadoes):
     header("Data", "Hybrid, E[X/Y]", "Hybrid, covered", "Capped, τ_i = 0", "0.2", "0.4")
     for name, data, fields in (
-        ("Simulated, 300,000 rows, as in the paper", simulate_paper_losses(300_000), PAPER),
+        ("Simulated, 300,000 rows, as in the paper", simulated_paper_losses(300_000), PAPER),
         ("Tornadoes in dollars, all defaults", tornadoes, DOLLARS),
     ):
         spec = HybridVsCappedSpec(**fields, thresholds=[{"quantile": 0.85}])

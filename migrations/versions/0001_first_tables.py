@@ -154,6 +154,7 @@ def upgrade() -> None:
         sa.Column("unit", sa.Double(), nullable=False),
         sa.Column("month", sa.String(7), nullable=False),
         sa.Column("book_premium", sa.Double(), nullable=False),
+        sa.Column("book_reinstatement_premium", sa.Double(), nullable=False),
         sa.Column("book_expected_payout", sa.Double(), nullable=False),
         sa.Column("book_limit", sa.Double(), nullable=True),
         sa.Column("terms", sa.JSON(), nullable=False),

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import StrictFloat
 
 from tailquote.records import Floats, Ints, Record
 
@@ -26,7 +27,7 @@ class Series(Record):
 
     name: str
     mark: Mark
-    x: tuple[float, ...] | tuple[str, ...] = ()
+    x: tuple[StrictFloat, ...] | tuple[str, ...] = ()
     y: tuple[float, ...] = ()
     upper: tuple[float, ...] = ()
     """The top of a `band`, whose bottom is y."""

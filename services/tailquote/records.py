@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     PlainSerializer,
@@ -72,6 +73,7 @@ Real = Annotated[float, Field(strict=True, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST_NUMBER)]
 Probability = Annotated[float, Field(strict=True, gt=0, lt=1)]
+Confidence = Annotated[float, Field(strict=True, ge=0.5, le=0.999)]
 LoadingRate = Annotated[float, Field(strict=True, ge=0, le=100)]
 
 # PostgreSQL stores no NUL, and a control character has no place in a label.
@@ -82,6 +84,11 @@ Column = Annotated[str, Field(min_length=1, max_length=500, json_schema_extra={"
 NumberColumn = Annotated[
     str, Field(min_length=1, max_length=500, json_schema_extra={"x-column": "number"})
 ]
+NumberColumns = Annotated[
+    tuple[NumberColumn, ...],
+    BeforeValidator(lambda names: (names,) if isinstance(names, str) else names),
+]
+"""A list of columns, or one name for a list of one."""
 
 
 class Interval(Record):

@@ -44,6 +44,9 @@ def test_each_example_runs_and_its_answers_fit_the_file(api, document, examples,
     job = examples.job(name)
     collection = "calibrations" if job["contract_id"] else "analyses"
     assert conforms(document, f"/v1/{collection}", "post", 201, job)
+    for part in ("charts", "summary"):
+        shown = body(api.get(f"/v1/{collection}/{job['id']}/{part}"))
+        assert conforms(document, f"/v1/{collection}/{{job_id}}/{part}", "get", 200, shown)
     if job["contract_id"]:
         contract = body(api.get(f"/v1/contracts/{job['contract_id']}"))
         assert conforms(document, "/v1/contracts/{contract_id}", "get", 200, contract)

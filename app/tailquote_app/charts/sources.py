@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-from pydantic_core import to_json
-
 from tailquote import Contract, TailquoteError, Terms
 from tailquote.figures import Figure
 from tailquote.pricing import exceedance_figure
@@ -22,9 +20,7 @@ Spec = dict[str, Any]
 def of_job(database: Database, kind: JobKind, job_id: str) -> list[Spec]:
     row = job_store.get(database, kind, job_id, jobs.c.spec, jobs.c.figures)
     context = JobContext.of(database, row["spec"])
-    stored = map(to_json, context.named(row["figures"] or []))
-    # Strictly, or a label such as "7" would be read as a number.
-    return _draw((Figure.model_validate_json(one, strict=True) for one in stored), context.money)
+    return _draw(map(Figure.model_validate, context.named(row["figures"] or [])), context.money)
 
 
 def of_contract(service: Service, contract_id: str, terms: Terms | None = None) -> list[Spec]:

@@ -122,12 +122,12 @@ def _hybrid_on_hurricanes(client: Client, dataset_id: str) -> None:
 
 
 def _hybrid_on_simulation(client: Client) -> None:
-    from tailquote.hybrid.examples import simulate_paper_losses
+    from tailquote.hybrid.examples import simulated_paper_losses
 
     heading("2. Hybrid cover in the setting of Lopez and Nkameni (simulated data)")
     job = client.calibrate(
         "hybrid",
-        client.upload(simulate_paper_losses(5000, 0), name="Simulated Pareto losses"),
+        client.upload(simulated_paper_losses(5000, 0), name="Simulated Pareto losses"),
         name="Simulated hybrid",
         loss="loss",
         index=["index"],

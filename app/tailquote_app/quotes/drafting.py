@@ -66,6 +66,7 @@ def _columns(
         "currency": contract.currency,
         "unit": unit,
         "book_premium": price["premium"] * unit,
+        "book_reinstatement_premium": price["expected_reinstatement_premium"] * unit,
         "book_expected_payout": price["expected_payout"] * unit,
         "book_limit": terms["limit"] and terms["limit"] * terms["share"] * unit,
         "terms": applied,

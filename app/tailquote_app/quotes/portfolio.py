@@ -45,6 +45,9 @@ class PortfolioGroup(Record):
     """Of the quote, in UTC, as 2026-01."""
     count: int
     premium: float
+    """Up front."""
+    expected_reinstatement_premium: float
+    """The further premiums that are expected, before expenses."""
     expected_payout: float
     limit: float
     """The quoted share of each per-event limit."""
@@ -69,6 +72,7 @@ def get_portfolio(call: ReaderCall, query: Annotated[PortfolioQuery, Query()]) -
         sa.select(
             *(status if name == "status" else quotes.c[name] for name in names),
             quotes.c.book_premium,
+            quotes.c.book_reinstatement_premium,
             quotes.c.book_expected_payout,
             quotes.c.book_limit,
         )
@@ -82,6 +86,9 @@ def get_portfolio(call: ReaderCall, query: Annotated[PortfolioQuery, Query()]) -
             *groups,
             sa.func.count().label("count"),
             sa.func.sum(chosen.c.book_premium).label("premium"),
+            sa.func.sum(chosen.c.book_reinstatement_premium).label(
+                "expected_reinstatement_premium"
+            ),
             sa.func.sum(chosen.c.book_expected_payout).label("expected_payout"),
             sa.func.coalesce(sa.func.sum(chosen.c.book_limit), 0.0).label("limit"),
             (sa.func.count() - sa.func.count(chosen.c.book_limit)).label("without_limit"),

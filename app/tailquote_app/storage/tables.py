@@ -132,6 +132,7 @@ quotes = _table(
     sa.Column("unit", sa.Double, nullable=False),
     sa.Column("month", sa.String(7), nullable=False),
     sa.Column("book_premium", sa.Double, nullable=False),
+    sa.Column("book_reinstatement_premium", sa.Double, nullable=False),
     sa.Column("book_expected_payout", sa.Double, nullable=False),
     sa.Column("book_limit", sa.Double),
     sa.Column("terms", Json, nullable=False),

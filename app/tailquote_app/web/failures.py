@@ -23,7 +23,7 @@ _HTTP_PROBLEMS = {
 }
 
 
-def respond(error: Exception) -> Response:
+def respond(error: Exception, body_type: object = None) -> Response:
     """The answer for any exception."""
     if isinstance(error, HTTPException) and isinstance(error.__cause__, TailquoteError):
         # FastAPI wraps whatever is raised while it reads the body.
@@ -35,7 +35,7 @@ def respond(error: Exception) -> Response:
     if isinstance(error, TailquoteError):
         return _send(Problem.of(error))
     if isinstance(error, RequestValidationError):
-        return _send(invalid_request(error.errors(), error.body))
+        return _send(invalid_request(error.errors(), error.body, body_type))
     if isinstance(error, HTTPException):
         code, detail = _HTTP_PROBLEMS.get(error.status_code, ("http_error", str(error.detail)))
         return _send(Problem.plain(error.status_code, code, detail), error.headers)
@@ -59,7 +59,8 @@ def install(app: FastAPI) -> None:
     """Replaces FastAPI's own two handlers. The guard catches everything else."""
 
     async def handle(request: Request, error: Exception) -> Response:
-        return respond(error)
+        body = getattr(request.scope.get("route"), "body_field", None)
+        return respond(error, body.field_info.annotation if body else None)
 
     app.add_exception_handler(HTTPException, handle)
     app.add_exception_handler(RequestValidationError, handle)

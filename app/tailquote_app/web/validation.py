@@ -2,20 +2,29 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from typing import Any
 
 from tailquote_app.problems import FieldProblem, Problem, encodable
+from tailquote_app.web.expected import field_names, models_at
 
 _MOST_ERRORS = 10
 
 
-def invalid_request(errors: Sequence[Mapping[str, Any]], body: object) -> Problem:
+def invalid_request(
+    errors: Sequence[Mapping[str, Any]], body: object, body_type: object = None
+) -> Problem:
     if errors[0]["type"] == "json_invalid":
         reason = f"{errors[0]['ctx']['error']} at character {errors[0]['loc'][-1]}"
         return Problem.plain(422, "invalid_json", f"The body is not valid JSON: {reason}.")
     found: dict[str | None, FieldProblem] = {}
     for error in errors[: 10 * _MOST_ERRORS]:
-        problem = _describe(error, body)
+        problem = _describe(error, body, body_type)
+        # A list is only short of items because those in it were refused.
+        if error["type"] == "too_short" and any(
+            (field or "").startswith(f"{problem.field}.") for field in found
+        ):
+            continue
         # Each branch of a union reports on the same field, and one report is enough.
         found.setdefault(problem.field, problem)
     problems = tuple(found.values())[:_MOST_ERRORS]
@@ -26,7 +35,7 @@ def invalid_request(errors: Sequence[Mapping[str, Any]], body: object) -> Proble
     )
 
 
-def _describe(error: Mapping[str, Any], body: object) -> FieldProblem:
+def _describe(error: Mapping[str, Any], body: object, body_type: object) -> FieldProblem:
     kind, context = error["type"], error.get("ctx", {})
     path = _path(error["loc"], body, missing=kind == "missing")
     message = encodable(str(error["msg"]).removeprefix("Value error, "))[:600].rstrip(".")
@@ -39,7 +48,15 @@ def _describe(error: Mapping[str, Any], body: object) -> FieldProblem:
             f"`{path}` is required." if path else "The request needs a JSON object as its body."
         )
     elif kind == "extra_forbidden":
-        detail = f"`{path}` is not a field of this request. Remove it, or check its spelling."
+        names = field_names(models_at(body_type, error["loc"][1:-1]))
+        near = get_close_matches(str(error["loc"][-1])[:100], names, n=1, cutoff=0.7)
+        advice = f"Did you mean `{near[0]}`?" if near else "Remove it, or check its spelling."
+        detail = f"`{path}` is not a field of this request. {advice}{_listed(names)}"
+    elif path and kind in ("model_type", "model_attributes_type"):
+        names = field_names(models_at(body_type, error["loc"][1:]))
+        detail = f"`{path}` must be a JSON object.{_listed(names)}"
+    elif path and kind in ("tuple_type", "list_type"):
+        detail = f"`{path}` must be a list, in square brackets."
     elif kind == "string_pattern_mismatch":
         detail = f"`{path}` holds characters that it may not have, or has the wrong form."
     elif path:
@@ -49,6 +66,10 @@ def _describe(error: Mapping[str, Any], body: object) -> FieldProblem:
     else:
         detail = f"The body must be a JSON object with this request's fields. {message}."
     return FieldProblem(field=path or None, detail=detail)
+
+
+def _listed(names: Sequence[str]) -> str:
+    return f" The fields there are {', '.join(f'`{name}`' for name in names)}." if names else ""
 
 
 def _path(location: Sequence[str | int], body: object, *, missing: bool) -> str:

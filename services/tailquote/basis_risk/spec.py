@@ -2,20 +2,24 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import Field, StrictBool, model_validator
 
-from tailquote.records import Column, LoadingRate, NonNegative, NumberColumn, Positive, Record
+from tailquote.records import (
+    Column,
+    LoadingRate,
+    NonNegative,
+    NumberColumn,
+    NumberColumns,
+    Positive,
+    Record,
+)
 from tailquote.specs import CalibrationSpec, DataSpec
 
 HIGHEST_ORDER = 9
 
 Weight = Annotated[float, Field(strict=True, ge=0, le=1e6)]
 Order = Annotated[int, Field(strict=True, ge=2, le=HIGHEST_ORDER)]
-SummedColumns = Annotated[
-    tuple[NumberColumn, ...],
-    Field(min_length=1, max_length=10),
-    BeforeValidator(lambda names: (names,) if isinstance(names, str) else names),
-]
+SummedColumns = Annotated[NumberColumns, Field(min_length=1, max_length=10)]
 
 
 class BasisRiskPenalty(Record):

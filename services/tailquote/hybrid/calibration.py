@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from tailquote.contract import Subject
 from tailquote.data import Table
 from tailquote.errors import InputError
-from tailquote.hybrid.caveats import design_caveats, is_index_unused, price_caveats
 from tailquote.hybrid.contract import HybridContract, HybridLoading
 from tailquote.hybrid.design import Outcome, Setting
 from tailquote.hybrid.events import find_limits, read_events
 from tailquote.hybrid.figures import calibration_figures
+from tailquote.hybrid.notices import design_notices, is_index_unused, price_notices
 from tailquote.hybrid.result import HybridIndexTrigger, HybridResult
 from tailquote.hybrid.spec import HybridSpec
 from tailquote.hybrid.survey import criterion_curve, frontier
@@ -43,9 +43,9 @@ def calibrate_hybrid(
     E[L(X/Y − f(π))], where π = (1 + τ_t) E[Y; Y ≤ s] + (1 + τ_i) E[P; Y > s] is the premium per
     event (Lopez and Nkameni, 2025). `index_data` holds further index rows for `two_step`.
 
-    >>> from tailquote.hybrid.examples import simulate_storms
+    >>> from tailquote.hybrid.examples import simulated_storms
     >>> spec = HybridSpec(loss="loss", index=["wind_speed"], years=20, premium_budget=2.8e6)
-    >>> result = calibrate_hybrid(simulate_storms(), spec).result
+    >>> result = calibrate_hybrid(simulated_storms(), spec).result
     >>> result.basis, round(result.premium), result.theta[1] > 0
     ('per_year', 2800000, True)
     """
@@ -125,13 +125,13 @@ def calibrate_hybrid(
         subject=Subject(loss=spec.loss),
         currency=spec.currency,
         unit=spec.unit,
-        warnings=(*events.warnings, *price_caveats(setting, outcome, result)),
+        warnings=(*events.warnings, *price_notices(setting, outcome, result)),
     )
     progress(1.0)
     return Calibration(
         result=result,
         contract=contract,
-        warnings=(*contract.warnings, *design_caveats(setting, outcome, result), *card_warnings),
+        warnings=(*contract.warnings, *design_notices(setting, outcome, result), *card_warnings),
         figures=calibration_figures(setting, outcome, result),
     )
 
@@ -152,9 +152,9 @@ def evaluate_hybrid(
     `theta` is one θ, the intercept first, or an array whose last axis is θ. A budget is not
     applied: compare the premium with it.
 
-    >>> from tailquote.hybrid.examples import simulate_paper_losses
+    >>> from tailquote.hybrid.examples import simulated_paper_losses
     >>> spec = HybridSpec(loss="loss", index=["index"], payout={"intercept": False})
-    >>> values = evaluate_hybrid(simulate_paper_losses(), spec, [[0.0], [1.2]])
+    >>> values = evaluate_hybrid(simulated_paper_losses(), spec, [[0.0], [1.2]])
     >>> bool(values.premium_per_event[0] < values.premium_per_event[1])
     True
     """

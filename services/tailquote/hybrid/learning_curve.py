@@ -8,11 +8,11 @@ import numpy as np
 
 from tailquote.data import Table
 from tailquote.errors import FitError, InputError, Notice, listing
-from tailquote.hybrid.caveats import fit_caveats
 from tailquote.hybrid.criterion import Criterion
 from tailquote.hybrid.design import Setting
 from tailquote.hybrid.events import Events, Limits, find_limits, least_exceedances, read_events
 from tailquote.hybrid.figures import learning_figures
+from tailquote.hybrid.notices import fit_notices
 from tailquote.hybrid.result import HybridLearningCurveResult, HybridLearningPoint
 from tailquote.hybrid.search import THOROUGH
 from tailquote.hybrid.space import Space
@@ -44,9 +44,9 @@ def hybrid_learning_curve(
     This is Algorithm 1 of Lopez and Nkameni (2025), averaged over shuffles. The threshold, the cap
     and the scale of price aversion come from all rows, so that a θ is the same cover at every n.
 
-    >>> from tailquote.hybrid.examples import simulate_paper_losses
+    >>> from tailquote.hybrid.examples import simulated_paper_losses
     >>> spec = HybridLearningCurveSpec(loss="loss", index=["index"], sizes=[200, 1000], repeats=3)
-    >>> last = hybrid_learning_curve(simulate_paper_losses(1000), spec).result.points[-1]
+    >>> last = hybrid_learning_curve(simulated_paper_losses(1000), spec).result.points[-1]
     >>> last.one_step_error, last.two_step_error < 0.01
     (0.0, True)
     """
@@ -71,7 +71,7 @@ def hybrid_learning_curve(
             "tail needs. Raise `sizes`, or lower `threshold`.",
             field="sizes",
         )
-    warnings = [*events.warnings, *fit_caveats(setting)]
+    warnings = [*events.warnings, *fit_notices(setting)]
     if short := [size for size, own in trials.items() if len(own) < spec.repeats]:
         message = (
             f"At {listing(short)} rows, some shuffles left too few exceedances to fit the tail. "

@@ -4,7 +4,7 @@ from functools import partial
 
 from tailquote.hybrid.calibration import calibrate_hybrid, check_hybrid
 from tailquote.hybrid.contract import HybridContract
-from tailquote.hybrid.examples import simulate_paper_losses, simulate_storms
+from tailquote.hybrid.examples import simulated_paper_losses, simulated_storms
 from tailquote.hybrid.learning_curve import check_hybrid_learning_curve, hybrid_learning_curve
 from tailquote.hybrid.result import HybridLearningCurveResult, HybridResult, HybridVsCappedResult
 from tailquote.hybrid.spec import HybridLearningCurveSpec, HybridSpec, HybridVsCappedSpec
@@ -24,7 +24,7 @@ METHODS: tuple[Method, ...] = (
         check=check_hybrid,
         accepts=("index_data",),
         example=Example(
-            spec=_STORMS | {"years": 20, "premium_budget": 2.8e6}, data=simulate_storms
+            spec=_STORMS | {"years": 20, "premium_budget": 2.8e6}, data=simulated_storms
         ),
     ),
     Method(
@@ -36,7 +36,7 @@ METHODS: tuple[Method, ...] = (
         check=check_hybrid_learning_curve,
         example=Example(
             spec={"loss": "loss", "index": ["index"], "repeats": 10},
-            data=partial(simulate_paper_losses, 1500),
+            data=partial(simulated_paper_losses, 1500),
         ),
     ),
     Method(
@@ -46,6 +46,6 @@ METHODS: tuple[Method, ...] = (
         result=HybridVsCappedResult,
         run=hybrid_vs_capped,
         check=check_hybrid_vs_capped,
-        example=Example(spec=_STORMS, data=simulate_storms),
+        example=Example(spec=_STORMS, data=simulated_storms),
     ),
 )

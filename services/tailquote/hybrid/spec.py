@@ -4,7 +4,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
 
-from tailquote.records import LoadingRate, NumberColumn, Positive, Probability, Real, Record
+from tailquote.records import (
+    Confidence,
+    LoadingRate,
+    NumberColumn,
+    NumberColumns,
+    Positive,
+    Probability,
+    Real,
+    Record,
+)
 from tailquote.specs import CalibrationSpec
 
 MOST_COLUMNS = 12
@@ -81,7 +90,7 @@ class HybridDesign(CalibrationSpec):
 
     loss: NumberColumn
     """The loss of each event."""
-    index: Annotated[tuple[NumberColumn, ...], Field(min_length=1, max_length=MOST_COLUMNS)]
+    index: Annotated[NumberColumns, Field(min_length=1, max_length=MOST_COLUMNS)]
     """What is known of an event at once, such as wind speed."""
     payout: HybridPayout = HybridPayout()
     """The family of index payouts."""
@@ -199,7 +208,7 @@ class HybridSpec(HybridTerms, HybridCover):
     """Indemnity up to a threshold, and the best index payout above it."""
 
     method: Literal["hybrid"] = "hybrid"
-    confidence: Annotated[float, Field(strict=True, ge=0.5, le=0.999)] = 0.9
+    confidence: Confidence = 0.9
     """Of the premium's interval, and of every quote's."""
     resamples: Annotated[int, Field(strict=True, ge=100, le=20_000)] = 1000
     """Bootstrap samples behind the premium's interval."""

@@ -6,10 +6,10 @@ import numpy as np
 
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
-from tailquote.hybrid.caveats import fit_caveats
 from tailquote.hybrid.design import Outcome, Setting, payout_ratios
 from tailquote.hybrid.events import BUDGET_MULTIPLE, Events, find_limits, read_events
 from tailquote.hybrid.figures import capped_figures
+from tailquote.hybrid.notices import fit_notices
 from tailquote.hybrid.result import HybridCappedPair, HybridVsCappedResult
 from tailquote.hybrid.spec import HybridSpec, HybridVsCappedSpec
 from tailquote.method import Analysis, Progress, no_progress
@@ -28,9 +28,9 @@ def hybrid_vs_capped(
     As in section 6 of Lopez and Nkameni (2025), each hybrid is designed once and then repriced,
     so its own ratios do not move with the index loading.
 
-    >>> from tailquote.hybrid.examples import simulate_storms
+    >>> from tailquote.hybrid.examples import simulated_storms
     >>> spec = HybridVsCappedSpec(loss="loss", index=["wind_speed"], thresholds=[{"quantile": 0.7}])
-    >>> cheap, _, dear = hybrid_vs_capped(simulate_storms(), spec).result.pairs
+    >>> cheap, _, dear = hybrid_vs_capped(simulated_storms(), spec).result.pairs
     >>> cheap.equal_price_cap < dear.equal_price_cap
     True
     """
@@ -42,7 +42,7 @@ def hybrid_vs_capped(
         setting = Setting.fit(events, design)
         outcome = setting.best()
         pairs += [_pair(outcome, spec.indemnity_loading, each) for each in spec.index_loadings]
-        caveats = {notice.code: notice for notice in fit_caveats(setting)} | caveats
+        caveats = {notice.code: notice for notice in fit_notices(setting)} | caveats
         progress(done / len(designs))
 
     warnings = [*events.warnings, *caveats.values()]

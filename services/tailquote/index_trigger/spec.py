@@ -7,8 +7,10 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from tailquote.records import (
     Column,
+    Confidence,
     LoadingRate,
     NumberColumn,
+    NumberColumns,
     Positive,
     Probability,
     Real,
@@ -79,7 +81,7 @@ class IndexTriggerSpec(CalibrationSpec):
     """Prices a table from one index to an amount: a given one, or one fitted to losses."""
 
     method: Literal["index_trigger"] = "index_trigger"
-    index: Annotated[tuple[NumberColumn, ...], Field(min_length=1, max_length=1)]
+    index: Annotated[NumberColumns, Field(min_length=1, max_length=1)]
     """One column: what the cover pays on."""
     loss: NumberColumn | None = None
     """For fitting and scoring. The price uses every row that has an index."""
@@ -99,7 +101,7 @@ class IndexTriggerSpec(CalibrationSpec):
     """Or how many of the worst rows form that tail. By default, min(rows ÷ 4, 4√rows)."""
     loading: LoadingRate = 0
     """A share of the expected payout: 0.2 adds 20%."""
-    confidence: Annotated[float, Field(strict=True, ge=0.5, le=0.999)] = 0.9
+    confidence: Confidence = 0.9
     """Of the premium's interval."""
     tail_share: Probability = TAIL_SHARE
     """The share of worst rows in a CVaR: the scorecard's, and the `cvar` objective's."""

@@ -6,16 +6,12 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from tailquote.data import label_key
 from tailquote.laws import GammaLaw, GpdLaw, LognormalLaw, ParetoLaw, WeibullLaw
-from tailquote.records import LoadingRate, NumberColumn
+from tailquote.records import LoadingRate, NumberColumn, NumberColumns
 from tailquote.specs import CalibrationSpec, ContractSpec
 
 
 def _gpd_by_default(severity: Any) -> Any:
     return {"kind": "gpd"} | severity if isinstance(severity, dict) else severity
-
-
-def _one_is_a_list(columns: Any) -> Any:
-    return (columns,) if isinstance(columns, str) else () if columns is None else columns
 
 
 Severity = Annotated[
@@ -43,9 +39,7 @@ class EventTableSpec(CalibrationSpec):
     """Each event's mean loss."""
     rate: NumberColumn | None = None
     """How many times a year each event happens. Or give `years`, where each row happened once."""
-    deviation: Annotated[
-        tuple[NumberColumn, ...], Field(max_length=10), BeforeValidator(_one_is_a_list)
-    ] = ()
+    deviation: Annotated[NumberColumns, Field(max_length=10)] = ()
     """Columns that are added to give the standard deviation of each event's loss."""
     exposure: NumberColumn | None = None
     """The most that each event can cost. It goes with `deviation`."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from tailquote.data import label_key
-from tailquote.records import NonNegative, NumberColumn, Probability
+from tailquote.records import NonNegative, NumberColumn, NumberColumns, Probability
 from tailquote.specs import CalibrationSpec, Spec
 
 CoverName = Literal["none", "indemnity", "index", "derivative", "blended"]
@@ -23,7 +23,7 @@ class RuinReinsuranceSpec(CalibrationSpec):
     method: Literal["ruin_reinsurance"] = "ruin_reinsurance"
     loss: NumberColumn
     """The insurer's claim from each event, zero included."""
-    index: Annotated[tuple[NumberColumn, ...], Field(min_length=1, max_length=20)]
+    index: Annotated[NumberColumns, Field(min_length=1, max_length=20)]
     """What the index cover follows, such as the industry loss. Only `linear` takes several."""
     own_loading: _Loading = Field(examples=[0.15])
     """What the insurer earns above its expected claims: 0.15 is 15%."""

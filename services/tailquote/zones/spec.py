@@ -4,7 +4,16 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
 
-from tailquote.records import Column, NonNegative, NumberColumn, Probability, Record, Text
+from tailquote.records import (
+    Column,
+    Confidence,
+    NonNegative,
+    NumberColumn,
+    NumberColumns,
+    Probability,
+    Record,
+    Text,
+)
 from tailquote.scorecard import FOLDS
 from tailquote.specs import CalibrationSpec, Spec
 
@@ -54,7 +63,7 @@ class ZoneIndexSpec(ZoneObjective, CalibrationSpec):
     """The season or year."""
     loss: NumberColumn
     """A rate from 0 to 1; money under the `loss_value` model."""
-    index: Annotated[tuple[NumberColumn, ...], Field(max_length=20)] = ()
+    index: Annotated[NumberColumns, Field(max_length=20)] = ()
     """The columns from which each zone's loss is predicted, by least squares."""
     prediction: NumberColumn | None = None
     """Instead of `index`: a column that holds the predicted loss."""
@@ -139,7 +148,7 @@ class ZoneStudySpec(ZoneObjective, Spec):
     """The fresh periods on which they are judged."""
     repeats: Annotated[int, Field(strict=True, ge=2, le=500)] = 10
     """How many times each case is drawn, fitted and judged."""
-    confidence: Annotated[float, Field(strict=True, ge=0.5, le=0.999)] = 0.9
+    confidence: Confidence = 0.9
     """Of the intervals."""
 
     @model_validator(mode="after")

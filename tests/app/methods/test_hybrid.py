@@ -2,7 +2,7 @@
 
 import pytest
 
-from tailquote.hybrid.examples import simulate_paper_losses
+from tailquote.hybrid.examples import simulated_paper_losses
 from tests.support.api import body, problem
 from tests.support.hybrid import DOLLARS, PAPER, PER_AREA
 from tests.support.shared import reference, shared_path
@@ -51,8 +51,8 @@ def test_refusals_name_their_cause(api, tornadoes):
 
 
 def test_further_index_rows(api):
-    losses = api.upload(simulate_paper_losses(200))
-    further = api.upload({"index": simulate_paper_losses(300, seed=1)["index"]})
+    losses = api.upload(simulated_paper_losses(200))
+    further = api.upload({"index": simulated_paper_losses(300, seed=1)["index"]})
     job = api.calibrate(
         "hybrid", losses, **PAPER, estimator="two_step", index_dataset_id=further["id"]
     )

@@ -11,7 +11,7 @@ def book(api):
     thousands = api.model_contract(currency="DKK", unit=1e3)
     euros = api.model_contract(currency="EUR")
     quotes = [
-        underwriter.quote(millions, attachment=10, limit=20, share=0.5),
+        underwriter.quote(millions, attachment=10, limit=20, share=0.5, reinstatements=[1]),
         underwriter.quote(thousands, attachment=10, limit=30),
         underwriter.quote(thousands, attachment=50),
         underwriter.quote(euros, limit=5),
@@ -34,7 +34,7 @@ def test_totals_are_in_whole_currency_and_never_cross_currencies(api, book):
         ("EUR", "per_year", "expired", 1),
         ("EUR", "per_year", "open", 1),
     ]
-    for figure in ("premium", "expected_payout"):
+    for figure in ("premium", "expected_payout", "expected_reinstatement_premium"):
         assert groups[0][figure] == pytest.approx(sum(q[figure] * q["unit"] for q in quotes[:3]))
     assert (groups[0]["limit"], groups[0]["without_limit"]) == (0.5 * 20e6 + 30e3, 1)
 

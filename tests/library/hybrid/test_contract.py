@@ -5,11 +5,11 @@ import pytest
 
 from tailquote import InputError, Terms, load_contract, quote
 from tailquote.data import Selection
-from tailquote.hybrid.examples import simulate_paper_losses, simulate_storms
+from tailquote.hybrid.examples import simulated_paper_losses, simulated_storms
 from tailquote.layer import Layer
 from tests.support.hybrid import SIMULATED, STORMS, calibrate, codes, setting
 
-DATA = simulate_storms(400, seed=1)
+DATA = simulated_storms(400, seed=1)
 # Some losses equal the threshold, so both branches pay exactly that amount.
 DATA["loss"][:12] = THRESHOLD = 150_000.0
 LOADED = STORMS | {
@@ -118,7 +118,7 @@ def test_a_layer_that_the_rule_reaches_and_the_data_do_not():
 
 
 def test_the_index_trigger_keeps_to_its_frequency_and_its_budget():
-    data = simulate_paper_losses(300)
+    data = simulated_paper_losses(300)
     fitted = calibrate(data, SIMULATED, trigger="index", index_loading=0.3, premium_budget=1.9)
     result, trigger = fitted.result, fitted.result.index_trigger
     paid, large = fitted.contract.pay(data).amounts, data["loss"] > result.threshold
@@ -182,7 +182,7 @@ def test_the_default_budget_is_stated():
 
 
 def test_many_rows_give_a_small_contract_with_the_same_premium():
-    data = simulate_paper_losses(30_000)
+    data = simulated_paper_losses(30_000)
     fitted = calibrate(data, SIMULATED, theta=[0.5, 0.6], index_loading=0.5, resamples=100)
     paid = fitted.contract.pay(data).amounts
     loadings = np.where(data["loss"] > fitted.result.threshold, 1.5, 1.1)
@@ -195,7 +195,7 @@ def test_many_rows_give_a_small_contract_with_the_same_premium():
 @pytest.mark.parametrize("model", ["exceedance", "gpd"])
 @pytest.mark.parametrize("cap", ["conditional_median", "conditional_mean"])
 def test_the_term_sheet_alone_gives_the_payout(model, cap):
-    data = simulate_paper_losses(2000)
+    data = simulated_paper_losses(2000)
     rule = setting(data, SIMULATED, tail_model=model, payout={"cap": cap}, theta=[9, 0]).best().rule
     formula, tail = rule.term_sheet().clauses[-1].split("at most ")[1].split(", where t is ")
 

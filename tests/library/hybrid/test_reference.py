@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tailquote.hybrid import HybridSpec, evaluate_hybrid
-from tailquote.hybrid.examples import simulate_paper_losses
+from tailquote.hybrid.examples import simulated_paper_losses
 from tests.support.hybrid import DOLLARS, PAPER, PER_AREA, SIMULATED, calibrate, codes, setting
 from tests.support.shared import reference, table
 
@@ -63,7 +63,7 @@ def test_tornado_tail():
 
 @pytest.fixture(scope="module")
 def population():
-    return simulate_paper_losses(200_000, seed=1)
+    return simulated_paper_losses(200_000, seed=1)
 
 
 def test_optimum_of_the_population(population):

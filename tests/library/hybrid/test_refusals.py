@@ -7,11 +7,11 @@ from pydantic import ValidationError
 from tailquote import FitError, InputError, load_contract, quote
 from tailquote.hybrid import HybridSpec
 from tailquote.hybrid.calibration import check_hybrid
-from tailquote.hybrid.examples import simulate_paper_losses
+from tailquote.hybrid.examples import simulated_paper_losses
 from tests.support.hybrid import PER_AREA, SIMULATED, calibrate, codes, setting
 from tests.support.shared import table
 
-DATA = simulate_paper_losses(200)
+DATA = simulated_paper_losses(200)
 LOSS, INDEX = DATA["loss"], DATA["index"]
 
 

@@ -6,7 +6,7 @@ from scipy.integrate import quad
 
 from tailquote.hybrid import evaluate_hybrid
 from tailquote.hybrid.criterion import pareto_utility
-from tailquote.hybrid.examples import simulate_paper_losses, simulate_storms
+from tailquote.hybrid.examples import simulated_paper_losses, simulated_storms
 from tailquote.hybrid.spec import HybridUtility
 from tests.support.hybrid import (
     DOLLARS,
@@ -35,7 +35,7 @@ def assert_no_worse_than(fit, thetas):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_paper_setting_beats_a_dense_grid(seed):
-    fit = setting(simulate_paper_losses(1500, seed), PAPER)
+    fit = setting(simulated_paper_losses(1500, seed), PAPER)
     assert_no_worse_than(fit, grid((-1, 12, 13_001)))
 
 
@@ -52,7 +52,7 @@ def test_paper_setting_beats_a_dense_grid(seed):
     ],
 )
 def test_two_coefficients_beat_a_dense_grid(fields, seed):
-    fit = setting(simulate_paper_losses(600, seed), SIMULATED | fields)
+    fit = setting(simulated_paper_losses(600, seed), SIMULATED | fields)
     assert_no_worse_than(fit, grid((-6, 6, 200), (-6, 10, 200)))
 
 
@@ -72,7 +72,7 @@ def test_tornadoes_beat_a_grid():
     ],
 )
 def test_neither_money_unit_nor_row_order_matters(fields):
-    data = simulate_storms(300, seed=2)
+    data = simulated_storms(300, seed=2)
     order = np.random.default_rng(0).permutation(300)
     base = setting(data, STORMS | fields).best()
     for unit in (1e-6, 1e9):
@@ -101,7 +101,7 @@ def test_the_whole_result_scales_with_the_money_unit():
 
 
 def test_the_unit_and_origin_of_the_index_do_not_matter():
-    data, fields = simulate_storms(400), STORMS | {"payout": {"cap": "none"}}
+    data, fields = simulated_storms(400), STORMS | {"payout": {"cap": "none"}}
     moved = data | {"wind_speed": 1e9 + 1e5 * data["wind_speed"]}
     assert setting(moved, fields).best().paid == pytest.approx(
         setting(data, fields).best().paid, 1e-4
@@ -135,7 +135,7 @@ def test_both_estimators_agree_under_a_pareto_tail(utility, reward):
 
 
 def test_further_index_rows_enter_the_criterion_and_not_the_premium():
-    data = simulate_paper_losses(400)
+    data = simulated_paper_losses(400)
     further = {"index": np.random.default_rng(1).uniform(0.8, 0.95, 1500)}
     fitted = calibrate(data, PAPER, further, estimator="two_step", theta=[1.2])
     result, s = fitted.result, fitted.result.threshold
@@ -155,14 +155,14 @@ def test_further_index_rows_enter_the_criterion_and_not_the_premium():
 
 
 def test_a_budget_beyond_all_use_is_not_spent():
-    data = simulate_storms(300)
+    data = simulated_storms(300)
     outcome = setting(data, STORMS, payout={"cap": "none"}, premium_budget=1e12).best()
     assert outcome.ratios()[1] == pytest.approx(1)
     assert outcome.paid.max() < 10 * data["loss"].max()
 
 
 def test_a_perfect_index_pays_the_loss():
-    loss = simulate_paper_losses(500)["loss"]
+    loss = simulated_paper_losses(500)["loss"]
     fields = {"payout": {"kind": "linear", "cap": "none"}, "premium_budget": 1.1 * loss.mean()}
     outcome = setting({"loss": loss, "index": 3 * loss - 7}, SIMULATED | fields).best()
     assert outcome.paid == pytest.approx(outcome.loss, 1e-5)
@@ -170,7 +170,7 @@ def test_a_perfect_index_pays_the_loss():
 
 @pytest.mark.parametrize("intercept", [True, False])
 def test_the_least_budget_buys_the_floor(intercept):
-    data = simulate_paper_losses(300)
+    data = simulated_paper_losses(300)
     limits = setting(data, SIMULATED).limits
     fields = {"premium_budget": limits.capped_premium, "payout": {"intercept": intercept}}
     result = calibrate(data, SIMULATED | fields).result

@@ -12,12 +12,12 @@ from tailquote.hybrid import (
     hybrid_learning_curve,
     hybrid_vs_capped,
 )
-from tailquote.hybrid.examples import simulate_paper_losses
+from tailquote.hybrid.examples import simulated_paper_losses
 from tests.support.hybrid import PAPER, SIMULATED, codes
 
 
 def test_two_steps_beat_one_when_losses_are_few():
-    data, fields = simulate_paper_losses(2000), SIMULATED | {"tail_model": "pareto", "minimum": 1}
+    data, fields = simulated_paper_losses(2000), SIMULATED | {"tail_model": "pareto", "minimum": 1}
     spec = HybridLearningCurveSpec(**fields, sizes=[2000, 150, 600], repeats=40)
     result = hybrid_learning_curve(data, spec).result
     few, more, whole = result.points
@@ -30,13 +30,13 @@ def test_two_steps_beat_one_when_losses_are_few():
 
 def test_under_price_aversion_two_steps_win_only_if_the_premium_is_known():
     spec = HybridLearningCurveSpec(**PAPER, sizes=[200], repeats=80)
-    (few,) = hybrid_learning_curve(simulate_paper_losses(1500), spec).result.points
+    (few,) = hybrid_learning_curve(simulated_paper_losses(1500), spec).result.points
     assert few.two_step_error > few.one_step_error
     assert few.two_step_error_at_known_premium < few.one_step_error_at_known_premium
 
 
 def test_the_error_on_all_rows_is_the_largest_gap_between_the_criteria():
-    data, thetas = simulate_paper_losses(1000), np.linspace(0, 3, 100)[:, None]
+    data, thetas = simulated_paper_losses(1000), np.linspace(0, 3, 100)[:, None]
     one, two = (
         evaluate_hybrid(data, HybridSpec(**PAPER, estimator=each), thetas).criterion
         for each in ("one_step", "two_step")
@@ -47,7 +47,7 @@ def test_the_error_on_all_rows_is_the_largest_gap_between_the_criteria():
 
 
 def test_sizes_that_cannot_be_used():
-    data = simulate_paper_losses(300)
+    data = simulated_paper_losses(300)
     found = hybrid_learning_curve(data, HybridLearningCurveSpec(**SIMULATED, sizes=[12, 200]))
     assert [point.size for point in found.result.points] == [200]
     assert "shuffles_left_out" in codes(found)
@@ -56,7 +56,7 @@ def test_sizes_that_cannot_be_used():
 
 
 def test_the_gain_over_capped_cover_comes_from_the_loading():
-    data = simulate_paper_losses(300_000, seed=2)
+    data = simulated_paper_losses(300_000, seed=2)
     spec = HybridVsCappedSpec(**PAPER, thresholds=[{"amount": 2.1262}], theta=[1.127])
     pairs = hybrid_vs_capped(data, spec).result.pairs
     assert [p.hybrid_compensation_ratio for p in pairs] == pytest.approx([0.9642] * 3, abs=6e-4)
@@ -69,7 +69,7 @@ def test_the_gain_over_capped_cover_comes_from_the_loading():
 
 def test_a_hybrid_dearer_than_full_cover_has_no_equal_cap():
     fields = {"thresholds": [{"quantile": 0.8}], "index_loadings": [0, 3]}
-    found = hybrid_vs_capped(simulate_paper_losses(500), HybridVsCappedSpec(**SIMULATED | fields))
+    found = hybrid_vs_capped(simulated_paper_losses(500), HybridVsCappedSpec(**SIMULATED | fields))
     cheap, dear = found.result.pairs
     assert (
         cheap.premium_per_event < found.result.full_cover_premium_per_event < dear.premium_per_event
@@ -82,5 +82,5 @@ def test_a_hybrid_dearer_than_full_cover_has_no_equal_cap():
 def test_a_threshold_with_too_few_exceedances_is_named():
     spec = HybridVsCappedSpec(**SIMULATED, thresholds=[{"quantile": 0.8}, {"amount": 1e4}])
     with pytest.raises(InputError, match="10,000") as refusal:
-        hybrid_vs_capped(simulate_paper_losses(500), spec)
+        hybrid_vs_capped(simulated_paper_losses(500), spec)
     assert refusal.value.field == "thresholds"

@@ -5,13 +5,13 @@ import pytest
 from scipy import optimize, stats
 from scipy.special import expit
 
-from tailquote.hybrid.examples import simulate_paper_losses
+from tailquote.hybrid.examples import simulated_paper_losses
 from tailquote.hybrid.tail_fit import fit_tail
 
 
 @pytest.fixture(scope="module")
 def sample():
-    data = simulate_paper_losses(1500, seed=4)
+    data = simulated_paper_losses(1500, seed=4)
     return data["loss"], data["index"][:, None]
 
 

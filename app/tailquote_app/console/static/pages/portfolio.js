@@ -43,6 +43,7 @@ export async function portfolioPage({ options: { by = DIMENSIONS[0] } }) {
     Book: (group) => h("span.whole", book(group)),
     Quotes: (group) => number(group.count),
     Premium: (group) => number(group.premium),
+    Reinstatements: (group) => number(group.expected_reinstatement_premium),
     "Expected payout": (group) => number(group.expected_payout),
     Limit: limit,
   };
@@ -54,7 +55,7 @@ export async function portfolioPage({ options: { by = DIMENSIONS[0] } }) {
       null,
       records(columns, groups.data.sort(byStatus)),
       note(
-        "Premiums are up front, before reinstatement premiums. Limits are per event, for the quoted share.",
+        "Premiums are up front; reinstatements are the further premiums expected. Limits are per event, for the quoted share.",
       ),
       groups.has_more && note("There are more groups than can be shown."),
     ),

@@ -30,7 +30,7 @@ def _is_flat(outcome: Outcome) -> bool:
     return bool(paid.std() < FLAT * paid.mean())
 
 
-def price_caveats(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
+def price_notices(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
     """Those that every quote repeats."""
     spec = setting.spec
     if result.exceedances < max(FEW_EXCEEDANCES, EXCEEDANCES_PER_COEFFICIENT * spec.coefficients):
@@ -101,14 +101,14 @@ def _unpriced_rows(setting: Setting, outcome: Outcome) -> Iterator[Notice]:
         )
 
 
-def design_caveats(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
+def design_notices(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
     """Those on whether this is the cover to offer. The price of it stands."""
     yield from _budget(setting, outcome, result)
     yield from _shape(setting, outcome, result)
     yield from _money_uncovered(outcome, result)
     yield from _overpayment(result)
     yield from _blind_trigger(result)
-    yield from fit_caveats(setting)
+    yield from fit_notices(setting)
 
 
 def _budget(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
@@ -238,7 +238,7 @@ def _overpayment(result: HybridResult) -> Iterator[Notice]:
         )
 
 
-def fit_caveats(setting: Setting) -> Iterator[Notice]:
+def fit_notices(setting: Setting) -> Iterator[Notice]:
     """On the tail model and the unit, which also bear on a study."""
     spec, tail, s = setting.spec, setting.tail, setting.limits.threshold
     if spec.payout.kind == "exponential" and not spec.payout.intercept:
