@@ -161,7 +161,9 @@ def fill(url, template_id, count):
             source = sa.select(*copied).join_from(quotes, numbers, quotes.c.id == template_id)
             connection.execute(quotes.insert().from_select(list(quotes.c), source))
         with store.read() as connection:
-            connection.exec_driver_sql("ANALYZE quotes")
+            if not store.is_sqlite:
+                # What autovacuum would have done by the time the book was this large.
+                connection.exec_driver_sql("VACUUM ANALYZE quotes")
             connection.exec_driver_sql(
                 "PRAGMA wal_checkpoint(TRUNCATE)" if store.is_sqlite else "CHECKPOINT"
             )

@@ -1,11 +1,9 @@
-"""Starts and stops the API and the worker."""
+"""Starts and stops the API, with or without a worker beside it."""
 
 import gc
-import signal
 import socket
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import nullcontext
 from types import FrameType
 
 import uvicorn
@@ -13,14 +11,11 @@ import uvicorn
 from tailquote_app import logs
 from tailquote_app.api import create_app
 from tailquote_app.errors import SetupError
-from tailquote_app.jobs.queue import JobQueue
-from tailquote_app.jobs.worker import Worker
+from tailquote_app.jobs.worker import Worker, stop_on_signals
 from tailquote_app.keys.store import create_first_admin
 from tailquote_app.service import Service
 from tailquote_app.settings import Settings
 from tailquote_app.storage.schema import open_database
-
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class _Server(uvicorn.Server):
@@ -32,22 +27,6 @@ class _Server(uvicorn.Server):
         # Requests that wait for a job answer 202 now, instead of being cut off later.
         self._closing.set()
         super().handle_exit(sig, frame)
-
-
-@contextmanager
-def _working(worker: Worker | None) -> Iterator[None]:
-    if worker:
-        worker.start()
-    try:
-        yield
-    finally:
-        if worker:
-            worker.stop()
-
-
-def _stop_on_signals(stop: threading.Event) -> None:
-    for number in _STOP_SIGNALS:
-        signal.signal(number, lambda *_: stop.set())
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -81,8 +60,8 @@ def serve(settings: Settings, *, host: str, port: int, with_worker: bool) -> Non
         if not settings.admin_key and (secret := create_first_admin(database)):
             print(f"Admin key, shown only this once: {secret}", flush=True)
         # Uvicorn sends a signal on to these handlers once it has drained.
-        _stop_on_signals(service.closing)
-        with listener, _working(Worker(settings, database, service.queue) if with_worker else None):
+        stop_on_signals(service.closing)
+        with listener, Worker(settings, database, service.queue) if with_worker else nullcontext():
             # What start-up built lives for ever; walking it would stall a quote now and then.
             gc.freeze()
             shown = f"[{host}]" if ":" in host else host
@@ -90,13 +69,3 @@ def serve(settings: Settings, *, host: str, port: int, with_worker: bool) -> Non
             print(f"Tailquote is at {address} (API docs at {address}/docs)", flush=True)
             if not service.closing.is_set():
                 _Server(config, service.closing).run([listener])
-
-
-def work(settings: Settings) -> None:
-    """Migrates, then runs jobs until it is told to stop."""
-    logs.configure(settings.log_level)
-    stop = threading.Event()
-    with open_database(settings) as database:
-        _stop_on_signals(stop)
-        with _working(Worker(settings, database, JobQueue(database))):
-            stop.wait()

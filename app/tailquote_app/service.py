@@ -10,6 +10,7 @@ from tailquote.method import Progress
 from tailquote_app.children import ChildLimits, run_in_child
 from tailquote_app.contracts.cache import ContractCache
 from tailquote_app.jobs.queue import JobQueue
+from tailquote_app.quotes.writer import QuoteWriter
 from tailquote_app.settings import Settings
 from tailquote_app.storage.database import Database
 
@@ -24,6 +25,7 @@ class Service:
         self.database = database
         self.queue = JobQueue(database)
         self.contracts = ContractCache(database)
+        self.quotes = QuoteWriter(database)
         self.closing = threading.Event()
         self._children = anyio.CapacityLimiter(_CHILDREN_AT_ONCE)
 

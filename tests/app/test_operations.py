@@ -31,7 +31,7 @@ def test_a_newer_database_is_refused(database_url):
         migrate(database)
         with database.write() as connection:
             connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
-    result = run(database_url, "serve", "--port", 0)
+    result = run(database_url, "migrate")
     assert result.returncode == 1
     assert "newer than this release" in result.stderr
 

@@ -33,9 +33,9 @@ def work() -> None:
 
     settings = read_settings()
     children.warm_up()
-    from tailquote_app import server
+    from tailquote_app.jobs import worker
 
-    server.work(settings)
+    worker.work(settings)
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from typing import Any
+from weakref import WeakValueDictionary
 
 from tailquote import Contract, Terms, load_contract, quote
 from tailquote_app.storage.database import Database, by_id, fetch
@@ -16,6 +17,8 @@ class ContractCache:
     def __init__(self, database: Database) -> None:
         self._database = database
         self.load = lru_cache(_CONTRACTS)(self._load)
+        self.parsed: WeakValueDictionary[str, Contract] = WeakValueDictionary()
+        """Those that `load` gives with no wait."""
         self._remembered = lru_cache(_PRICES)(self._price)
 
     def price(self, contract_id: str, terms: str) -> dict[str, Any]:
@@ -31,7 +34,8 @@ class ContractCache:
         with self._database.read() as connection:
             query = by_id(contracts, contracts.c.definition)
             row = fetch(connection, query, contract_id, "contract", field="contract_id")
-        return load_contract(row["definition"])
+        self.parsed[contract_id] = contract = load_contract(row["definition"])
+        return contract
 
     def _price(self, contract_id: str, terms: str) -> dict[str, Any]:
         price = quote(self.load(contract_id), Terms.model_validate_json(terms))

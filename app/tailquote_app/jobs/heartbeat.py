@@ -136,7 +136,6 @@ class Heartbeat:
         )
         if done:
             DBOS.delete_workflows([flow.workflow_id for flow in done])
-        self._database.refresh_statistics()
 
 
 def _host() -> str:

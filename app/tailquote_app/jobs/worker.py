@@ -1,5 +1,6 @@
 """Takes jobs from the queue and runs them."""
 
+import signal
 import threading
 
 from dbos import DBOS
@@ -8,9 +9,10 @@ from tailquote_app.ids import new_id
 from tailquote_app.jobs.attempt import MOST_ATTEMPTS, Attempt
 from tailquote_app.jobs.heartbeat import Heartbeat
 from tailquote_app.jobs.queue import APPLICATION, QUEUE, VERSION, WORKFLOW, JobQueue
-from tailquote_app.logs import event
+from tailquote_app.logs import configure, event
 from tailquote_app.settings import Settings
 from tailquote_app.storage.database import Database
+from tailquote_app.storage.schema import open_database
 
 # Polling competes with quotes for the processor, so it is slow, and the queue is woken instead.
 _POLL_SECONDS = 0.25
@@ -30,7 +32,7 @@ class Worker:
         self._stopping = threading.Event()
         self._heartbeat = Heartbeat(settings, database, queue, self.id, self._running)
 
-    def start(self) -> None:
+    def __enter__(self) -> None:
         DBOS(
             config={
                 "name": APPLICATION,
@@ -78,7 +80,7 @@ class Worker:
         self._heartbeat.start()
         event("worker started", worker_id=self.id)
 
-    def stop(self) -> None:
+    def __exit__(self, *exception: object) -> None:
         """Takes no more jobs, gives the running ones a while, and queues the rest again."""
         self._queue.wake = lambda: None
         self._heartbeat.stop_rescuing()
@@ -90,3 +92,18 @@ class Worker:
         self._stopping.set()
         self._heartbeat.stop()
         event("worker stopped", worker_id=self.id)
+
+
+def stop_on_signals(stop: threading.Event) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+
+
+def work(settings: Settings) -> None:
+    """Migrates, then runs jobs until it is told to stop."""
+    configure(settings.log_level)
+    stop = threading.Event()
+    with open_database(settings) as database:
+        stop_on_signals(stop)
+        with Worker(settings, database, JobQueue(database)):
+            stop.wait()

@@ -1,8 +1,10 @@
 """From a request to a priced quote, on the published terms where a broker asks."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from fastapi.concurrency import run_in_threadpool
 from pydantic_core import to_json
 
 from tailquote import Contract, InputError, Terms
@@ -34,14 +36,18 @@ class Draft:
     valid_days: float
 
 
-def draft(service: Service, caller: Caller, request: QuoteRequest) -> Draft:
+async def draft(service: Service, caller: Caller, request: QuoteRequest) -> Draft:
     terms: Terms = request
-    valid_days = request.valid_days
-    if caller.is_broker:
-        terms, valid_days = _published_terms(service, caller, request)
-    contract = service.contracts.load(request.contract_id)
+    valid_days, contract_id = request.valid_days, request.contract_id
+    offer = await _offer(service, caller, request) if caller.is_broker else None
+    contract = service.contracts.parsed.get(contract_id) or await run_in_threadpool(
+        service.contracts.load, contract_id
+    )
+    if offer:
+        terms, valid_days = _published_terms(request, contract, offer), offer["valid_days"]
     stated = terms.model_dump(mode="json", include=_TERMS)
-    price = service.contracts.price(request.contract_id, to_json(stated).decode())
+    pricing = partial(service.contracts.price, contract_id, to_json(stated).decode())
+    price = pricing() if _is_quick(contract, terms) else await run_in_threadpool(pricing)
     if caller.is_broker and any(one["code"] in _NEEDS_AN_UNDERWRITER for one in price["warnings"]):
         raise InputError(
             "refer_to_underwriter",
@@ -49,6 +55,12 @@ def draft(service: Service, caller: Caller, request: QuoteRequest) -> Draft:
             "to quote it.",
         )
     return Draft(_columns(request, contract, stated, price), valid_days)
+
+
+def _is_quick(contract: Contract, terms: Terms) -> bool:
+    """Whether pricing takes about a millisecond, so that a thread would cost more than it saves."""
+    simple = terms.principle.kind in ("contract", "expected_value")
+    return simple and not terms.annual_terms and contract.sums_insured is None
 
 
 def _columns(
@@ -74,9 +86,7 @@ def _columns(
     }
 
 
-def _published_terms(
-    service: Service, caller: Caller, request: QuoteRequest
-) -> tuple[Terms, float]:
+async def _offer(service: Service, caller: Caller, request: QuoteRequest) -> dict[str, Any]:
     # Refused even where the value equals the published one, or a broker could guess the margin.
     closed = sorted(
         name
@@ -90,8 +100,14 @@ def _published_terms(
             "contract fixes that. Leave it out.",
             field=closed[0],
         )
-    row = contract_store.get(service.database, caller, request.contract_id, contract_store.OFFER)
-    offer = row["publication"]
+    database = service.database
+    row = await database.look_up(
+        partial(contract_store.get, database, caller, request.contract_id, contract_store.OFFER)
+    )
+    return dict(row["publication"])
+
+
+def _published_terms(request: QuoteRequest, contract: Contract, offer: dict[str, Any]) -> Terms:
     if (most := offer["max_limit"]) and (request.limit is None or request.limit > most):
         raise InputError(
             "limit_too_high",
@@ -100,7 +116,7 @@ def _published_terms(
             field="limit",
         )
     if most := offer["max_sum_insured"]:
-        sums = request.sums_insured or service.contracts.load(request.contract_id).sums_insured
+        sums = request.sums_insured or contract.sums_insured
         if sum((sums or {}).values()) > most:
             raise InputError(
                 "sum_insured_too_high",
@@ -110,4 +126,4 @@ def _published_terms(
             )
     cover = {name: getattr(request, name) for name in BROKER_TERMS}
     charges = {name: offer[name] for name in Charges.model_fields}
-    return Terms.model_validate(cover | charges), offer["valid_days"]
+    return Terms.model_validate(cover | charges)

@@ -10,7 +10,8 @@ from tailquote.frequency import Basis
 from tailquote.records import Record
 from tailquote_app.ids import now
 from tailquote_app.quotes.schemas import QuoteStatus
-from tailquote_app.quotes.store import PREFIX, QuoteFilters
+from tailquote_app.quotes.store import NARROWEST_FIRST, PREFIX, QuoteFilters
+from tailquote_app.storage.database import unindexed
 from tailquote_app.storage.tables import quotes
 from tailquote_app.web.calls import ReaderCall
 
@@ -70,14 +71,17 @@ def get_portfolio(call: ReaderCall, query: Annotated[PortfolioQuery, Query()]) -
     status = sa.case((lapsed, "expired"), else_=quotes.c.status).label("status")
     chosen = (
         sa.select(
-            *(status if name == "status" else quotes.c[name] for name in names),
+            *(
+                status if name == "status" else unindexed(quotes.c[name]).label(name)
+                for name in names
+            ),
             quotes.c.book_premium,
             quotes.c.book_reinstatement_premium,
             quotes.c.book_expected_payout,
             quotes.c.book_limit,
         )
-        .where(*query.conditions(quotes, PREFIX, apart=["status"]))
-        .where(*query.status_conditions(moment))
+        .where(*query.conditions(quotes, PREFIX, apart=NARROWEST_FIRST))
+        .where(*query.matching(call.caller, moment))
         .subquery()
     )
     groups = [chosen.c[name] for name in names]

@@ -60,12 +60,12 @@ class QuotePayouts(Record):
 
 
 @router.post("", status_code=201, response_model=Quote | BrokerQuote, openapi_extra=IDEMPOTENT)
-def create_quote(call: QuoterCall, request: QuoteBody) -> Response:
+async def create_quote(call: QuoterCall, request: QuoteBody) -> Response:
     """Prices terms on a stored contract, and stores the answer."""
     once = Idempotency.of(call, request)
-    if earlier := once.earlier(call.database):
-        return _replay(call, earlier)
-    priced = draft(call.service, call.caller, request)
+    if once.key and (earlier := await call.database.look_up(partial(once.earlier, call.database))):
+        return await _replay(call, earlier)
+    priced = await draft(call.service, call.caller, request)
     quote_id, created_at = new_id(store.PREFIX)
     row = priced.columns | {
         "id": quote_id,
@@ -76,41 +76,36 @@ def create_quote(call: QuoterCall, request: QuoteBody) -> Response:
         "decided_at": None,
         "month": f"{created_at:%Y-%m}",
     }
-    with call.database.write() as connection:
-        if not (earlier := once.claim(connection, quote_id)):
-            store.insert(connection, row)
-    if earlier:
-        return _replay(call, earlier)
+    if earlier := await call.service.quotes.store(row, once.claim):
+        return await _replay(call, earlier)
     return answer(show(call.caller, row), 201, location=f"/v1/quotes/{quote_id}")
 
 
-def _replay(call: Call, quote_id: str) -> Response:
+async def _replay(call: Call, quote_id: str) -> Response:
     """The first answer, whatever has become of the quote since."""
-    row = store.get(call.database, call.caller, quote_id)
+    row = await run_in_threadpool(store.get, call.database, call.caller, quote_id)
     first = show(call.caller, row) | {"status": "open", "decided_at": None}
     return answer(first, 201, location=f"/v1/quotes/{quote_id}", replayed=True)
 
 
 @router.post("/preview", response_model=Preview | BrokerPreview)
-def preview_quote(call: QuoterCall, request: QuoteBody) -> Response:
+async def preview_quote(call: QuoterCall, request: QuoteBody) -> Response:
     """The same figures, and nothing stored."""
-    return answer(show_preview(call.caller, draft(call.service, call.caller, request).columns))
+    priced = await draft(call.service, call.caller, request)
+    return answer(show_preview(call.caller, priced.columns))
 
 
 @router.get("", response_model=QuotePage)
 def list_quotes(call: AnyCall, listing: Annotated[QuoteListing, Query()]) -> Response:
     """Lists quotes. A broker sees its own."""
-    where = listing.status_conditions(now())
-    if call.caller.is_broker:
-        where.append(quotes.c.key_id == call.caller.key_id)
     return answer(
         page(
             call.database,
             quotes,
             store.PREFIX,
             listing,
-            where=where,
-            apart=["status"],
+            where=listing.matching(call.caller, now()),
+            apart=store.NARROWEST_FIRST,
             show=partial(show, call.caller),
         )
     )

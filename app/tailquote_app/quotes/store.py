@@ -12,13 +12,14 @@ from tailquote_app.errors import ConflictError, NotFoundError
 from tailquote_app.ids import now
 from tailquote_app.keys.roles import Caller
 from tailquote_app.quotes.schemas import QuoteStatus
-from tailquote_app.storage.database import Database, by_id, fetch
+from tailquote_app.storage.database import Database, by_id, fetch, unindexed
 from tailquote_app.storage.tables import quotes
 from tailquote_app.web.lists import Filters
 
 PREFIX = "quo"
+# The first filter that is given picks the index.
+NARROWEST_FIRST = ("reference", "contract_id", "key_id", "status", "method", "currency")
 
-_INSERT = quotes.insert()
 _BY_ID = by_id(quotes)
 
 
@@ -30,17 +31,22 @@ class QuoteFilters(Filters):
     key_id: Text | None = None
     reference: Text | None = None
 
-    def status_conditions(self, moment: datetime) -> list[sa.ColumnElement[bool]]:
-        if self.status == "expired":
-            return [quotes.c.status == "open", quotes.c.expires_at <= moment]
-        if self.status == "open":
-            return [quotes.c.status == "open", quotes.c.expires_at > moment]
-        return [quotes.c.status == self.status] if self.status else []
-
-
-def insert(connection: sa.Connection, row: dict[str, Any]) -> None:
-    connection.execute(_INSERT, row)
-    record(connection, row["key_id"], "quote.created", row["id"])
+    def matching(self, caller: Caller, moment: datetime) -> list[sa.ColumnElement[bool]]:
+        """Every filter but those on the time of creation. A broker gets its own quotes only."""
+        wanted = [(name, getattr(self, name)) for name in NARROWEST_FIRST]
+        if caller.is_broker:
+            wanted.insert(NARROWEST_FIRST.index("key_id"), ("key_id", caller.key_id))
+        found: list[sa.ColumnElement[bool]] = []
+        for name, value in wanted:
+            if value is not None:
+                column = unindexed(quotes.c[name]) if found else quotes.c[name]
+                found.append(
+                    column == ("open" if (name, value) == ("status", "expired") else value)
+                )
+        if self.status in ("open", "expired"):
+            lapsed = quotes.c.expires_at <= moment
+            found.append(lapsed if self.status == "expired" else ~lapsed)
+        return found
 
 
 def _visible(row: sa.RowMapping, caller: Caller) -> sa.RowMapping:

@@ -3,17 +3,20 @@
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import anyio
 import pydantic_core
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from tailquote_app.errors import NotFoundError, SetupError
 from tailquote_app.ids import is_id
+
+T = TypeVar("T")
 
 UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
 """The database is down, full or locked: the same statement may work later."""
@@ -68,12 +71,10 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
 
-    def refresh_statistics(self) -> None:
-        """Lets SQLite pick the narrowest index as tables grow. PostgreSQL does so by itself."""
-        if self.is_sqlite:
-            with self.write() as connection:
-                connection.exec_driver_sql("PRAGMA analysis_limit=1000")
-                connection.exec_driver_sql("ANALYZE quotes")
+    async def look_up(self, read: Callable[[], T]) -> T:
+        """Runs a read of one small row from the event loop."""
+        # In WAL mode it waits for nobody, and takes less time than a hop to a thread.
+        return read() if self.is_sqlite else await anyio.to_thread.run_sync(read)
 
     @property
     def full_url(self) -> str:
@@ -143,6 +144,11 @@ def clock(connection: sa.Connection) -> float:
     else:
         seconds = "SELECT (julianday('now') - 2440587.5) * 86400"
     return float(connection.exec_driver_sql(seconds).scalar_one())
+
+
+def unindexed(column: sa.ColumnElement[str]) -> sa.ColumnElement[str]:
+    """The same text, hidden from the planner. SQLite cannot tell that an index is a broad one."""
+    return column.concat("")
 
 
 def by_id(table: sa.Table, *columns: sa.ColumnElement[Any]) -> sa.Select[*tuple[Any, ...]]:

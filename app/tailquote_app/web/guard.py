@@ -8,7 +8,6 @@ import re
 import secrets
 import time
 
-import anyio
 from starlette.datastructures import Headers
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -88,11 +87,7 @@ class Guard:
         if self._admin_key and hmac.compare_digest(secret.encode(), self._admin_key):
             return ENVIRONMENT
         database = self._service.database
-        if database.is_sqlite:
-            # A read in WAL mode waits for nobody, and takes less than a hop to a thread.
-            caller = authenticate(database, secret)
-        else:
-            caller = await anyio.to_thread.run_sync(authenticate, database, secret)
+        caller = await database.look_up(lambda: authenticate(database, secret))
         if caller is None:
             raise UnauthenticatedError(
                 "invalid_key", "This key is unknown or was revoked. Ask an admin for a new one."

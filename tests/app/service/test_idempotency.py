@@ -82,3 +82,17 @@ def test_an_overlong_key_is_refused(api, contract_id):
         "/v1/quotes", json={"contract_id": contract_id}, headers={"Idempotency-Key": "k" * 256}
     )
     problem(answer, 422, "invalid_idempotency_key")
+
+
+def test_a_conflict_fails_none_of_the_quotes_that_arrive_with_it(api, contract_id, headers):
+    def ask(limit):
+        request = {"contract_id": contract_id, "limit": limit}
+        return api.post("/v1/quotes", json=request, headers=headers if limit % 2 else {})
+
+    with ThreadPoolExecutor(20) as pool:
+        answers = list(pool.map(ask, range(1, 41)))
+    assert sorted(answer.status_code for answer in answers[::2]) == [201] + [409] * 19
+    for limit, answer in zip(range(2, 41, 2), answers[1::2], strict=True):
+        assert body(api.get(answer.headers["location"]))["terms"]["limit"] == limit
+        (event,) = body(api.get("/v1/audit", params={"resource_id": answer.json()["id"]}))["data"]
+        assert event["request_id"] == answer.headers["x-request-id"]

@@ -1,0 +1,72 @@
+"""Stores new quotes. Those that arrive during one commit share the next, and its disk flush."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from tailquote_app.audit import store as audit
+from tailquote_app.errors import ConflictError
+from tailquote_app.storage.database import Database
+from tailquote_app.storage.tables import quotes
+
+Claim = Callable[[sa.Connection, str], str | None]
+
+_INSERT = quotes.insert()
+
+
+@dataclass(frozen=True)
+class _Waiting:
+    row: dict[str, Any]
+    event: dict[str, Any]
+    claim: Claim
+    done: asyncio.Future[str | None]
+
+
+class QuoteWriter:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="quotes")
+        self._waiting: list[_Waiting] = []
+        self._draining: asyncio.Task[None] | None = None
+
+    async def store(self, row: dict[str, Any], claim: Claim) -> str | None:
+        """Returns after the commit: None, or the id of the twin that `claim` found instead."""
+        event = audit.entry(row["key_id"], "quote.created", row["id"])
+        waiting = _Waiting(row, event, claim, asyncio.get_running_loop().create_future())
+        self._waiting.append(waiting)
+        self._draining = self._draining or asyncio.create_task(self._drain())
+        return await waiting.done
+
+    async def _drain(self) -> None:
+        loop = asyncio.get_running_loop()
+        while self._waiting:
+            batch, self._waiting = self._waiting, []
+            try:
+                outcomes = await loop.run_in_executor(self._thread, self._commit, batch)
+            except Exception as error:
+                outcomes = [error] * len(batch)
+            for waiting, outcome in zip(batch, outcomes, strict=True):
+                if waiting.done.cancelled():
+                    continue
+                if isinstance(outcome, Exception):
+                    waiting.done.set_exception(outcome)
+                else:
+                    waiting.done.set_result(outcome)
+        self._draining = None
+
+    def _commit(self, batch: list[_Waiting]) -> list[str | Exception | None]:
+        outcomes: list[str | Exception | None] = []
+        with self._database.write() as connection:
+            for waiting in batch:
+                try:
+                    outcomes.append(waiting.claim(connection, waiting.row["id"]))
+                except ConflictError as conflict:
+                    outcomes.append(conflict)
+            if new := [one for one, found in zip(batch, outcomes, strict=True) if found is None]:
+                connection.execute(_INSERT, [one.row for one in new])
+                audit.append(connection, [one.event for one in new])
+        return outcomes
