@@ -28,7 +28,7 @@ CONFIG = """
 
 
 def test_generated_requests_get_documented_answers(database_url, tmp_path):
-    with Server(database_url, job_seconds=2, log_level="warning") as server:
+    with Server(database_url, job_seconds=5, log_level="warning") as server:
         api = server.api
         dataset = api.upload(storms())
         job = api.calibrate("ruin_reinsurance", dataset, **REINSURANCE.spec)

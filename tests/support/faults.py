@@ -13,7 +13,7 @@ from tests.support.api import body, eventually
 
 def start_slow_job(api):
     """A real calibration of about a second: long enough to catch."""
-    dataset = api.upload(storms(60_000))
+    dataset = api.upload(storms(100_000))
     answer = api.submit("calibrations", "ruin_reinsurance", dataset, wait=0, **REINSURANCE.spec)
     return body(answer, 202)["id"]
 

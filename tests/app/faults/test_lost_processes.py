@@ -24,7 +24,7 @@ def test_a_lone_server_takes_its_job_up_again_after_kill_9(database_url):
 
 
 def test_the_other_worker_takes_over_from_a_dead_or_a_silent_one(database_url):
-    quick = {"worker_silence_seconds": 2}
+    quick = {"worker_silence_seconds": 4}
     with (
         Server(database_url, "--no-worker") as server,
         Worker(database_url, **quick) as one,

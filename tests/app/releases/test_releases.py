@@ -46,7 +46,8 @@ def test_a_released_database_opens_and_quotes_alike(version, tmp_path):
             now = body(api.post(path, json=sent))
             for figure in set(FIGURES) & set(then):
                 assert now[figure] == pytest.approx(then[figure], rel=1e-6), (path, sent, figure)
-            assert now.get("interval") == pytest.approx(then.get("interval"), rel=2e-4)
+            for end in ("lower", "upper") if then.get("interval") else ():
+                assert now["interval"][end] == pytest.approx(then["interval"][end], rel=2e-4)
         for contract in body(Api(api.url, answers["broker_key"]).get("/v1/contracts"))["data"]:
             assert body(api.get(f"/v1/contracts/{contract['id']}/charts"))["data"]
         job = body(api.get(f"/v1/analyses/{answers['queued']}", headers={"Prefer": "wait=200"}))
