@@ -1,18 +1,17 @@
 """Reading and profiling a clean CSV, against polars alone and against its own size."""
 
 import tempfile
-import zipfile
 from pathlib import Path
 
 import numpy as np
 import polars as pl
-import xlsxwriter
 
 from benchmarks.harness import Measurement, best_time, peak_megabytes
 from tailquote import InputError
 from tailquote.data import Labels, Losses, prepare
 from tailquote.specs import DataSpec
 from tailquote_app.datasets.reading import Limits, ReadOptions, StoredTable, read_file
+from tests.support.oversized import write_oversized
 
 ROWS = 1_000_000
 SHAPES = {
@@ -102,23 +101,6 @@ def refuse_path(path):
         assert error.code in ("too_large", "too_many_rows", "too_many_columns"), error.code
     else:
         raise AssertionError(f"{path} was accepted")
-
-
-def write_oversized(folder):
-    (folder / "rows.csv").write_bytes(b"loss\n" + b"1\n" * 40 * ROWS)
-    (folder / "columns.csv").write_bytes(b"a," * 40 * ROWS)
-    (folder / "rows.json").write_bytes(b"[" + b"{}," * 20 * ROWS + b"{}]")
-    pl.select(loss=pl.repeat(0, 50 * ROWS, dtype=pl.Int8)).write_parquet(folder / "rows.parquet")
-    with (
-        zipfile.ZipFile(folder / "padded.xlsx", "w", zipfile.ZIP_DEFLATED) as archive,
-        archive.open("xl/worksheets/sheet1.xml", "w") as sheet,
-    ):
-        for _ in range(500):
-            sheet.write(b" " * ROWS)
-    with xlsxwriter.Workbook(folder / "corners.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", 1)
-        sheet.write("XFD1048576", 1)
 
 
 def past_the_limits():
