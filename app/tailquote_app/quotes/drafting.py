@@ -26,6 +26,7 @@ _NEEDS_AN_UNDERWRITER = frozenset(
         "reinstatements_unused",
     }
 )
+_CERTAIN = 0.9999
 _TERMS = set(Terms.model_fields)
 
 
@@ -48,13 +49,19 @@ async def draft(service: Service, caller: Caller, request: QuoteRequest) -> Draf
     stated = terms.model_dump(mode="json", include=_TERMS)
     pricing = partial(service.contracts.price, contract_id, to_json(stated).decode())
     price = pricing() if _is_quick(contract, terms) else await run_in_threadpool(pricing)
-    if caller.is_broker and any(one["code"] in _NEEDS_AN_UNDERWRITER for one in price["warnings"]):
+    if caller.is_broker and _needs_an_underwriter(price):
         raise InputError(
             "refer_to_underwriter",
             "This cover cannot be priced automatically. Change its terms, or ask an underwriter "
             "to quote it.",
         )
     return Draft(_columns(request, contract, stated, price), valid_days)
+
+
+def _needs_an_underwriter(price: dict[str, Any]) -> bool:
+    # A cover that is sure to pay its maximum is no insurance, and its price is the bare margin.
+    certain = price["maximum_payout"] and (price["exhaustion_probability"] or 0) > _CERTAIN
+    return bool(certain) or any(one["code"] in _NEEDS_AN_UNDERWRITER for one in price["warnings"])
 
 
 def _is_quick(contract: Contract, terms: Terms) -> bool:
@@ -67,9 +74,9 @@ def _columns(
     request: QuoteRequest, contract: Contract, terms: dict[str, Any], price: dict[str, Any]
 ) -> dict[str, Any]:
     unit = contract.unit
-    applied = terms | {"attachment": price["attachment"]}
-    if terms["sums_insured"] is None and contract.sums_insured is not None:
-        applied["sums_insured"] = dict(contract.sums_insured)
+    # The contract's own sums are the carrier's book, so they stay out of the stored terms.
+    sums = terms["sums_insured"] or contract.sums_insured or {}
+    limit = terms["limit"] or sum(sums.values()) or None
     return {
         "contract_id": request.contract_id,
         "reference": request.reference,
@@ -80,8 +87,8 @@ def _columns(
         "book_premium": price["premium"] * unit,
         "book_reinstatement_premium": price["expected_reinstatement_premium"] * unit,
         "book_expected_payout": price["expected_payout"] * unit,
-        "book_limit": terms["limit"] and terms["limit"] * terms["share"] * unit,
-        "terms": applied,
+        "book_limit": limit and limit * terms["share"] * unit,
+        "terms": terms | {"attachment": price["attachment"]},
         "price": price,
     }
 

@@ -51,7 +51,7 @@ class PortfolioGroup(Record):
     """The further premiums that are expected, before expenses."""
     expected_payout: float
     limit: float
-    """The quoted share of each per-event limit."""
+    """The quoted share of each per-event limit, or else of the sums insured."""
     without_limit: int
     """How many have no limit, and so add nothing to that sum."""
 

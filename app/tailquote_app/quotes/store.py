@@ -13,7 +13,7 @@ from tailquote_app.ids import now
 from tailquote_app.keys.roles import Caller
 from tailquote_app.quotes.schemas import QuoteStatus
 from tailquote_app.storage.database import Database, by_id, fetch, unindexed
-from tailquote_app.storage.tables import quotes
+from tailquote_app.storage.tables import audit_events, quotes
 from tailquote_app.web.lists import Filters
 
 PREFIX = "quo"
@@ -75,16 +75,25 @@ def decide(
             )
         if row["expires_at"] <= moment:
             raise ConflictError("quote_expired", "This quote has expired. Ask for a new quote.")
-        if status == "bound":
-            # Held until the commit, so that a withdrawal comes wholly before or after.
-            offer = OFFER.with_for_update(read=True)
-            if fetch(connection, offer, row["contract_id"], "contract")["status"] == "withdrawn":
-                raise ConflictError(
-                    "contract_withdrawn",
-                    "This quote's contract was withdrawn, so it cannot be bound. Ask for a quote "
-                    "on another contract.",
-                )
+        if status == "bound" and _was_withdrawn(connection, row):
+            raise ConflictError(
+                "contract_withdrawn",
+                "This quote's contract was withdrawn, so it cannot be bound. Ask for a new quote "
+                "on a contract that is on offer.",
+            )
         change = {"status": status, "decided_at": moment}
         connection.execute(quotes.update().where(quotes.c.id == quote_id).values(change))
         record(connection, caller.key_id, f"quote.{status}", quote_id)
     return {**row, **change}
+
+
+def _was_withdrawn(connection: sa.Connection, quote: sa.RowMapping) -> bool:
+    """Whether its contract is withdrawn, or has been since: publishing again revives no quote."""
+    # Held until the commit, so that a withdrawal comes wholly before or after.
+    offer = fetch(connection, OFFER.with_for_update(read=True), quote["contract_id"], "contract")
+    since = sa.select(audit_events.c.id).where(
+        audit_events.c.resource_id == quote["contract_id"],
+        audit_events.c.action == "contract.withdrawn",
+        audit_events.c.created_at > quote["created_at"],
+    )
+    return offer["status"] == "withdrawn" or connection.execute(since).first() is not None

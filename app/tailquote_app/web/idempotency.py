@@ -56,10 +56,8 @@ class Idempotency:
                 field="Idempotency-Key",
             )
         if isinstance(request, BaseModel):
-            # Without defaults, so that a retry still matches after an upgrade adds a field.
-            request = request.model_dump(mode="json", exclude_defaults=True) | {
-                "": type(request).__name__
-            }
+            # What was sent, so that a retry still matches after an upgrade adds a field.
+            request = request.model_dump(mode="json", exclude_unset=True)
         body = json.dumps([call.request.url.path, request], sort_keys=True)
         return cls(key, call.caller.key_id, _sha256(body))
 

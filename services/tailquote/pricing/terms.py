@@ -90,7 +90,7 @@ class Terms(Charges):
     """On the year's recoveries, after the aggregate deductible."""
     reinstatements: Annotated[tuple[LoadingRate, ...], Field(max_length=100)] | None = None
     """One rate each, pro rata to amount: [1, 1] is two at 100%. Null: unlimited and free."""
-    share: Annotated[float, Field(strict=True, gt=0, le=1)] = 1
+    share: Annotated[float, Field(strict=True, ge=1e-9, le=1)] = 1
     """Multiplies payouts and the technical premium."""
     events_per_year: EventsPerYear | None = None
     """Replaces the contract's frequency, for another volume of business."""

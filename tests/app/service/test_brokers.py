@@ -149,5 +149,16 @@ def test_a_broker_insures_zones_up_to_the_published_sum(api, broker):
     zone = job["result"]["zones"][0]
     quote = broker.quote(job["contract_id"], sums_insured={zone["zone"]: 100})
     assert quote["premium"] == pytest.approx(100 * zone["premium_rate"])
+    book = body(api.get("/v1/portfolio", params={"contract_id": job["contract_id"]}))["data"]
+    assert [(group["limit"], group["without_limit"]) for group in book] == [
+        (100 * quote["unit"], 0)
+    ]
+    assert broker.quote(job["contract_id"])["terms"]["sums_insured"] is None
     request = {"contract_id": job["contract_id"], "sums_insured": {zone["zone"]: 101}}
     problem(broker.post("/v1/quotes", json=request), 422, "sum_insured_too_high")
+
+
+def test_a_cover_that_is_sure_to_pay_does_not_show_the_margin(broker, published):
+    terms = {"attachment": 0, "limit": 1, "aggregate_limit": 1}
+    answer = broker.post("/v1/quotes/preview", json={"contract_id": published, **terms})
+    problem(answer, 422, "refer_to_underwriter")

@@ -96,3 +96,22 @@ def test_a_conflict_fails_none_of_the_quotes_that_arrive_with_it(api, contract_i
         assert body(api.get(answer.headers["location"]))["terms"]["limit"] == limit
         (event,) = body(api.get("/v1/audit", params={"resource_id": answer.json()["id"]}))["data"]
         assert event["request_id"] == answer.headers["x-request-id"]
+
+
+def test_bodies_that_differ_only_in_a_kind_are_not_the_same(api, contract_id, headers):
+    def quote(kind):
+        request = {"contract_id": contract_id, "limit": 20}
+        principle = {"kind": kind, "loading": 0.2}
+        return api.post("/v1/quotes", json=request | {"principle": principle}, headers=headers)
+
+    def calibrate(kind):
+        request = MODEL | {"severity": {"kind": kind, "shape": 2, "scale": 1}}
+        once = {"Idempotency-Key": f"{headers['Idempotency-Key']} model", "Prefer": "wait=200"}
+        return api.post("/v1/calibrations", json=request, headers=once)
+
+    for create, first, other in [
+        (quote, "expected_value", "standard_deviation"),
+        (calibrate, "gamma", "weibull"),
+    ]:
+        body(create(first), 201)
+        problem(create(other), 409, "idempotency_key_reused")

@@ -63,6 +63,9 @@ def test_withdrawing_stops_binding_and_leaves_bound_quotes(api):
     assert body(api.post(f"/v1/contracts/{contract_id}/withdraw"))["status"] == "withdrawn"
     problem(api.post(f"/v1/quotes/{left_open}/bind"), 409, "contract_withdrawn")
     assert body(api.get(f"/v1/quotes/{bound}"))["status"] == "bound"
+    body(api.post(f"/v1/contracts/{contract_id}/publish"))
+    problem(api.post(f"/v1/quotes/{left_open}/bind"), 409, "contract_withdrawn")
+    body(api.post(f"/v1/quotes/{api.quote(contract_id, **LAYER)['id']}/bind"))
 
 
 def test_of_a_racing_bind_and_decline_one_wins(api, contract_id):
@@ -103,6 +106,7 @@ def test_a_cell_that_is_no_loss_never_pays_zero(api, contract_id, cell):
         ({"limit": True}, ["limit"]),
         ({"limit": "1,000"}, ["limit"]),
         ({"share": 25}, ["share"]),
+        ({"share": 5e-324, "limit": 0.001, "minimum_premium": 7}, ["share"]),
         ({"atachment": 5}, ["atachment"]),
         ({"sums_insured": {"north": 1}}, ["sums_insured"]),
         ({"principle": {"kind": "expected_value"}}, ["principle.loading"]),
