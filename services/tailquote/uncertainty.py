@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import chdtri
 
 from tailquote.errors import Notice
 from tailquote.frequency import Frequency
@@ -15,6 +14,7 @@ from tailquote.laws import DiscreteLaw, Law
 from tailquote.layer import Layer
 from tailquote.loading import Loading
 from tailquote.records import Floats, Record
+from tailquote.tails.roots import allowed_deviance
 
 FEW_PAYOUTS = 10
 
@@ -77,7 +77,7 @@ class SampleUncertainty(Uncertainty):
             return Extremes(Scenario(law), None, (_never_reached(self.sample_size),))
 
         counted = frequency.years is not None
-        allowed = float(chdtri(1, 1 - self.confidence))
+        allowed = allowed_deviance(self.confidence)
         warnings: tuple[Notice, ...] = (_few_payouts(hits),) if hits < FEW_PAYOUTS else ()
         if not counted and charges.min() == charges.max():
             # Weights cannot move a figure that is the same on every row. One more row might be 0.

@@ -8,12 +8,6 @@ from tailquote_app.datasets.reading import Limits, ParsedFile, ReadOptions, Stor
 
 
 def parse(content: bytes, options: ReadOptions, limits: Limits, progress: Progress) -> ParsedFile:
-    if len(content) > limits.max_bytes:
-        raise InputError(
-            "too_large",
-            f"The file is over {limits.max_bytes:,} bytes. Send fewer rows or columns, or have "
-            "TAILQUOTE_MAX_UPLOAD_BYTES raised.",
-        )
     try:
         return read_file(content, options, limits)
     except (TailquoteError, MemoryError):

@@ -19,7 +19,7 @@ MOST_CONTRACTS = 10
 
 
 class _Documentation(RootModel[Any]):
-    # Nothing is validated against it, and building it would double the time to start.
+    # Nothing is validated against it, so it is built only for the OpenAPI file.
     model_config = ConfigDict(defer_build=True)
 
 

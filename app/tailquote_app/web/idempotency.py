@@ -4,7 +4,6 @@ The key is claimed in the transaction that creates, so a failure leaves nothing 
 simultaneous repeat waits for that transaction and then finds its claim.
 """
 
-import hashlib
 import json
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +14,7 @@ from pydantic import BaseModel
 from tailquote import InputError
 from tailquote_app.errors import ConflictError
 from tailquote_app.ids import now
+from tailquote_app.keys.store import digest
 from tailquote_app.storage.database import Database, upsert
 from tailquote_app.storage.tables import idempotency_keys as claims
 from tailquote_app.web.calls import Call
@@ -32,10 +32,6 @@ IDEMPOTENT: dict[str, Any] = {
         }
     ]
 }
-
-
-def _sha256(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -59,7 +55,7 @@ class Idempotency:
             # What was sent, so that a retry still matches after an upgrade adds a field.
             request = request.model_dump(mode="json", exclude_unset=True)
         body = json.dumps([call.request.url.path, request], sort_keys=True)
-        return cls(key, call.caller.key_id, _sha256(body))
+        return cls(key, call.caller.key_id, digest(body))
 
     def earlier(self, database: Database) -> str | None:
         """The id of what this request already created. Ask before any costly work."""
@@ -74,7 +70,7 @@ class Idempotency:
             return None
         insert = upsert(connection, claims).values(
             key_id=self.key_id,
-            sha256=_sha256(self.key),
+            sha256=digest(self.key),
             request_sha256=self.request_sha256,
             resource_id=resource_id,
             created_at=now(),
@@ -85,7 +81,7 @@ class Idempotency:
 
     def _find(self, connection: sa.Connection, key: str) -> str | None:
         query = sa.select(claims.c.request_sha256, claims.c.resource_id).where(
-            claims.c.key_id == self.key_id, claims.c.sha256 == _sha256(key)
+            claims.c.key_id == self.key_id, claims.c.sha256 == digest(key)
         )
         row = connection.execute(query).first()
         if row is None:
