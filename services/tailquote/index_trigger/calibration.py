@@ -12,13 +12,13 @@ from tailquote.index_trigger.history import TriggerHistory, read_history
 from tailquote.index_trigger.index_law import IndexLaw
 from tailquote.index_trigger.notices import design_notices, price_notices
 from tailquote.index_trigger.result import IndexTriggerResult, TriggerPoint, TriggerTail
-from tailquote.index_trigger.schedule import Ramps, TriggerSchedule, oriented
 from tailquote.index_trigger.spec import IndexTriggerSpec
 from tailquote.index_trigger.uncertainty import TriggerUncertainty
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.loading import FlatLoading
 from tailquote.method import Calibration, Progress, no_progress, stage
+from tailquote.payout_table import Ramps, TriggerSchedule, oriented
 from tailquote.records import Floats, Interval, Ints
 from tailquote.scorecard import Scorecard, ranks, scorecard
 from tailquote.tails import fit_gpd

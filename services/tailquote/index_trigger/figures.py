@@ -6,8 +6,8 @@ import numpy as np
 
 from tailquote.figures import Axis, Figure, Series
 from tailquote.index_trigger.history import TriggerHistory
-from tailquote.index_trigger.schedule import Ramps, TriggerSchedule, oriented
 from tailquote.index_trigger.spec import IndexTriggerSpec
+from tailquote.payout_table import Ramps, TriggerSchedule, oriented
 from tailquote.records import Floats
 from tailquote.scorecard import payout_against_loss
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from tailquote.index_trigger.index_law import IndexLaw
 from tailquote.index_trigger.objectives import Incumbent, LinearGap, Problem, SquaredGap
-from tailquote.index_trigger.schedule import TriggerSchedule
 from tailquote.index_trigger.search import Effort, PointSearch
-from tailquote.index_trigger.spec import IndexTriggerSpec, TableKind
+from tailquote.index_trigger.spec import IndexTriggerSpec
 from tailquote.measures import cvar
+from tailquote.payout_table import TableKind, TriggerSchedule
 from tailquote.records import Floats
 
 # The linear programmes place the points on this many rows, and set the amounts on this many.

@@ -10,8 +10,8 @@ from tailquote.data import Labels, Losses, Numbers, Table, prepare
 from tailquote.errors import InputError, Notice, amount
 from tailquote.frequency import Frequency
 from tailquote.index_trigger.index_law import IndexLaw, choose_threshold
-from tailquote.index_trigger.schedule import oriented
 from tailquote.index_trigger.spec import IndexTriggerSpec
+from tailquote.payout_table import oriented
 from tailquote.records import Floats, Ints
 
 FEWEST_ROWS_TO_FIT = 5

@@ -7,10 +7,10 @@ import numpy as np
 
 from tailquote.errors import InputError
 from tailquote.index_trigger.law import TriggerLaw, mean_reach
-from tailquote.index_trigger.schedule import Ramps, TriggerSchedule, oriented
 from tailquote.index_trigger.spec import FEWEST_EXCEEDANCES, IndexTriggerSpec
 from tailquote.index_trigger.sums import RunningSums, Spans
 from tailquote.laws import DiscreteLaw
+from tailquote.payout_table import Ramps, TriggerSchedule, oriented
 from tailquote.records import Floats
 from tailquote.tails import GpdFit, fit_gpd
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import inv_boxcox
 
-from tailquote.index_trigger.schedule import TriggerSchedule
 from tailquote.laws import DiscreteLaw, Law, gpd_layer_mean, merge_atoms
+from tailquote.payout_table import TriggerSchedule
 from tailquote.records import Floats
 
 

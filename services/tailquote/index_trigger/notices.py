@@ -7,8 +7,8 @@ import numpy as np
 from tailquote.errors import Notice, amount, listing
 from tailquote.index_trigger.history import TriggerHistory
 from tailquote.index_trigger.result import IndexTriggerResult
-from tailquote.index_trigger.schedule import TriggerSchedule, oriented
 from tailquote.index_trigger.spec import IndexTriggerSpec
+from tailquote.payout_table import TriggerSchedule, oriented
 from tailquote.records import Floats
 
 _FEW_EXCEEDANCES = 30

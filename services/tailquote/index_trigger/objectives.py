@@ -13,9 +13,9 @@ from scipy.optimize import nnls
 
 from tailquote.errors import FitError
 from tailquote.index_trigger.index_law import IndexLaw
-from tailquote.index_trigger.schedule import Ramps
-from tailquote.index_trigger.spec import TableKind, TriggerFit
+from tailquote.index_trigger.spec import TriggerFit
 from tailquote.index_trigger.sums import RunningSums, Spans
+from tailquote.payout_table import Ramps, TableKind
 from tailquote.records import Floats
 
 # Of two tables that match the losses equally well, this prefers the cheaper.

@@ -1,7 +1,7 @@
 """What the calibration of an index trigger found."""
 
 from tailquote.frequency import Basis
-from tailquote.index_trigger.spec import TriggerPayout
+from tailquote.payout_table import TriggerPayout
 from tailquote.records import Interval, Record
 from tailquote.scorecard import Scorecard
 from tailquote.specs import DataResult

@@ -1,10 +1,10 @@
 """What a request for an index trigger holds."""
 
-from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from tailquote.payout_table import Direction, TableKind, TriggerPayout
 from tailquote.records import (
     Column,
     Confidence,
@@ -14,40 +14,13 @@ from tailquote.records import (
     Positive,
     Probability,
     Real,
-    Record,
 )
 from tailquote.scorecard import TAIL_SHARE, CoveredLayer
 from tailquote.specs import CalibrationSpec
 
-Direction = Literal["above", "below"]
-TableKind = Literal["step", "linear"]
 Weight = Annotated[float, Field(strict=True, ge=1e-3, le=1e3)]
 
 FEWEST_EXCEEDANCES = 10
-# Between points closer than this, the slope of a linear table could overflow.
-_NO_DISTANCE = 1e-150
-
-
-class TriggerPayout(Record):
-    """A table from the index to an amount."""
-
-    kind: TableKind = "step"
-    """`step` pays the amount of the furthest point reached; `linear` interpolates."""
-    points: Annotated[tuple[tuple[Real, Real], ...], Field(min_length=1, max_length=100)]
-    """Pairs of index and amount, from the mildest event to the most severe."""
-
-    @field_validator("points")
-    @classmethod
-    def _amounts_are_paid(
-        cls, points: tuple[tuple[float, float], ...]
-    ) -> tuple[tuple[float, float], ...]:
-        for number, (index, amount) in enumerate(points, 1):
-            if amount < 0:
-                raise ValueError(
-                    f"point {number} of `points` (index {index:.12g}) has the negative amount "
-                    f"{amount:.12g}; give 0 or more"
-                )
-        return points
 
 
 class TriggerFit(CoveredLayer):
@@ -114,19 +87,8 @@ class IndexTriggerSpec(CalibrationSpec):
         cls, payout: TriggerPayout | None, info: ValidationInfo
     ) -> TriggerPayout | None:
         direction = info.data.get("direction")
-        if payout is None or direction is None:
-            return payout
-        for number, ((before, _), (after, _)) in enumerate(pairwise(payout.points), 1):
-            pair = f"points {number} and {number + 1} of `payout.points`"
-            if abs(after - before) < _NO_DISTANCE:
-                raise ValueError(f"{pair} repeat the index {after:.12g}; give each index once")
-            if (after > before) != (direction == "above"):
-                raise ValueError(
-                    f"{pair} (index {before:.12g}, then {after:.12g}) are out of order: points "
-                    f"go from mild to severe, so under `direction` `{direction}` the index must "
-                    f"{'rise' if direction == 'above' else 'fall'}; sort them, or change "
-                    "`direction`"
-                )
+        if payout and direction:
+            payout.check_order(direction)
         return payout
 
     @model_validator(mode="after")

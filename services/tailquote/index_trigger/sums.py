@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailquote.index_trigger.schedule import Ramps
+from tailquote.payout_table import Ramps
 from tailquote.records import Bools, Floats, Ints
 
 
