@@ -29,6 +29,7 @@ peers:
 
 openapi: $(INSTALLED)
 	$(BIN)/python -m tests.support.openapi
+	$(BIN)/python -m tests.support.warnings_page
 
 constraints: $(INSTALLED)
 	$(BIN)/pip freeze --exclude-editable > constraints.txt

@@ -2,8 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
+from typing import Any
+
+from pydantic import model_validator
 
 from tailquote.records import Record
+from tailquote.warning_codes import Severity, severity
 
 ROWS_NAMED = 5
 
@@ -47,6 +51,16 @@ class Notice(Record):
 
     code: str
     message: str
+    severity: Severity = "caution"
+    """A `note` says how something was read or chosen, a `caution` that a figure may be wrong."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_the_catalogue(cls, fields: Any) -> Any:
+        # Whatever was stored or given, so that nothing can declare itself harmless.
+        if isinstance(fields, dict) and isinstance(fields.get("code"), str):
+            return fields | {"severity": severity(fields["code"])}
+        return fields
 
 
 def listing(items: Sequence[object], most: int = ROWS_NAMED) -> str:

@@ -1,0 +1,5 @@
+"""Hurricanes and earthquakes."""
+
+NOTES: dict[str, str] = {}
+
+CAUTIONS: dict[str, str] = {}

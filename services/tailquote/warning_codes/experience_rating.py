@@ -1,0 +1,5 @@
+"""Experience rating."""
+
+NOTES: dict[str, str] = {}
+
+CAUTIONS: dict[str, str] = {}

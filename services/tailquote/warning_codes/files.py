@@ -1,0 +1,38 @@
+"""Reading a file."""
+
+NOTES: dict[str, str] = {
+    "amounts_scaled": "A suffix such as K or M was read as a multiplier.",
+    "empty_rows_left_out": "Empty rows were left out.",
+    "encoding_guessed": "The file is not UTF-8, and its encoding was guessed.",
+    "na_kept_as_text": "NA was kept as a label, and not read as missing.",
+    "no_header": "The file has no row of names, so its columns were numbered.",
+    "notes_left_out": "Notes around the table were left out.",
+    "repeated_header_left_out": "Rows that repeat the header were left out.",
+    "repeated_name": "Two columns have one name, so the second was renamed.",
+    "subtotal_rows_left_out": "Subtotals were left out.",
+    "titles_left_out": "Titles above the header were left out.",
+    "total_row_left_out": "A total was left out.",
+    "units_row_left_out": "A row of units was left out.",
+}
+
+CAUTIONS: dict[str, str] = {
+    "ambiguous_dates": "Day and month cannot be told apart in a column, so it cannot be used as "
+    "dates.",
+    "ambiguous_decimal": "The decimal mark of a column cannot be told, so it cannot be used as "
+    "numbers.",
+    "day_first_guessed": "The order of day and month was taken from other columns.",
+    "decimal_guessed": "The decimal mark was guessed.",
+    "formula_errors": "Some cells of the workbook hold a formula's error.",
+    "formulas_not_calculated": "The workbook's formulas were saved without their values.",
+    "header_guessed": "It is not certain which row holds the names of the columns.",
+    "mixed_currencies": "The amounts are in more than one currency.",
+    "mixed_dates": "A column spells its dates in more than one way.",
+    "mixed_percentages": "Only some cells of a column have a per cent sign.",
+    "possible_total_row": "A row that may be a total was kept.",
+    "possibly_truncated": "The file may have been cut short.",
+    "sheet_guessed": "The workbook has several sheets, and one was chosen.",
+    "short_rows": "Some rows have fewer cells than the header.",
+    "single_column_guessed": "Lines with a comma were read as one value each.",
+    "stray_text": "A column of numbers or dates holds some text.",
+    "two_digit_years": "The century of two-digit years was guessed.",
+}

@@ -1,0 +1,33 @@
+"""Hybrid cover."""
+
+NOTES: dict[str, str] = {
+    "budget_not_spent": "The best cover costs less than the budget.",
+    "compensation_ratio_unbounded": "The index fires on a loss of zero, so the mean of payout ÷ "
+    "loss is infinite.",
+    "default_budget": "No budget was given, so a default was used.",
+    "limit_above_maximum_payout": "Part of the limit can never be recovered.",
+}
+
+CAUTIONS: dict[str, str] = {
+    "budget_exceeded": "The given payout costs more than the budget.",
+    "dearer_than_full_cover": "The cover costs more than paying every loss in full.",
+    "depends_on_unit": "The result would differ in another unit of money.",
+    "index_rows_differ": "The further index rows are unlike the rows that have a loss.",
+    "index_rows_left_out": "Further index rows that lack a value were left out.",
+    "index_rows_not_filtered": "`where` could not be applied to the further index rows.",
+    "index_unused": "The payout hardly depends on the index.",
+    "large_losses_uncovered": "The cover pays a small share of all the money lost.",
+    "layer_above_maximum_payout": "The layer attaches above the most that the cover pays.",
+    "one_event_dominates": "One event makes up much of the price.",
+    "overpayment": "Many large losses are paid more than was lost.",
+    "payout_falls_with_loss": "Larger losses tend to be paid less.",
+    "payout_is_a_step": "A small error in the index can change the payout greatly.",
+    "shuffles_left_out": "Some shuffles of the learning curve could not be fitted.",
+    "tail_not_pareto": "The two-step criterion assumes a Pareto tail that the fit does not show.",
+    "trigger_always_fires": "The index fires on every row.",
+    "trigger_frequency_differs": "No trigger level fires as often as large losses happen.",
+    "trigger_never_fires": "The index fires on no row.",
+    "trigger_no_better_than_chance": "The events that fire are no more often large than the "
+    "others.",
+    "unstable_cap": "The cap swings with the smallest change in the tail index.",
+}

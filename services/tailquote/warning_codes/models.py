@@ -1,0 +1,8 @@
+"""Models."""
+
+NOTES: dict[str, str] = {}
+
+CAUTIONS: dict[str, str] = {
+    "infinite_mean": "The severity has no finite mean.",
+    "rate_uplift": "Rows that lack a value keep their rate, and are priced as the others are.",
+}

@@ -1,0 +1,5 @@
+"""Portfolio."""
+
+NOTES: dict[str, str] = {}
+
+CAUTIONS: dict[str, str] = {}

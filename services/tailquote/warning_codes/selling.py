@@ -1,0 +1,5 @@
+"""Selling."""
+
+NOTES: dict[str, str] = {}
+
+CAUTIONS: dict[str, str] = {}

@@ -1,0 +1,5 @@
+"""Weather."""
+
+NOTES: dict[str, str] = {}
+
+CAUTIONS: dict[str, str] = {}
