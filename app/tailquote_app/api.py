@@ -15,7 +15,7 @@ from tailquote_app.datasets import routes as datasets
 from tailquote_app.jobs import routes as jobs
 from tailquote_app.keys import routes as keys
 from tailquote_app.methods import routes as methods
-from tailquote_app.quotes import portfolio
+from tailquote_app.portfolio import routes as portfolio
 from tailquote_app.quotes import routes as quotes
 from tailquote_app.report import routes as report
 from tailquote_app.service import Service

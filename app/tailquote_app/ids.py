@@ -1,5 +1,6 @@
 """Prefixed ids that sort by time, so that a list needs no other order, cursor or date index."""
 
+import hashlib
 import re
 import secrets
 import threading
@@ -33,6 +34,11 @@ def first_id_at(prefix: str, moment: datetime) -> str:
     """Sorts before every id made at or after `moment`. A time with no zone is UTC."""
     since = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)) - _EPOCH
     return f"{prefix}_{min(max(since // _MICROSECOND, 0), _LAST_MICROSECOND):014x}"
+
+
+def digest(text: str) -> str:
+    """What is stored in place of a secret, or of a text that is only ever compared."""
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def is_id(text: str) -> bool:

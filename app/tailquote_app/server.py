@@ -11,11 +11,11 @@ import uvicorn
 from tailquote_app import logs
 from tailquote_app.api import create_app
 from tailquote_app.errors import SetupError
-from tailquote_app.jobs.worker import Worker, stop_on_signals
 from tailquote_app.keys.store import create_first_admin
 from tailquote_app.service import Service
 from tailquote_app.settings import Settings
 from tailquote_app.storage.schema import open_database
+from tailquote_app.worker.process import Worker, stop_on_signals
 
 
 class _Server(uvicorn.Server):

@@ -8,11 +8,11 @@ import anyio
 
 from tailquote.method import Progress
 from tailquote_app.children import ChildLimits, run_in_child
-from tailquote_app.contracts.cache import ContractCache
-from tailquote_app.jobs.queue import JobQueue
-from tailquote_app.quotes.writer import QuoteWriter
+from tailquote_app.selling.writer import QuoteWriter
 from tailquote_app.settings import Settings
+from tailquote_app.storage.contract_cache import ContractCache
 from tailquote_app.storage.database import Database
+from tailquote_app.storage.queue import JobQueue
 
 T = TypeVar("T")
 

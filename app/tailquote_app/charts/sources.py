@@ -8,9 +8,9 @@ from tailquote.figures import Figure
 from tailquote.pricing import exceedance_figure
 from tailquote_app.charts.context import JobContext
 from tailquote_app.jobs import store as job_store
-from tailquote_app.jobs.store import JobKind
 from tailquote_app.service import Service
 from tailquote_app.storage.database import Database, by_id, fetch
+from tailquote_app.storage.rows import JobKind
 from tailquote_app.storage.tables import contracts, jobs
 from tailquote_app.wording import money_unit
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tailquote_app.ids import new_id
-from tailquote_app.keys.roles import OPERATOR, Role
+from tailquote_app.roles import OPERATOR, Role
 from tailquote_app.settings import read_settings
 
 if TYPE_CHECKING:

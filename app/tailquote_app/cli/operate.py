@@ -33,9 +33,9 @@ def work() -> None:
 
     settings = read_settings()
     children.warm_up()
-    from tailquote_app.jobs import worker
+    from tailquote_app.worker import process
 
-    worker.work(settings)
+    process.work(settings)
 
 
 @app.command()

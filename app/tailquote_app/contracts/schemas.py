@@ -11,7 +11,7 @@ from tailquote.contract import Subject, TermSheet
 from tailquote.frequency import Basis, Frequency
 from tailquote.pricing.terms import Charges
 from tailquote.records import Positive, Record
-from tailquote_app.keys.roles import Caller
+from tailquote_app.roles import Caller
 
 ContractStatus = Literal["draft", "published", "withdrawn"]
 ValidDays = Annotated[float, Field(strict=True, ge=0, le=3660)]

@@ -7,9 +7,9 @@ from typing import Any
 import sqlalchemy as sa
 
 import tailquote
-from tailquote_app.audit.store import record
 from tailquote_app.errors import NotFoundError
-from tailquote_app.keys.roles import Caller
+from tailquote_app.roles import Caller
+from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch
 from tailquote_app.storage.tables import contracts, datasets
 

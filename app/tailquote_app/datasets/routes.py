@@ -9,11 +9,11 @@ from pydantic import Field
 
 from tailquote import Notice
 from tailquote.records import Record, Text
-from tailquote_app.audit.store import record
 from tailquote_app.datasets import store, tasks
 from tailquote_app.datasets.reading import ColumnProfile, Limits, ParsedFile, Reading
 from tailquote_app.datasets.upload import REQUEST_BODY, Upload, UploadOptions, label, receive
 from tailquote_app.ids import new_id
+from tailquote_app.storage.audit import record
 from tailquote_app.storage.tables import datasets
 from tailquote_app.web.calls import Call, ReaderCall, UnderwriterCall
 from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency

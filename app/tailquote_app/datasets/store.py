@@ -2,9 +2,9 @@
 
 import sqlalchemy as sa
 
-from tailquote_app.audit.store import record
 from tailquote_app.errors import ConflictError
-from tailquote_app.keys.roles import Caller
+from tailquote_app.roles import Caller
+from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch
 from tailquote_app.storage.tables import datasets, job_datasets, jobs
 

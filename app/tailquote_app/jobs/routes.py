@@ -8,13 +8,14 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.openapi.models import Example
 
 from tailquote.records import Text
-from tailquote_app.audit.store import record
 from tailquote_app.datasets import store as dataset_store
 from tailquote_app.errors import NotFoundError
 from tailquote_app.ids import new_id
 from tailquote_app.jobs import schemas, store
 from tailquote_app.jobs.inputs import DATASET_FIELDS, gather
-from tailquote_app.jobs.store import COLLECTIONS, PREFIXES, JobKind, JobStatus
+from tailquote_app.jobs.store import COLLECTIONS, PREFIXES
+from tailquote_app.storage.audit import record
+from tailquote_app.storage.rows import JobKind, JobStatus
 from tailquote_app.storage.tables import jobs
 from tailquote_app.web.calls import Call, ReaderCall, UnderwriterCall
 from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency

@@ -12,8 +12,8 @@ from tailquote.method import Method
 from tailquote.records import NO_SOURCE, Record, Text
 from tailquote.registry import methods
 from tailquote.specs import Spec
-from tailquote_app.jobs.store import JobKind, JobStatus
 from tailquote_app.problems import Problem
+from tailquote_app.storage.rows import JobKind, JobStatus
 
 MOST_CONTRACTS = 10
 

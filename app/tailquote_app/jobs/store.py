@@ -1,20 +1,17 @@
 """A job's row and its changes of status. Each change is guarded, so a job ends only once."""
 
-from typing import Any, Literal, get_args
+from typing import Any
 
 import sqlalchemy as sa
 
-from tailquote_app.audit.store import record
 from tailquote_app.errors import BusyError, ConflictError, NotFoundError
 from tailquote_app.ids import now
-from tailquote_app.keys.roles import Caller
+from tailquote_app.roles import Caller
+from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch, take_turn
+from tailquote_app.storage.rows import JobKind
 from tailquote_app.storage.tables import jobs
 
-JobKind = Literal["calibration", "analysis"]
-JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-
-STATUSES: tuple[JobStatus, ...] = get_args(JobStatus)
 UNFINISHED = jobs.c.status.in_(["queued", "running"])
 PREFIXES: dict[JobKind, str] = {"calibration": "cal", "analysis": "ana"}
 COLLECTIONS: dict[JobKind, str] = {"calibration": "calibrations", "analysis": "analyses"}

@@ -7,7 +7,7 @@ from pydantic import Field
 from tailquote.records import Record, Text
 from tailquote_app.ids import new_id
 from tailquote_app.keys import store
-from tailquote_app.keys.roles import Role
+from tailquote_app.roles import Role
 from tailquote_app.storage.tables import keys
 from tailquote_app.web.calls import AdminCall, AnyCall
 from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency

@@ -1,28 +1,19 @@
 """Keys are stored as hashes. They are 256 random bits, so a fast hash is safe."""
 
 import base64
-import hashlib
 import hmac
 import secrets
 from datetime import datetime
 
 import sqlalchemy as sa
 
-from tailquote_app.audit.store import record
-from tailquote_app.ids import new_id, now
-from tailquote_app.keys.roles import OPERATOR, Caller, Role
+from tailquote_app.ids import digest, new_id, now
+from tailquote_app.roles import OPERATOR, Caller, Role
+from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch, take_turn
 from tailquote_app.storage.tables import keys
 
 SHOWN = (keys.c.id, keys.c.name, keys.c.role, keys.c.created_at, keys.c.revoked_at)
-
-_ACTIVE = sa.select(keys.c.id, keys.c.name, keys.c.role).where(
-    keys.c.sha256 == sa.bindparam("sha256"), keys.c.revoked_at.is_(None)
-)
-
-
-def digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()
 
 
 def _spell(bits: bytes) -> str:
@@ -37,13 +28,6 @@ def derived_secret(parent_secret: str, idempotency_key: str, key_id: str) -> str
     """A secret that a retry by the same caller can be given again, though it is never stored."""
     message = f"{key_id} {idempotency_key}".encode()
     return _spell(hmac.digest(parent_secret.encode(), message, "sha256"))
-
-
-def authenticate(database: Database, secret: str) -> Caller | None:
-    """Asks the database each time, so that a revocation holds at once in every process."""
-    with database.read() as connection:
-        row = connection.execute(_ACTIVE, {"sha256": digest(secret)}).first()
-    return Caller(*row) if row else None
 
 
 def insert(

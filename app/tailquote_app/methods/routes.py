@@ -8,7 +8,7 @@ from tailquote.registry import methods
 from tailquote_app.errors import NotFoundError
 from tailquote_app.exports import to_csv
 from tailquote_app.jobs.schemas import example_request, request_model
-from tailquote_app.jobs.store import JobKind
+from tailquote_app.storage.rows import JobKind
 from tailquote_app.web.calls import ReaderCall
 from tailquote_app.web.lists import Page
 from tailquote_app.web.responses import download, produces

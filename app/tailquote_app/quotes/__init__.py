@@ -1,1 +1,1 @@
-"""Quotes, their life cycle, and the portfolio."""
+"""The routes of quotes, and what each role sees of them."""

@@ -12,8 +12,8 @@ from tailquote.errors import amount
 from tailquote.pricing.terms import Charges
 from tailquote_app.contracts import store as contract_store
 from tailquote_app.errors import ForbiddenError
-from tailquote_app.keys.roles import Caller
 from tailquote_app.quotes.schemas import BROKER_FIELDS, BROKER_TERMS, QuoteRequest
+from tailquote_app.roles import Caller
 from tailquote_app.service import Service
 
 # A broker sees no warning of these, so such a price must not reach one.

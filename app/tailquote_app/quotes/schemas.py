@@ -11,7 +11,7 @@ from tailquote.frequency import Basis
 from tailquote.records import NO_SOURCE, Record, Text
 from tailquote_app.contracts.schemas import ValidDays
 from tailquote_app.ids import now
-from tailquote_app.keys.roles import Caller
+from tailquote_app.roles import Caller
 
 QuoteStatus = Literal["open", "bound", "declined", "expired"]
 

@@ -6,12 +6,12 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from tailquote.records import Text
-from tailquote_app.audit.store import record
 from tailquote_app.contracts.store import OFFER
 from tailquote_app.errors import ConflictError, NotFoundError
 from tailquote_app.ids import now
-from tailquote_app.keys.roles import Caller
 from tailquote_app.quotes.schemas import QuoteStatus
+from tailquote_app.roles import Caller
+from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch, unindexed
 from tailquote_app.storage.tables import audit_events, quotes
 from tailquote_app.web.lists import Filters

@@ -8,7 +8,6 @@ from tailquote_app.charts.context import JobContext
 from tailquote_app.contracts import store as contract_store
 from tailquote_app.errors import NotFoundError
 from tailquote_app.jobs import store as job_store
-from tailquote_app.jobs.store import JobKind
 from tailquote_app.quotes import store as quote_store
 from tailquote_app.quotes.schemas import show
 from tailquote_app.report import page
@@ -16,6 +15,7 @@ from tailquote_app.report.content import Row, gather
 from tailquote_app.report.parts import ResultSummary
 from tailquote_app.report.summary import lead_with_price, summarise
 from tailquote_app.storage.database import by_id
+from tailquote_app.storage.rows import JobKind
 from tailquote_app.storage.tables import contracts, jobs
 from tailquote_app.web.calls import Call, ReaderCall
 from tailquote_app.web.responses import produces

@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from tailquote_app.errors import ForbiddenError
-from tailquote_app.keys.roles import ADMINS, EVERYONE, QUOTERS, READERS, UNDERWRITERS, Caller, Role
+from tailquote_app.roles import ADMINS, EVERYONE, QUOTERS, READERS, UNDERWRITERS, Caller, Role
 from tailquote_app.service import Service
 from tailquote_app.storage.database import Database
 

@@ -15,9 +15,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from tailquote import InputError
 from tailquote_app import logs
 from tailquote_app.errors import UnauthenticatedError
-from tailquote_app.keys.roles import ENVIRONMENT, Caller
-from tailquote_app.keys.store import authenticate
+from tailquote_app.roles import ENVIRONMENT, Caller
 from tailquote_app.service import Service
+from tailquote_app.web.authentication import authenticate
 from tailquote_app.web.failures import respond
 from tailquote_app.web.metrics import Metrics
 from tailquote_app.web.rate_limit import RateLimit

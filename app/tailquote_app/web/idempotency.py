@@ -13,8 +13,7 @@ from pydantic import BaseModel
 
 from tailquote import InputError
 from tailquote_app.errors import ConflictError
-from tailquote_app.ids import now
-from tailquote_app.keys.store import digest
+from tailquote_app.ids import digest, now
 from tailquote_app.storage.database import Database, upsert
 from tailquote_app.storage.tables import idempotency_keys as claims
 from tailquote_app.web.calls import Call

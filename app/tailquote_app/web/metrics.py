@@ -7,9 +7,9 @@ from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, ge
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from tailquote_app.jobs.store import STATUSES
 from tailquote_app.service import Service
 from tailquote_app.storage.database import UNAVAILABLE, clock
+from tailquote_app.storage.rows import JOB_STATUSES
 from tailquote_app.storage.tables import jobs, workers
 
 _METHODS = {"GET", "POST", "DELETE"}
@@ -49,7 +49,7 @@ class Metrics(Collector):
         yield GaugeMetricFamily("tailquote_database_up", about, 1)
         yield GaugeMetricFamily("tailquote_workers", "Workers that were heard from lately.", alive)
         family = GaugeMetricFamily("tailquote_jobs", "Jobs by status.", labels=["status"])
-        for status in STATUSES:
+        for status in JOB_STATUSES:
             family.add_metric([status], counts.get(status, 0))
         yield family
 

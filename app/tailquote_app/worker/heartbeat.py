@@ -11,13 +11,13 @@ import psutil
 import sqlalchemy as sa
 from dbos import DBOS
 
-from tailquote_app.jobs.attempt import requeue
-from tailquote_app.jobs.queue import JobQueue
 from tailquote_app.jobs.store import UNFINISHED
 from tailquote_app.logs import event, log
 from tailquote_app.settings import Settings
 from tailquote_app.storage.database import UNAVAILABLE, Database, clock, upsert
+from tailquote_app.storage.queue import JobQueue
 from tailquote_app.storage.tables import jobs, workers
+from tailquote_app.worker.attempt import requeue
 
 _TIDY_SECONDS = 600
 

@@ -6,13 +6,13 @@ import threading
 from dbos import DBOS
 
 from tailquote_app.ids import new_id
-from tailquote_app.jobs.attempt import MOST_ATTEMPTS, Attempt
-from tailquote_app.jobs.heartbeat import Heartbeat
-from tailquote_app.jobs.queue import APPLICATION, QUEUE, VERSION, WORKFLOW, JobQueue
 from tailquote_app.logs import configure, event
 from tailquote_app.settings import Settings
 from tailquote_app.storage.database import Database
+from tailquote_app.storage.queue import APPLICATION, QUEUE, VERSION, WORKFLOW, JobQueue
 from tailquote_app.storage.schema import open_database
+from tailquote_app.worker.attempt import MOST_ATTEMPTS, Attempt
+from tailquote_app.worker.heartbeat import Heartbeat
 
 # Polling competes with quotes for the processor, so it is slow, and the queue is woken instead.
 _POLL_SECONDS = 0.25

@@ -12,12 +12,12 @@ from tailquote_app.contracts import store as contract_store
 from tailquote_app.ids import new_id, now
 from tailquote_app.jobs import store
 from tailquote_app.jobs.inputs import gather
-from tailquote_app.jobs.queue import JobQueue
 from tailquote_app.jobs.task import Outcome
 from tailquote_app.logs import event, log
 from tailquote_app.problems import Problem
 from tailquote_app.settings import Settings
 from tailquote_app.storage.database import UNAVAILABLE, Database, by_id, fetch
+from tailquote_app.storage.queue import JobQueue
 from tailquote_app.storage.tables import jobs
 
 T = TypeVar("T")

@@ -8,8 +8,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from tailquote_app.audit import store as audit
 from tailquote_app.errors import ConflictError
+from tailquote_app.storage import audit
 from tailquote_app.storage.database import Database
 from tailquote_app.storage.tables import quotes
 

@@ -1,0 +1,1 @@
+"""What the quotes come to when they are taken together."""
