@@ -73,7 +73,7 @@ Real = Annotated[float, Field(strict=True, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST_NUMBER)]
 Probability = Annotated[float, Field(strict=True, gt=0, lt=1)]
-Confidence = Annotated[float, Field(strict=True, ge=0.5, le=0.999)]
+Confidence = Annotated[float, Field(strict=True, ge=0.01, le=0.9999)]
 LoadingRate = Annotated[float, Field(strict=True, ge=0, le=100)]
 
 # PostgreSQL stores no NUL, and a control character has no place in a label.

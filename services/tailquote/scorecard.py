@@ -1,6 +1,6 @@
 """How well an index cover follows the loss that it stands in for, measured one way for all."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,11 @@ from tailquote.contract import Subject
 from tailquote.errors import Notice, TailquoteError
 from tailquote.figures import Axis, Figure, Series
 from tailquote.layer import Layer
-from tailquote.measures import cvar
 from tailquote.method import Progress, no_progress
+from tailquote.numerics.measures import cvar, retention_with_mean
+from tailquote.numerics.resampling import FOLDS, splits
 from tailquote.records import Bools, Floats, Ints, NonNegative, Positive, Record
 
-FOLDS = 5
 TAIL_SHARE = 0.1
 WORST_ROWS = 5
 # Each of two falls is tested at this level, so chance passes one of them one time in twenty.
@@ -122,7 +122,7 @@ def score(
     """
     gap = loss - payout
     net = gap + np.asarray(premium)
-    retained = np.minimum(loss, _retention(loss, float(payout.mean())))
+    retained = np.minimum(loss, retention_with_mean(loss, float(payout.mean())))
     # The last term is 0, unless a swap's mean payout is below 0.
     best = retained + np.asarray(premium) + (gap.mean() - retained.mean())
 
@@ -159,34 +159,6 @@ def score(
     )
 
 
-def _retention(loss: Floats, mean_payout: float) -> float:
-    """The d at which E[(loss − d)+] is the mean payout."""
-    largest = np.sort(loss)[::-1]
-    candidates = (np.cumsum(largest) - mean_payout * len(loss)) / np.arange(1, len(loss) + 1)
-    return float(candidates.max())
-
-
-def splits(
-    keys: NDArray[Any], rng: np.random.Generator, *, folds: int = FOLDS
-) -> Iterator[tuple[Ints, Ints]]:
-    """Training and test positions. Rows that share a key stay together.
-
-    Keys are dealt in sorted order, so the folds do not depend on the order of the rows.
-    """
-    distinct, group = np.unique(keys, return_inverse=True)
-    count = min(folds, len(distinct))
-    fold = (rng.permutation(len(distinct)) % count)[group]
-    for held_out in range(count):
-        yield np.flatnonzero(fold != held_out), np.flatnonzero(fold == held_out)
-
-
-def ranks(*columns: Floats) -> Ints:
-    """A key for each row that follows its values and not its place in the file."""
-    keys = np.empty(len(columns[0]), dtype=np.intp)
-    keys[np.lexsort(np.column_stack(columns).T[::-1])] = np.arange(len(keys))
-    return keys
-
-
 def scorecard(
     loss: Floats,
     payout: Floats,
@@ -200,7 +172,7 @@ def scorecard(
     tail_share: float = TAIL_SHARE,
     progress: Progress = no_progress,
 ) -> tuple[Scorecard, tuple[Notice, ...]]:
-    """The score in sample and cross-validated. `keys` are the periods, or else `ranks`."""
+    """The score in sample and cross-validated. `keys` are the periods, or else `row_keys`."""
     in_sample = score(loss, payout, premium, rows=rows, tail_share=tail_share)
     card = Scorecard.without_refit(in_sample, tail_share)
     paid, charged = np.empty_like(loss), np.empty_like(loss)

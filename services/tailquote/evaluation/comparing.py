@@ -18,8 +18,10 @@ from tailquote.evaluation.result import (
 )
 from tailquote.evaluation.spec import ComparisonSpec
 from tailquote.method import Analysis, Progress, no_progress
-from tailquote.records import Floats, Interval, Ints, finite_or_none
-from tailquote.scorecard import Score, Scorecard, ranks, score
+from tailquote.numerics.ranks import row_keys
+from tailquote.numerics.resampling import affordable_resamples, percentile_interval, resample_counts
+from tailquote.records import Floats, Ints, finite_or_none
+from tailquote.scorecard import Score, Scorecard, score
 
 # How to read each measure off a score, and whether more of it is better (1) or worse (−1).
 _MEASURES: dict[ComparedMeasure, tuple[Callable[[Score], float | None], int]] = {
@@ -35,7 +37,6 @@ _MEASURES: dict[ComparedMeasure, tuple[Callable[[Score], float | None], int]] = 
 }
 # Resamples × contracts × rows, past which a long table gets fewer resamples.
 _MOST_WORK = 2e8
-_FEWEST_RESAMPLES = 100
 _FEWEST_UNITS, _FEW_UNITS = 5, 30
 
 
@@ -63,20 +64,19 @@ def comparison(
     """
     lineup = read_lineup(data, spec, contracts=contracts)
     scores = _scores(lineup, np.arange(len(lineup.loss)), spec)
-    keys = ranks(lineup.loss, *lineup.payouts) if lineup.periods is None else lineup.periods
+    keys = row_keys(lineup.loss, *lineup.payouts) if lineup.periods is None else lineup.periods
     distinct, units = np.unique(keys, return_inverse=True)
-    resamples = min(spec.resamples, max(int(_MOST_WORK / lineup.payouts.size), _FEWEST_RESAMPLES))
+    resamples = affordable_resamples(
+        spec.resamples, cells=lineup.payouts.size, most_cells=_MOST_WORK
+    )
     if len(contracts) == 1 or len(distinct) < _FEWEST_UNITS:
         resamples = 0
     draws = np.empty((resamples, len(contracts), len(_MEASURES)))
     rng = np.random.default_rng(spec.seed)
     for draw in range(resamples):
-        times = np.bincount(
-            rng.integers(len(distinct), size=len(distinct)), minlength=len(distinct)
-        )
-        draws[draw] = _measures(
-            _scores(lineup, np.repeat(np.arange(len(units)), times[units]), spec)
-        )
+        times = resample_counts(len(distinct), rng)
+        drawn = np.repeat(np.arange(len(units)), times[units])
+        draws[draw] = _measures(_scores(lineup, drawn, spec))
         progress((draw + 1) / resamples)
 
     sides = tuple(
@@ -137,10 +137,8 @@ def _differences(
             interval = better = None
             # A measure that many resamples lack has no interval to speak of.
             if len(gaps) > (1 - outside) * len(draws) and not np.isnan(pair).any():
-                lower, upper = np.quantile(gaps, [outside, 1 - outside]).tolist()
-                interval = Interval(
-                    lower=lower, upper=upper, confidence=spec.confidence, method="bootstrap"
-                )
+                interval = percentile_interval(gaps, spec.confidence)
+                lower, upper = interval.lower or 0, interval.upper or 0
                 rounding = 1e-9 * np.abs(pair).max()
                 if sign and (lower > rounding or upper < -rounding):
                     better = labels[first if sign * lower > 0 else second]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tailquote.records import Column, NumberColumn, Probability
+from tailquote.records import Column, Confidence, NumberColumn, Probability
 from tailquote.scorecard import TAIL_SHARE, CoveredLayer
 from tailquote.specs import DataSpec
 
@@ -56,5 +56,5 @@ class ComparisonSpec(ScoringSpec):
     """A column whose rows are resampled together; by default the contracts' own, if any."""
     resamples: Annotated[int, Field(strict=True, ge=100, le=10_000)] = 1000
     """Bootstrap samples behind the intervals."""
-    confidence: Annotated[float, Field(strict=True, ge=0.5, le=0.99)] = 0.9
+    confidence: Confidence = 0.9
     """Of the intervals of the differences."""

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tailquote.records import Column, NonNegative, NumberColumn, Record
+from tailquote.records import Column, Confidence, NonNegative, NumberColumn, Record
 from tailquote.specs import CalibrationSpec, DataSpec, Spec
 
 FEWEST_EXCEEDANCES = 10
@@ -18,7 +18,6 @@ _SHOWN_COUNTS = (50, 100)
 TailCount = Annotated[int, Field(strict=True, ge=FEWEST_EXCEEDANCES, le=10**9)]
 Step = Annotated[int, Field(strict=True, ge=1, le=10**9)]
 RiskAversion = Annotated[float, Field(strict=True, ge=1, le=10)]
-Confidence = Annotated[float, Field(strict=True, ge=0.01, le=0.9999)]
 RegionName = Literal["data_tilting", "likelihood_ratio"]
 TailModel = Literal["pareto", "gpd"]
 

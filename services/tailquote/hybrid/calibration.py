@@ -20,6 +20,7 @@ from tailquote.laws import DiscreteLaw, merge_atoms
 from tailquote.laws.discrete import MOST_ATOMS
 from tailquote.layer import Layer
 from tailquote.method import Calibration, Progress, no_progress, stage
+from tailquote.numerics.resampling import percentile_interval
 from tailquote.records import Floats, Interval, Ints
 from tailquote.scorecard import scorecard
 from tailquote.uncertainty import SampleUncertainty
@@ -200,8 +201,7 @@ def _bootstrap(
     premiums = [
         rng.multinomial(rows, law.probabilities) @ charges / rows for _ in range(spec.resamples)
     ]
-    lower, upper = np.quantile(premiums, [(1 - spec.confidence) / 2, (1 + spec.confidence) / 2])
-    return Interval(lower=lower, upper=upper, confidence=spec.confidence, method="bootstrap")
+    return percentile_interval(premiums, spec.confidence)
 
 
 def _index_trigger(outcome: Outcome) -> HybridIndexTrigger | None:

@@ -18,9 +18,10 @@ from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.loading import FlatLoading
 from tailquote.method import Calibration, Progress, no_progress, stage
+from tailquote.numerics.ranks import row_keys
 from tailquote.payout_table import Ramps, TriggerSchedule, oriented
 from tailquote.records import Floats, Interval, Ints
-from tailquote.scorecard import Scorecard, ranks, scorecard
+from tailquote.scorecard import Scorecard, scorecard
 from tailquote.tails import fit_gpd
 from tailquote.uncertainty import SampleUncertainty
 
@@ -147,7 +148,7 @@ def _scorecard(
         premium,
         rows=history.rows,
         refit=refit,
-        keys=ranks(severity, history.loss) if history.periods is None else history.periods,
+        keys=row_keys(severity, history.loss) if history.periods is None else history.periods,
         rng=np.random.default_rng(spec.seed),
         tail_share=spec.tail_share,
         progress=progress,

@@ -8,7 +8,7 @@ from tailquote.index_trigger.index_law import IndexLaw
 from tailquote.index_trigger.objectives import Incumbent, LinearGap, Problem, SquaredGap
 from tailquote.index_trigger.search import Effort, PointSearch
 from tailquote.index_trigger.spec import IndexTriggerSpec
-from tailquote.measures import cvar
+from tailquote.numerics.measures import cvar
 from tailquote.payout_table import TableKind, TriggerSchedule
 from tailquote.records import Floats
 

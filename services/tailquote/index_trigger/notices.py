@@ -8,8 +8,8 @@ from tailquote.errors import Notice, amount, listing
 from tailquote.index_trigger.history import TriggerHistory
 from tailquote.index_trigger.result import IndexTriggerResult
 from tailquote.index_trigger.spec import IndexTriggerSpec
+from tailquote.numerics.ranks import rank_correlation
 from tailquote.payout_table import TriggerSchedule, oriented
-from tailquote.records import Floats
 
 _FEW_EXCEEDANCES = 30
 
@@ -114,10 +114,9 @@ def design_notices(
             code="nothing_to_cover",
             message="No row has a loss in the covered layer, so every payout is a false alarm.",
         )
-    ranks = [_centred_ranks(values) for values in (history.severity[history.scored], loss)]
-    spread = np.linalg.norm(ranks[0]) * np.linalg.norm(ranks[1])
+    correlation = rank_correlation(history.severity[history.scored], loss)
     # With no link, Spearman's correlation has a standard deviation of 1 ÷ √(rows − 1).
-    if spread > 0 and ranks[0] @ ranks[1] / spread < -2.5 / np.sqrt(len(loss) - 1):
+    if correlation < 0 and correlation < -2.5 / np.sqrt(len(loss) - 1):
         yield Notice(
             code="direction_opposes_loss",
             message=f"Losses are smaller, not larger, where {spec.index[0]!r} is further "
@@ -129,8 +128,3 @@ def design_notices(
             message=f"The table has {len(schedule.levels)} of the {spec.fit.point_count} points "
             "allowed: the search found no gain from more.",
         )
-
-
-def _centred_ranks(values: Floats) -> Floats:
-    _, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray((np.cumsum(counts) - (counts + len(values)) / 2)[inverse])

@@ -18,12 +18,12 @@ from tailquote.ruin.spec import CriterionName
 
 # A larger exponent is far from any root, so cutting it off changes no sign.
 LARGEST_EXPONENT = 300.0
-_BLOCK = 2**14
+BLOCK = 2**14
 
 
 def blocks(size: int) -> list[slice]:
     """Stretches of rows whose temporary arrays stay in the cache, so time grows as rows do."""
-    return [slice(start, min(start + _BLOCK, size)) for start in range(0, size, _BLOCK)]
+    return [slice(start, min(start + BLOCK, size)) for start in range(0, size, BLOCK)]
 
 
 def rising_root(excess: Callable[[float], float], guess: float) -> float:

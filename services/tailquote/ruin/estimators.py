@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 from scipy.optimize import isotonic_regression
 
+from tailquote.numerics.ranks import rank_correlation
 from tailquote.records import Floats, Ints
 from tailquote.ruin.curves import LossEstimate, RuinLine, RuinSchedule
 from tailquote.ruin.events import Events
@@ -24,15 +25,7 @@ class Estimator(Protocol):
 
 def rises_with_loss(events: Events) -> bool:
     """The sign of Spearman's correlation, which one large claim cannot turn."""
-    order = np.argsort(events.loss)
-    index_ranks, loss_ranks = _centred_ranks(events.index[:, 0]), _centred_ranks(events.loss[order])
-    return bool(index_ranks[order] @ loss_ranks >= 0)
-
-
-def _centred_ranks(ascending: Floats) -> Floats:
-    starts = _run_starts(ascending)
-    counts = np.diff(starts, append=len(ascending))
-    return np.repeat(starts + (counts - len(ascending)) / 2, counts)
+    return rank_correlation(events.index[:, 0], events.loss) >= 0
 
 
 def spread_out(size: int, most: int) -> Ints:

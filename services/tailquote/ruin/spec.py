@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from tailquote.data import label_key
-from tailquote.records import NonNegative, NumberColumn, NumberColumns, Probability
+from tailquote.records import Confidence, NonNegative, NumberColumn, NumberColumns, Probability
 from tailquote.specs import CalibrationSpec, Spec
 
 CoverName = Literal["none", "indemnity", "index", "derivative", "blended"]
@@ -41,7 +41,7 @@ class RuinReinsuranceSpec(CalibrationSpec):
     """Which cover becomes the contract."""
     target_ruin_probability: Probability = 0.005
     """The probability of ever being ruined for which each cover's reserve is worked out."""
-    confidence: Annotated[float, Field(strict=True, ge=0.5, le=0.99)] = 0.9
+    confidence: Confidence = 0.9
     """Of every interval, and so of a conclusive recommendation."""
     resamples: Annotated[int, Field(strict=True, ge=100, le=10_000)] = 500
     """Bootstrap resamples of the cross-validated rates."""

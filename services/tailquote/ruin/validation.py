@@ -8,14 +8,20 @@ import numpy as np
 
 from tailquote.errors import FitError
 from tailquote.method import Progress
+from tailquote.numerics.resampling import (
+    FOLDS,
+    affordable_resamples,
+    percentile_interval,
+    resample_counts,
+    splits,
+)
 from tailquote.records import Floats, Interval, Ints
-from tailquote.ruin.criteria import CRITERIA, blocks
+from tailquote.ruin.criteria import BLOCK, CRITERIA
 from tailquote.ruin.design import TIE, Designer
 from tailquote.ruin.events import Events
 from tailquote.ruin.position import Position
 from tailquote.ruin.result import RuinRecommendation
 from tailquote.ruin.spec import COVERS, CoverName, RuinReinsuranceSpec
-from tailquote.scorecard import FOLDS, splits
 from tailquote.uncertainty import FEW_PAYOUTS
 
 Choice = Literal["none", "indemnity", "index"]
@@ -27,7 +33,6 @@ _CHOICES: dict[Choice, str] = {
 }
 _MOST_DEALS = 20
 _ROWS_TO_DEAL = 5000
-_FEWEST_RESAMPLES = 100
 _MOST_RESAMPLED_ROWS = 20_000_000
 
 
@@ -44,10 +49,7 @@ class Validation:
     def interval(self, cover: CoverName, less: CoverName | None = None) -> Interval:
         """Of a cover's rate, or of its lead over another."""
         values = self.resampled[cover] - (self.resampled[less] if less else 0)
-        lower, upper = np.quantile(values, [(1 - self.confidence) / 2, (1 + self.confidence) / 2])
-        return Interval(
-            lower=lower, upper=upper, confidence=self.confidence, method="percentile_bootstrap"
-        )
+        return percentile_interval(values, self.confidence, "percentile_bootstrap")
 
     def held_out(self, train: Ints, test: Ints) -> tuple[Floats, Floats]:
         """The scorecard's refit, which is done already: it draws the first deal's folds."""
@@ -88,11 +90,10 @@ def cross_validate(events: Events, spec: RuinReinsuranceSpec, progress: Progress
             for claims, drift in zip(kept, drifts, strict=True)
         ]
 
-    count = min(spec.resamples, max(_FEWEST_RESAMPLES, _MOST_RESAMPLED_ROWS // size))
+    count = affordable_resamples(spec.resamples, cells=size, most_cells=_MOST_RESAMPLED_ROWS)
     resampled: list[list[float]] = []
-    weights = np.empty(size)
     while len(resampled) < count:
-        _resample(weights, rng)
+        weights = resample_counts(size, rng, block=BLOCK) / size
         # A resample with no loss has no risk on which to compare covers.
         if weights @ events.loss:
             resampled.append(rates(weights))
@@ -104,15 +105,6 @@ def cross_validate(events: Events, spec: RuinReinsuranceSpec, progress: Progress
         premiums=premiums,
         confidence=spec.confidence,
     )
-
-
-def _resample(weights: Floats, rng: np.random.Generator) -> None:
-    """Sets each row's share of a new bootstrap resample, drawn a block of rows at a time."""
-    size, stretches = len(weights), blocks(len(weights))
-    lengths = np.array([rows.stop - rows.start for rows in stretches])
-    draws = rng.multinomial(size, lengths / size)
-    for rows, length, count in zip(stretches, lengths, draws, strict=True):
-        weights[rows] = np.bincount(rng.integers(length, size=count), minlength=length) / size
 
 
 def recommend(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tailquote.measures import cvar
+from tailquote.numerics.measures import cvar
 from tailquote.records import Floats
 
 # Shares of a zone's largest loss. A contract that never pays more than DUST is no contract.

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailquote.errors import FitError
-from tailquote.measures import cvar
 from tailquote.method import Progress, no_progress
+from tailquote.numerics.measures import cvar
 from tailquote.records import Bools, Floats
 from tailquote.zones.cutting_planes import CuttingPlanes, Regime
 from tailquote.zones.problem import TRACE, Design, Outcome, Problem

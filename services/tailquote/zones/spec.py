@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
 
+from tailquote.numerics.resampling import FOLDS
 from tailquote.records import (
     Column,
     Confidence,
@@ -14,7 +15,6 @@ from tailquote.records import (
     Record,
     Text,
 )
-from tailquote.scorecard import FOLDS
 from tailquote.specs import CalibrationSpec, Spec
 
 MOST_ZONES = 500

@@ -4,7 +4,7 @@ from pydantic import ValidationError
 from sklearn.isotonic import IsotonicRegression
 
 from tailquote import InputError
-from tailquote.scorecard import splits
+from tailquote.numerics.resampling import splits
 from tests.support.ruin import FLORIDA, calibrate, codes, designer, noisy, rate, spec
 from tests.support.shared import table
 

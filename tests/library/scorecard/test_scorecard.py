@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from tailquote import FitError
-from tailquote.measures import cvar
-from tailquote.scorecard import payout_against_loss, ranks, score, scorecard, splits
+from tailquote.numerics.measures import cvar
+from tailquote.numerics.ranks import row_keys
+from tailquote.numerics.resampling import splits
+from tailquote.scorecard import payout_against_loss, score, scorecard
 
 
 def scored(loss, payout, premium, **options):
@@ -100,11 +102,11 @@ def test_folds_hold_out_each_row_once_and_keep_periods_whole():
 def test_folds_follow_values_and_not_row_order():
     rng = np.random.default_rng(0)
     index, loss, order = rng.integers(0, 4, (30, 2)), rng.random(30), rng.permutation(30)
-    assert (ranks(index[order], loss[order]) == ranks(index, loss)[order]).all()
+    assert (row_keys(index[order], loss[order]) == row_keys(index, loss)[order]).all()
 
 
 def validated(loss, refit, keys=None):
-    keys = ranks(loss) if keys is None else keys
+    keys = row_keys(loss) if keys is None else keys
     rows, rng = np.arange(len(loss)) + 1, np.random.default_rng(0)
     card, notices = scorecard(loss, loss, loss.mean(), rows=rows, refit=refit, keys=keys, rng=rng)
     return card, [notice.code for notice in notices]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import differential_evolution
 
-from tailquote.measures import cvar
+from tailquote.numerics.measures import cvar
 from tailquote.zones import ZoneIndexSpec, calibrate_zone_index, programme
 from tailquote.zones.examples import simulated_harvests
 from tailquote.zones.fit import fit

@@ -1,4 +1,4 @@
-"""Risk measures, as plain functions of arrays."""
+"""Risk measures of equally likely losses, and the covers that are best by them."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +8,8 @@ from tailquote.records import Floats
 
 def cvar(losses: ArrayLike, tail_share: float, *, axis: int = -1) -> Floats:
     """The mean of the worst `tail_share` of equally likely losses, the last one fractionally.
+
+    The losses lie along `axis`, and the result has the shape of the other axes.
 
     >>> float(cvar([1, 2, 3, 10], 0.375))  # (10 + 3/2) ÷ 1.5
     7.666666666666667
@@ -19,3 +21,15 @@ def cvar(losses: ArrayLike, tail_share: float, *, axis: int = -1) -> Floats:
     ordered = np.partition(values, size - whole - 1, axis=-1)
     total = ordered[..., size - whole :].sum(axis=-1)
     return np.asarray((total + (worst - whole) * ordered[..., size - whole - 1]) / worst)
+
+
+def retention_with_mean(losses: Floats, mean: float) -> float:
+    """The retention d at which the stop-loss (loss − d)+ pays `mean` on average.
+
+    That average is the greatest of the lines in d that pay the k largest losses, for each k.
+
+    >>> retention_with_mean(np.array([1.0, 4.0, 10.0]), 2.0)
+    4.0
+    """
+    largest = np.sort(losses)[::-1]
+    return float(np.max((np.cumsum(largest) - mean * len(losses)) / np.arange(1, len(losses) + 1)))

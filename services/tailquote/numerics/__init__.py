@@ -1,0 +1,1 @@
+"""Plain functions of arrays that know nothing of insurance contracts."""
