@@ -12,6 +12,7 @@ import pytest
 
 from tailquote_app.jobs.schemas import request_model
 from tailquote_app.settings import Settings
+from tests.support import release_archive
 from tests.support.processes import environment
 from tests.support.shared import ROOT
 
@@ -19,8 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
-    text = page.read_text(encoding="utf-8")
-    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    return release_archive.blocks(page.read_text(encoding="utf-8"), language)
 
 
 def pages_with(language):
