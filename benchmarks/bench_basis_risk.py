@@ -6,8 +6,8 @@ from scipy.optimize import linprog
 from benchmarks.harness import Measurement, best_time, peak_megabytes
 from tailquote.basis_risk import BasisRiskBoundsSpec, basis_risk_bounds
 from tailquote.basis_risk.examples import simulated_events
-from tailquote.basis_risk.moments import unit_moments
-from tailquote.basis_risk.reading import read_events
+from tailquote.basis_risk.inputs import read_events
+from tailquote.basis_risk.solver.moments import unit_moments
 
 WEIGHTS = {"overpayment_weight": 0.8, "shortfall_weight": 1.2}
 # A grid cannot reach the library's 1e-8 in any sensible time, so it is asked for less.

@@ -5,9 +5,9 @@ from scipy.optimize import NonlinearConstraint, differential_evolution
 
 from benchmarks.harness import Measurement, best_time, peak_megabytes, table
 from tailquote.hybrid import HybridSpec, calibrate_hybrid
-from tailquote.hybrid.design import Setting
-from tailquote.hybrid.events import read_events
 from tailquote.hybrid.examples import simulated_paper_losses
+from tailquote.hybrid.inputs import read_events
+from tailquote.hybrid.solver.design import Setting
 
 DOLLARS = {"loss": "loss", "index": ["rating", "log_area"]}
 PAPER = {

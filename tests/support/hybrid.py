@@ -3,8 +3,8 @@
 import numpy as np
 
 from tailquote.hybrid import HybridSpec, calibrate_hybrid
-from tailquote.hybrid.design import Setting
-from tailquote.hybrid.events import read_events
+from tailquote.hybrid.inputs import read_events
+from tailquote.hybrid.solver.design import Setting
 
 SIMULATED = {"loss": "loss", "index": ["index"]}
 STORMS = {"loss": "loss", "index": ["wind_speed"]}

@@ -4,14 +4,14 @@ from math import fsum
 
 import numpy as np
 
+from tailquote.basis_risk.assessment import Assessment
 from tailquote.basis_risk.contract import EventPayoutsContract, EventPayoutsRule
-from tailquote.basis_risk.events import Events
 from tailquote.basis_risk.figures import bounds_by_order, largest_events, payout_against_mean_loss
-from tailquote.basis_risk.payouts import best_payouts
-from tailquote.basis_risk.reading import read_events
+from tailquote.basis_risk.inputs import read_events
 from tailquote.basis_risk.result import EventPayoutsResult
+from tailquote.basis_risk.solver.payouts import best_payouts
 from tailquote.basis_risk.spec import EventPayoutsSpec
-from tailquote.basis_risk.summary import Assessment
+from tailquote.basis_risk.table.events import Events
 from tailquote.data import Table
 from tailquote.errors import Notice
 from tailquote.frequency import Frequency

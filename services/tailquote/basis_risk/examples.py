@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailquote.basis_risk.moments import raw_moments
+from tailquote.basis_risk.solver.moments import raw_moments
 from tailquote.data import Table
 
 

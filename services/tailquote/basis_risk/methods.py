@@ -1,12 +1,12 @@
 """The methods of this folder, as the registry sees them."""
 
-from tailquote.basis_risk.analysis import basis_risk_bounds
 from tailquote.basis_risk.calibration import calibrate_event_payouts
 from tailquote.basis_risk.contract import EventPayoutsContract
 from tailquote.basis_risk.examples import simulated_events
-from tailquote.basis_risk.reading import read_events
+from tailquote.basis_risk.inputs import read_events
 from tailquote.basis_risk.result import BasisRiskBoundsResult, EventPayoutsResult
 from tailquote.basis_risk.spec import BasisRiskBoundsSpec, EventPayoutsSpec
+from tailquote.basis_risk.studies.bounds import basis_risk_bounds
 from tailquote.method import Example, Method
 
 _PENALTY = {"kind": "linear", "overpayment_weight": 0.8, "shortfall_weight": 1.2}

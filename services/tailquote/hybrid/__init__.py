@@ -2,10 +2,10 @@
 
 from tailquote.hybrid.calibration import HybridValues, calibrate_hybrid, evaluate_hybrid
 from tailquote.hybrid.contract import HybridContract
-from tailquote.hybrid.learning_curve import hybrid_learning_curve
 from tailquote.hybrid.result import HybridLearningCurveResult, HybridResult, HybridVsCappedResult
 from tailquote.hybrid.spec import HybridLearningCurveSpec, HybridSpec, HybridVsCappedSpec
-from tailquote.hybrid.vs_capped import hybrid_vs_capped
+from tailquote.hybrid.studies.learning_curve import hybrid_learning_curve
+from tailquote.hybrid.studies.vs_capped import hybrid_vs_capped
 
 __all__ = [
     "HybridContract",

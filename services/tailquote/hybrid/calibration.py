@@ -9,13 +9,13 @@ from tailquote.contract import Subject
 from tailquote.data import Table
 from tailquote.errors import InputError
 from tailquote.hybrid.contract import HybridContract, HybridLoading
-from tailquote.hybrid.design import Outcome, Setting
-from tailquote.hybrid.events import find_limits, read_events
 from tailquote.hybrid.figures import calibration_figures
+from tailquote.hybrid.inputs import find_limits, read_events
 from tailquote.hybrid.notices import design_notices, is_index_unused, price_notices
 from tailquote.hybrid.result import HybridIndexTrigger, HybridResult
+from tailquote.hybrid.solver.design import Outcome, Setting
+from tailquote.hybrid.solver.survey import criterion_curve, frontier
 from tailquote.hybrid.spec import HybridSpec
-from tailquote.hybrid.survey import criterion_curve, frontier
 from tailquote.laws import DiscreteLaw, merge_atoms
 from tailquote.laws.discrete import MOST_ATOMS
 from tailquote.layer import Layer

@@ -10,7 +10,7 @@ from tailquote.errors import Notice, amount, listing
 from tailquote.frequency import Frequency
 from tailquote.hybrid.formula import ROUNDING, Formula, affine_text
 from tailquote.hybrid.spec import HybridPayout
-from tailquote.hybrid.tails import Tail
+from tailquote.hybrid.tail.models import Tail
 from tailquote.laws import DiscreteLaw, Law
 from tailquote.layer import Layer
 from tailquote.loading import Loading

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tailquote.figures import Axis, Figure, Series
-from tailquote.hybrid.design import Outcome, Setting
 from tailquote.hybrid.result import HybridCappedPair, HybridLearningPoint, HybridResult
+from tailquote.hybrid.solver.design import Outcome, Setting
 from tailquote.scorecard import payout_against_loss
 
 _SHARE_PAID = Axis(title="Mean share of the loss that is paid", unit="share")

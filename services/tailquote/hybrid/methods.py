@@ -5,10 +5,13 @@ from functools import partial
 from tailquote.hybrid.calibration import calibrate_hybrid, check_hybrid
 from tailquote.hybrid.contract import HybridContract
 from tailquote.hybrid.examples import simulated_paper_losses, simulated_storms
-from tailquote.hybrid.learning_curve import check_hybrid_learning_curve, hybrid_learning_curve
 from tailquote.hybrid.result import HybridLearningCurveResult, HybridResult, HybridVsCappedResult
 from tailquote.hybrid.spec import HybridLearningCurveSpec, HybridSpec, HybridVsCappedSpec
-from tailquote.hybrid.vs_capped import check_hybrid_vs_capped, hybrid_vs_capped
+from tailquote.hybrid.studies.learning_curve import (
+    check_hybrid_learning_curve,
+    hybrid_learning_curve,
+)
+from tailquote.hybrid.studies.vs_capped import check_hybrid_vs_capped, hybrid_vs_capped
 from tailquote.method import Example, Method
 
 _STORMS = {"loss": "loss", "index": ["wind_speed"]}

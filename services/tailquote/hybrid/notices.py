@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from tailquote.errors import Notice, amount
-from tailquote.hybrid.design import Outcome, Setting
-from tailquote.hybrid.events import BUDGET_MULTIPLE
+from tailquote.hybrid.inputs import BUDGET_MULTIPLE
 from tailquote.hybrid.result import HybridIndexTrigger, HybridResult
+from tailquote.hybrid.solver.design import Outcome, Setting
 from tailquote.records import Floats
 
 FEW_EXCEEDANCES = 30

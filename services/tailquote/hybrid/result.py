@@ -3,7 +3,7 @@
 from typing import Literal
 
 from tailquote.frequency import Basis
-from tailquote.hybrid.tails import Tail
+from tailquote.hybrid.tail.models import Tail
 from tailquote.records import Interval, Record
 from tailquote.scorecard import Scorecard
 from tailquote.specs import DataResult

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 from tailquote import InputError
-from tailquote.basis_risk.damage import Damage
+from tailquote.basis_risk.solver.damage import Damage
 from tests.support.basis_risk import PENALTIES, analyse, exact_excess, expected_cost, rows
 from tests.support.shared import table
 

@@ -9,9 +9,9 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from tailquote.basis_risk import BasisRiskBoundsSpec, basis_risk_bounds
-from tailquote.basis_risk.bounds import event_bounds
 from tailquote.basis_risk.examples import simulated_events
-from tailquote.basis_risk.reading import read_events
+from tailquote.basis_risk.inputs import read_events
+from tailquote.basis_risk.solver.bounds import event_bounds
 from tests.support.basis_risk import PENALTIES, analyse, cost, expected_cost, random_events, rows
 
 DATA, VALUES, WEIGHTS = random_events(1, 80)

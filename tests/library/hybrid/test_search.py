@@ -5,8 +5,8 @@ import pytest
 from scipy.integrate import quad
 
 from tailquote.hybrid import evaluate_hybrid
-from tailquote.hybrid.criterion import pareto_utility
 from tailquote.hybrid.examples import simulated_paper_losses, simulated_storms
+from tailquote.hybrid.solver.criterion import pareto_utility
 from tailquote.hybrid.spec import HybridUtility
 from tests.support.hybrid import (
     DOLLARS,

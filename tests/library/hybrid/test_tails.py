@@ -6,7 +6,7 @@ from scipy import optimize, stats
 from scipy.special import expit
 
 from tailquote.hybrid.examples import simulated_paper_losses
-from tailquote.hybrid.tail_fit import fit_tail
+from tailquote.hybrid.tail.fit import fit_tail
 
 
 @pytest.fixture(scope="module")

@@ -6,11 +6,11 @@ import numpy as np
 
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
-from tailquote.hybrid.design import Outcome, Setting, payout_ratios
-from tailquote.hybrid.events import BUDGET_MULTIPLE, Events, find_limits, read_events
 from tailquote.hybrid.figures import capped_figures
+from tailquote.hybrid.inputs import BUDGET_MULTIPLE, Events, find_limits, read_events
 from tailquote.hybrid.notices import fit_notices
 from tailquote.hybrid.result import HybridCappedPair, HybridVsCappedResult
+from tailquote.hybrid.solver.design import Outcome, Setting, payout_ratios
 from tailquote.hybrid.spec import HybridSpec, HybridVsCappedSpec
 from tailquote.method import Analysis, Progress, no_progress
 from tailquote.records import Floats

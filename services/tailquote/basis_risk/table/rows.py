@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tailquote.basis_risk.columns import MOMENTS
 from tailquote.basis_risk.spec import BasisRiskColumns, BasisRiskSpec
+from tailquote.basis_risk.table.columns import MOMENTS
 from tailquote.data import Labels, Numbers, Sample, Table, prepare
 from tailquote.data.columns import Cells
 from tailquote.data.uses import Use

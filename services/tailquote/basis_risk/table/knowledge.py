@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailquote.basis_risk.columns import MOMENTS
-from tailquote.basis_risk.exposure import ExposureLaws
-from tailquote.basis_risk.moments import MomentCheck, check_moments, raw_moments
-from tailquote.basis_risk.rows import Rows
+from tailquote.basis_risk.solver.exposure import ExposureLaws
+from tailquote.basis_risk.solver.moments import MomentCheck, check_moments, raw_moments
 from tailquote.basis_risk.spec import BasisRiskSpec
+from tailquote.basis_risk.table.columns import MOMENTS
+from tailquote.basis_risk.table.rows import Rows
 from tailquote.data import label_key
 from tailquote.errors import InputError, Notice
 from tailquote.records import Bools, Floats

@@ -5,10 +5,10 @@ from math import fsum
 
 import numpy as np
 
-from tailquote.basis_risk.damage import Damage
-from tailquote.basis_risk.exposure import ExposureLaws
-from tailquote.basis_risk.moments import check_moments, raw_moments
-from tailquote.basis_risk.penalty import PenaltyCurves
+from tailquote.basis_risk.solver.damage import Damage
+from tailquote.basis_risk.solver.exposure import ExposureLaws
+from tailquote.basis_risk.solver.moments import check_moments, raw_moments
+from tailquote.basis_risk.solver.penalty import PenaltyCurves
 from tailquote.basis_risk.spec import BasisRiskColumns, BasisRiskPenalty
 from tailquote.errors import Notice
 from tailquote.records import Floats, Ints, Texts

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailquote.basis_risk.envelope import Polynomials, by_place, overshoot
-from tailquote.basis_risk.moments import Atoms, has_one_law, principal_law
-from tailquote.basis_risk.penalty import PenaltyCurves
+from tailquote.basis_risk.solver.envelope import Polynomials, by_place, overshoot
+from tailquote.basis_risk.solver.moments import Atoms, has_one_law, principal_law
+from tailquote.basis_risk.solver.penalty import PenaltyCurves
 from tailquote.records import Floats
 
 TOLERANCE = 1e-8

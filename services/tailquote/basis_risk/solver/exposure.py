@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc, exprel
 
-from tailquote.basis_risk.moments import check_moments
-from tailquote.basis_risk.penalty import PenaltyCurves
+from tailquote.basis_risk.solver.moments import check_moments
+from tailquote.basis_risk.solver.penalty import PenaltyCurves
 from tailquote.records import Bools, Floats, Ints
 
 

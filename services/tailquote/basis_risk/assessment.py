@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailquote.basis_risk.bounds import EventBounds, batches, event_bounds
-from tailquote.basis_risk.events import Events
-from tailquote.basis_risk.exposure import expected_penalties
-from tailquote.basis_risk.penalty import PenaltyCurves
 from tailquote.basis_risk.result import (
     BasisRiskEvent,
     BasisRiskExtreme,
     BasisRiskOrder,
     BasisRiskRange,
 )
+from tailquote.basis_risk.solver.bounds import EventBounds, batches, event_bounds
+from tailquote.basis_risk.solver.exposure import expected_penalties
+from tailquote.basis_risk.solver.penalty import PenaltyCurves
 from tailquote.basis_risk.spec import BasisRiskSpec
+from tailquote.basis_risk.table.events import Events
 from tailquote.errors import Notice, listing
 from tailquote.method import Progress, stage
 from tailquote.records import Floats

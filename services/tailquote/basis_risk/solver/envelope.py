@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailquote.basis_risk.penalty import PenaltyCurves
+from tailquote.basis_risk.solver.penalty import PenaltyCurves
 from tailquote.records import Floats, Ints
 
 _EVEN_KNOTS = 13

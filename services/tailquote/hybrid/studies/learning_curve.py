@@ -8,18 +8,18 @@ import numpy as np
 
 from tailquote.data import Table
 from tailquote.errors import FitError, InputError, Notice, listing
-from tailquote.hybrid.criterion import Criterion
-from tailquote.hybrid.design import Setting
-from tailquote.hybrid.events import Events, Limits, find_limits, least_exceedances, read_events
 from tailquote.hybrid.figures import learning_figures
+from tailquote.hybrid.inputs import Events, Limits, find_limits, least_exceedances, read_events
 from tailquote.hybrid.notices import fit_notices
 from tailquote.hybrid.result import HybridLearningCurveResult, HybridLearningPoint
-from tailquote.hybrid.search import THOROUGH
-from tailquote.hybrid.space import Space
+from tailquote.hybrid.solver.criterion import Criterion
+from tailquote.hybrid.solver.design import Setting
+from tailquote.hybrid.solver.search import THOROUGH
+from tailquote.hybrid.solver.space import Space
+from tailquote.hybrid.solver.survey import REACH, line_through
 from tailquote.hybrid.spec import HybridLearningCurveSpec, HybridSpec
-from tailquote.hybrid.survey import REACH, line_through
-from tailquote.hybrid.tail_fit import fit_tail
-from tailquote.hybrid.tails import RegressionTail, Tail
+from tailquote.hybrid.tail.fit import fit_tail
+from tailquote.hybrid.tail.models import RegressionTail, Tail
 from tailquote.method import Analysis, Progress, no_progress
 from tailquote.records import Bools, Floats, Ints
 

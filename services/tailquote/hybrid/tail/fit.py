@@ -7,8 +7,8 @@ from scipy.special import expit, log_expit
 
 from tailquote.errors import FitError
 from tailquote.hybrid.spec import TailModel
-from tailquote.hybrid.tails import HybridExceedanceTail, HybridGpdTail, HybridParetoTail, Tail
-from tailquote.hybrid.tree import fit_tree
+from tailquote.hybrid.tail.models import HybridExceedanceTail, HybridGpdTail, HybridParetoTail, Tail
+from tailquote.hybrid.tail.tree import fit_tree
 from tailquote.records import Floats
 
 # Too small to move an estimate that exists. It keeps one finite where an index separates large

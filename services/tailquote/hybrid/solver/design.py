@@ -6,13 +6,13 @@ import numpy as np
 
 from tailquote.errors import FitError, amount
 from tailquote.hybrid.contract import HybridIndexColumn, HybridRule
-from tailquote.hybrid.criterion import LEAST_LOSS, Criterion, IndexRows, LossRows, evenly
-from tailquote.hybrid.events import Events, Limits, find_limits
 from tailquote.hybrid.formula import ROUNDING, Formula, matching_cut
-from tailquote.hybrid.search import search
+from tailquote.hybrid.inputs import Events, Limits, find_limits
+from tailquote.hybrid.solver.criterion import LEAST_LOSS, Criterion, IndexRows, LossRows, evenly
+from tailquote.hybrid.solver.search import search
 from tailquote.hybrid.spec import HybridSpec
-from tailquote.hybrid.tail_fit import fit_tail
-from tailquote.hybrid.tails import Tail
+from tailquote.hybrid.tail.fit import fit_tail
+from tailquote.hybrid.tail.models import Tail
 from tailquote.records import Bools, Floats, Ints
 
 # An optimum often lies on a kink, which the search finds to about this share.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailquote.basis_risk.envelope import trace
-from tailquote.basis_risk.moments import principal_law
-from tailquote.basis_risk.penalty import PenaltyCurves
-from tailquote.basis_risk.sharp import convex_side, sharp_side
+from tailquote.basis_risk.solver.envelope import trace
+from tailquote.basis_risk.solver.moments import principal_law
+from tailquote.basis_risk.solver.penalty import PenaltyCurves
+from tailquote.basis_risk.solver.sharp import convex_side, sharp_side
 from tailquote.method import Progress, no_progress
 from tailquote.records import Floats, Ints
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailquote.basis_risk.bounds import batches, event_bounds
-from tailquote.basis_risk.envelope import by_place
-from tailquote.basis_risk.penalty import PenaltyCurves
+from tailquote.basis_risk.solver.bounds import batches, event_bounds
+from tailquote.basis_risk.solver.envelope import by_place
+from tailquote.basis_risk.solver.penalty import PenaltyCurves
 from tailquote.method import Progress, stage
 from tailquote.records import Floats, Ints
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tailquote.hybrid.criterion import Criterion
-from tailquote.hybrid.design import Setting
 from tailquote.hybrid.formula import ROUNDING
 from tailquote.hybrid.result import HybridCurvePoint, HybridFrontierPoint
-from tailquote.hybrid.search import QUICK, search
+from tailquote.hybrid.solver.criterion import Criterion
+from tailquote.hybrid.solver.design import Setting
+from tailquote.hybrid.solver.search import QUICK, search
 from tailquote.records import Floats
 
 CURVE_POINTS = 60

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailquote.basis_risk.damage import Damage
+from tailquote.basis_risk.solver.damage import Damage
 from tailquote.basis_risk.spec import BasisRiskPenalty
 from tailquote.records import Floats, Ints
 

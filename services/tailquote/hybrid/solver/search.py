@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailquote.hybrid.budget import FEW_STEPS, MOST_STEPS, spending_shifts
-from tailquote.hybrid.criterion import Criterion
-from tailquote.hybrid.evolution import Cloud, distinct, evolve
 from tailquote.hybrid.formula import ROUNDING
-from tailquote.hybrid.space import Space
+from tailquote.hybrid.solver.budget import FEW_STEPS, MOST_STEPS, spending_shifts
+from tailquote.hybrid.solver.criterion import Criterion
+from tailquote.hybrid.solver.evolution import Cloud, distinct, evolve
+from tailquote.hybrid.solver.space import Space
 from tailquote.records import Floats
 
 # Of payouts that score the same, the cheaper and the gentler wins, so that the answer is unique.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailquote.hybrid.criterion import Criterion
+from tailquote.hybrid.solver.criterion import Criterion
 from tailquote.records import Floats
 
 

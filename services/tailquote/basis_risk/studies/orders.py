@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tailquote.basis_risk.moments import check_moments, principal_law
-from tailquote.basis_risk.survival import Survival
+from tailquote.basis_risk.solver.moments import check_moments, principal_law
+from tailquote.basis_risk.studies.survival import Survival
 from tailquote.errors import FitError, InputError
 from tailquote.laws import DiscreteLaw
 

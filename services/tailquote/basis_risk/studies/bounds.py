@@ -2,11 +2,11 @@
 
 from math import fsum
 
+from tailquote.basis_risk.assessment import Assessment
 from tailquote.basis_risk.figures import bounds_by_order, largest_events
-from tailquote.basis_risk.reading import read_events
+from tailquote.basis_risk.inputs import read_events
 from tailquote.basis_risk.result import BasisRiskBoundsResult
 from tailquote.basis_risk.spec import BasisRiskBoundsSpec
-from tailquote.basis_risk.summary import Assessment
 from tailquote.data import Table
 from tailquote.method import Analysis, Progress, no_progress
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import xlogy
 
-from tailquote.hybrid.tails import HybridTreeLeaf, HybridTreeTail
+from tailquote.hybrid.tail.models import HybridTreeLeaf, HybridTreeTail
 from tailquote.records import Floats, Ints, finite_or_none
 
 LEAF_EXCEEDANCES = 20

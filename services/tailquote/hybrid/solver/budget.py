@@ -6,8 +6,8 @@ given slopes spends the whole budget, unless more would buy nothing.
 
 import numpy as np
 
-from tailquote.hybrid.criterion import Criterion
 from tailquote.hybrid.formula import ROUNDING, Formula
+from tailquote.hybrid.solver.criterion import Criterion
 from tailquote.records import Floats
 
 MOST_STEPS = 200

@@ -4,12 +4,12 @@ from math import fsum
 
 import numpy as np
 
-from tailquote.basis_risk.columns import find_columns
-from tailquote.basis_risk.damage import Damage
-from tailquote.basis_risk.events import Events
-from tailquote.basis_risk.knowledge import read_knowledge
-from tailquote.basis_risk.rows import Rows
+from tailquote.basis_risk.solver.damage import Damage
 from tailquote.basis_risk.spec import BasisRiskSpec, EventPayoutsSpec
+from tailquote.basis_risk.table.columns import find_columns
+from tailquote.basis_risk.table.events import Events
+from tailquote.basis_risk.table.knowledge import read_knowledge
+from tailquote.basis_risk.table.rows import Rows
 from tailquote.beta import LARGEST_SHAPE, beta_shapes
 from tailquote.data import Numbers, Table, prepare
 from tailquote.errors import InputError, Notice, amount

@@ -1,0 +1,1 @@
+"""The analyses and functions of the paper that give no contract."""

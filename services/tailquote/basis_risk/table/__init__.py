@@ -1,0 +1,1 @@
+"""The steps by which `inputs` reads an event table."""
