@@ -13,15 +13,15 @@ class Loading(Record, ABC):
 
     @abstractmethod
     def premium(self, law: Law, layer: Layer) -> float:
-        """The technical premium of one event. Infinite where the layer has no price."""
+        """The technical premium of one event, under any law; infinite where it has no price."""
 
     def charges(self, law: DiscreteLaw, layer: Layer) -> Floats:
-        """What each atom adds to the premium, per unit of probability.
+        """What each atom adds to the premium, per unit of probability and up to a factor.
 
-        Only a loading that is linear in the probabilities has these, and only
-        `SampleUncertainty` needs them.
+        `SampleUncertainty` moves probability by these. A loading that charges some payouts at a
+        higher rate than others says so here.
         """
-        raise NotImplementedError
+        return layer.recover(law.values)
 
 
 class FlatLoading(Loading):
@@ -32,6 +32,3 @@ class FlatLoading(Loading):
 
     def premium(self, law: Law, layer: Layer) -> float:
         return (1 + self.loading) * layer.mean(law)
-
-    def charges(self, law: DiscreteLaw, layer: Layer) -> Floats:
-        return (1 + self.loading) * layer.recover(law.values)

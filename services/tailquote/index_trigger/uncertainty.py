@@ -13,7 +13,8 @@ from tailquote.records import Floats
 from tailquote.tails import TailOutline
 from tailquote.tails.outline import bernoulli_divergence
 from tailquote.tails.roots import allowed_deviance
-from tailquote.uncertainty import Extremes, Scenario, Uncertainty, tilt
+from tailquote.uncertainty import Extremes, Scenario, Uncertainty
+from tailquote.uncertainty.sample import tilt
 
 _NO_DEVIANCE = 1e-9
 

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from tailquote.laws import Law
+from tailquote.laws.quadrature import Estimate, Integrand, integrate
 from tailquote.pricing.counts import Count
 from tailquote.pricing.cover import Cover
 from tailquote.pricing.lattice import Curve
-from tailquote.pricing.quadrature import Estimate, Integrand, integrate
 from tailquote.pricing.quantiles import exceeded
 from tailquote.pricing.recoveries import Recoveries, Summary, worst
 from tailquote.pricing.refinement import Reading, Stretch, stretches

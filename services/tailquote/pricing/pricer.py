@@ -9,6 +9,7 @@ import numpy as np
 from tailquote.contract import Contract
 from tailquote.errors import Notice
 from tailquote.frequency import Frequency
+from tailquote.laws.quadrature import Estimate
 from tailquote.loading import FlatLoading
 from tailquote.pricing import notices
 from tailquote.pricing.annual import SMALLEST_CHANCE, SMALLEST_SHARE, Year
@@ -17,11 +18,10 @@ from tailquote.pricing.counts import Count
 from tailquote.pricing.cover import Cover, quoted_frequency
 from tailquote.pricing.price import Price, ReturnPeriod
 from tailquote.pricing.principles import loaded_mean
-from tailquote.pricing.quadrature import Estimate
 from tailquote.pricing.recoveries import OneEvent, Recoveries
 from tailquote.pricing.terms import Terms
 from tailquote.records import Interval
-from tailquote.uncertainty import Scenario
+from tailquote.uncertainty import Scenario, WeightedScenarios
 
 RETURN_PERIODS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 250.0, 500.0, 1000.0)
 
@@ -87,18 +87,22 @@ class Pricing:
         return Estimate(scale * loaded, scale * error)
 
     def interval(self, technical: float, warnings: list[Notice]) -> Interval | None:
-        """The region's two extreme points, each priced as the quote is."""
+        """The scenarios at the uncertainty's two ends, each priced as the quote is."""
         contract, region = self.contract, self.contract.uncertainty
         if region is None:
             return None
         loading = contract.loading if self.terms.principle.kind == "contract" else _NO_LOADING
-        ends = region.extremes(contract.law, loading, self.cover.layer, self.frequency)
+        layer = self.cover.layer
+        if isinstance(region, WeightedScenarios) and not self.is_yearly:
+            # With exactly one event, an aggregate deductible moves the layer that ranks them.
+            layer = OneEvent(contract.law, self.cover).layer
+        ends = region.extremes(contract.law, loading, layer, self.frequency)
         warnings += ends.warnings
         low, high = self.technical(ends.lower), self.technical(ends.upper)
         if ends.upper and high.value > _LARGEST_PREMIUM:
             warnings.append(notices.INTERVAL_UNBOUNDED)
         # Under annual terms the dearer law can be the cheaper one: its loading ratio is lower.
-        found = [technical, high.value] + [low.value] * (ends.lower is not None)
+        found = [technical, high.value, low.value if ends.lower else technical]
         lower, upper = min(found), max(found)
         error = max(low.error, high.error)
         if error > _ROUGH_ERROR * abs(upper) > 0:

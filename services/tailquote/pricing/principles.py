@@ -2,8 +2,8 @@
 
 import math
 
+from tailquote.laws.quadrature import Estimate, Integrand
 from tailquote.loading import Loading
-from tailquote.pricing.quadrature import Estimate, Integrand
 from tailquote.pricing.recoveries import Recoveries
 from tailquote.pricing.terms import (
     ContractPrinciple,

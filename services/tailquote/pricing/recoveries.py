@@ -8,9 +8,9 @@ import numpy as np
 
 from tailquote.laws import Law
 from tailquote.laws.base import ROUNDING
+from tailquote.laws.quadrature import Estimate, Integrand, integrate
 from tailquote.layer import Layer
 from tailquote.pricing.cover import Cover
-from tailquote.pricing.quadrature import Estimate, Integrand, integrate
 from tailquote.records import Floats
 
 

@@ -1,8 +1,6 @@
-"""How unsure a fitted law is, kept in a form that gives any layer its interval with no refit."""
+"""The uncertainty of a law that is a sample."""
 
 import math
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -13,42 +11,11 @@ from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw, Law
 from tailquote.layer import Layer
 from tailquote.loading import Loading
-from tailquote.records import Floats, Record
+from tailquote.records import Floats
 from tailquote.tails.roots import allowed_deviance
+from tailquote.uncertainty.base import Extremes, Scenario, Uncertainty
 
 FEW_PAYOUTS = 10
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """A law, and a multiple of the frequency, that the data cannot rule out."""
-
-    law: Law
-    frequency_factor: float = 1.0
-
-
-@dataclass(frozen=True)
-class Extremes:
-    """The scenarios in which a layer is cheapest and dearest; None where there is no bound."""
-
-    lower: Scenario | None
-    upper: Scenario | None
-    warnings: tuple[Notice, ...] = ()
-
-
-class Uncertainty(Record, ABC):
-    """A confidence region for the law."""
-
-    confidence: float
-    method: str
-    """Names the interval in a quote."""
-
-    @abstractmethod
-    def extremes(self, law: Law, loading: Loading, layer: Layer, frequency: Frequency) -> Extremes:
-        """The region's extreme points for the premium of this layer under this loading.
-
-        `frequency.years` is set only where the quote's frequency was counted from the data.
-        """
 
 
 class SampleUncertainty(Uncertainty):

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailquote.laws import DiscreteLaw, Law
+from tailquote.laws.base import Law
+from tailquote.laws.discrete import DiscreteLaw
 from tailquote.records import Floats
 
 # Lobatto's rule reads the ends of a panel, so no step in a falling curve can hide from it.

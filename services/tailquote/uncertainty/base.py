@@ -1,0 +1,43 @@
+"""What every uncertainty answers: under which nearby laws a layer is cheapest and dearest."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from tailquote.errors import Notice
+from tailquote.frequency import Frequency
+from tailquote.laws import Law
+from tailquote.layer import Layer
+from tailquote.loading import Loading
+from tailquote.records import Record
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A law, and a multiple of the frequency, that the data cannot rule out."""
+
+    law: Law
+    frequency_factor: float = 1.0
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """The scenarios in which a layer is cheapest and dearest; None where there is no bound."""
+
+    lower: Scenario | None
+    upper: Scenario | None
+    warnings: tuple[Notice, ...] = ()
+
+
+class Uncertainty(Record, ABC):
+    """The other laws that the data could have come from."""
+
+    confidence: float
+    method: str
+    """Names the interval in a quote."""
+
+    @abstractmethod
+    def extremes(self, law: Law, loading: Loading, layer: Layer, frequency: Frequency) -> Extremes:
+        """The scenarios at the two ends of this layer's interval under this loading.
+
+        `frequency.years` is set only where the quote's frequency was counted from the data.
+        """
