@@ -10,11 +10,11 @@ from tailquote.ruin import (
     calibrate_ruin_reinsurance,
     ruin_simulation,
 )
-from tailquote.ruin.events import Events
 from tailquote.ruin.examples import REINSURANCE, storms
+from tailquote.ruin.inputs import Events
 from tailquote.ruin.position import Position
-from tailquote.ruin.simulation import check
-from tailquote.ruin.surplus import ResampledClaims, Surplus
+from tailquote.ruin.studies.simulation import check
+from tailquote.ruin.studies.surplus import ResampledClaims, Surplus
 
 RELATIVE_ERROR = 0.02
 PLAIN_PATHS = 150_000

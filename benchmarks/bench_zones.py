@@ -7,11 +7,11 @@ import numpy as np
 from benchmarks.harness import Measurement, best_time, peak_megabytes
 from tailquote import Terms, load_contract, quote
 from tailquote.zones import ZoneIndexSpec, calibrate_zone_index
-from tailquote.zones.cutting_planes import CuttingPlanes
 from tailquote.zones.examples import simulated_harvests
 from tailquote.zones.fit import fit
-from tailquote.zones.panel import read_panel
-from tailquote.zones.programme import cvxpy_stages
+from tailquote.zones.inputs import read_panel
+from tailquote.zones.solver.cutting_planes import CuttingPlanes
+from tailquote.zones.solver.programme import cvxpy_stages
 
 SPEC = ZoneIndexSpec(zone="district", period="season", loss="loss_rate", index=["rainfall"])
 # HiGHS and Clarabel are the open solvers that cvxpy ships and that reach six digits.

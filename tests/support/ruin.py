@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from tailquote.ruin import RuinReinsuranceSpec, calibrate_ruin_reinsurance
-from tailquote.ruin.design import Designer
-from tailquote.ruin.events import Events, read_sample
+from tailquote.ruin.inputs import Events, read_sample
+from tailquote.ruin.solver.design import Designer
 
 LOADINGS = {"own_loading": 0.15, "indemnity_loading": 0.4, "index_loading": 0.2}
 FLORIDA = {"loss": "portfolio_loss", "index": ["state_loss"], **LOADINGS}

@@ -25,10 +25,9 @@ def fit_copula(
     Where `censored`, the second variable is known only to be at most `y`. That is how an atom at
     its lowest value, such as a zero loss, enters the likelihood.
 
-    >>> from scipy.special import ndtri
-    >>> draws = Copula(family="gumbel", parameter=3).sample(5000, np.random.default_rng(0))
-    >>> round(fit_copula("gumbel", *ndtri(draws).T).copula.parameter)
-    3
+    >>> scores = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 5000)
+    >>> round(fit_copula("gaussian", *scores.T).copula.parameter, 1)
+    0.6
     """
     hidden = np.zeros(len(x), dtype=bool) if censored is None else censored
 

@@ -3,8 +3,8 @@
 from tailquote.ruin.calibration import calibrate_ruin_reinsurance
 from tailquote.ruin.contract import RuinReinsuranceContract
 from tailquote.ruin.result import RuinReinsuranceResult, RuinSimulationResult
-from tailquote.ruin.simulation import ruin_simulation
 from tailquote.ruin.spec import RuinReinsuranceSpec, RuinSimulationSpec
+from tailquote.ruin.studies.simulation import ruin_simulation
 
 __all__ = [
     "RuinReinsuranceContract",

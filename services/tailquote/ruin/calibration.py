@@ -3,50 +3,27 @@
 import numpy as np
 
 from tailquote.contract import Subject
-from tailquote.data import Sample, Table, label_key
-from tailquote.errors import InputError, Notice, TailquoteError
+from tailquote.data import Table
+from tailquote.errors import Notice, TailquoteError
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
 from tailquote.loading import FlatLoading
 from tailquote.method import Calibration, Progress, no_progress, stage
-from tailquote.ruin import cautions, sensitivity
+from tailquote.ruin import notices
 from tailquote.ruin.contract import RuinBlendLoading, RuinInsurer, RuinReinsuranceContract
-from tailquote.ruin.criteria import DIFFUSION, LUNDBERG
-from tailquote.ruin.design import Designer
-from tailquote.ruin.estimators import rises_with_loss
-from tailquote.ruin.events import Events, read_sample
+from tailquote.ruin.estimators.copula import CopulaEstimator
+from tailquote.ruin.estimators.regression import rises_with_loss
 from tailquote.ruin.figures import calibration_figures
-from tailquote.ruin.joint import CopulaEstimator, check_margins
+from tailquote.ruin.inputs import Events, check
 from tailquote.ruin.position import Position
 from tailquote.ruin.result import RuinCover, RuinCurves, RuinRecommendation, RuinReinsuranceResult
+from tailquote.ruin.solver.criteria import DIFFUSION, LUNDBERG
+from tailquote.ruin.solver.design import Designer
 from tailquote.ruin.spec import COVERS, ON_INDEX, CoverName, RuinReinsuranceSpec
-from tailquote.ruin.validation import Validation, cross_validate, recommend
+from tailquote.ruin.studies import sensitivity
+from tailquote.ruin.studies.validation import Validation, cross_validate, recommend
 from tailquote.scorecard import TAIL_SHARE, Scorecard, score, scorecard
 from tailquote.uncertainty import SampleUncertainty
-
-
-def check(data: Table, spec: RuinReinsuranceSpec) -> Sample:
-    """The usable rows, or an error for whatever needs no fit to be known."""
-    sample = read_sample(data, spec, spec.loss, spec.index)
-    for name, values in zip(spec.index, sample["index"].T, strict=True):
-        if np.ptp(values) <= max(1e-12 * np.abs(values).max(), 1e-100):
-            raise InputError(
-                "constant_index",
-                f"The index {name!r} is constant: it is {values[0]:g} in every row, so it tells "
-                "nothing about the loss. Choose another column for `index`.",
-                field="index",
-                column=name,
-            )
-    if spec.trend and label_key(spec.loss) in map(label_key, spec.index):
-        raise InputError(
-            "index_is_loss",
-            "`trend` would restate the loss but not the same column as `index`. Restate it in the "
-            "file and remove `trend`.",
-            field="trend",
-        )
-    if spec.conditional_mean == "copula":
-        check_margins(sample["loss"], sample["index"])
-    return sample
 
 
 def calibrate_ruin_reinsurance(
@@ -114,8 +91,8 @@ def calibrate_ruin_reinsurance(
     )
     on_price = (
         *sample.warnings,
-        *cautions.tail_cautions(events.loss, fit),
-        *cautions.price_cautions(designer, result),
+        *notices.tail_notices(events.loss, fit),
+        *notices.price_notices(designer, result),
     )
     calibration = Calibration(
         result=result,
@@ -123,7 +100,7 @@ def calibrate_ruin_reinsurance(
         warnings=(
             *on_price,
             *warnings,
-            *cautions.design_cautions(designer, result),
+            *notices.design_notices(designer, result),
             *card_warnings,
         ),
         figures=calibration_figures(designer, result),
@@ -179,9 +156,7 @@ def _scorecard(
     scored = (events.loss, parts.total, parts.premium(spec))
     if validation is None:
         alone = score(*scored, rows=events.rows)
-        return Scorecard(
-            tail_share=TAIL_SHARE, in_sample=alone, cross_validated=None, folds=None
-        ), ()
+        return Scorecard.without_refit(alone, TAIL_SHARE), ()
     return scorecard(
         *scored,
         rows=events.rows,

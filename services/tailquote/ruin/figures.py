@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from tailquote.figures import Axis, Figure, Mark, Series, Tone
-from tailquote.ruin.design import Designer
 from tailquote.ruin.result import RuinHorizon, RuinReinsuranceResult, RuinSimulationResult
+from tailquote.ruin.solver.design import Designer
 from tailquote.ruin.spec import ON_INDEX, CoverName
 from tailquote.scorecard import payout_against_loss
 
@@ -78,15 +78,11 @@ def _against_loading(result: RuinReinsuranceResult) -> Figure:
 
 def _against_index(designer: Designer, result: RuinReinsuranceResult) -> Figure:
     curve, events = result.curves.payout_against_index, designer.events
-    estimate = designer.covers["index"].rule.estimate
-    assert estimate is not None
     if len(designer.spec.index) == 1:
         axis, at = Axis(title=designer.spec.index[0]), events.index[:, 0]
     else:
-        axis, at = (
-            Axis(title="Loss estimated from the indices", unit="money"),
-            estimate(events.index),
-        )
+        axis = Axis(title="Loss estimated from the indices", unit="money")
+        at = designer.index_design.estimate(events.index)
     names = _NAMES | {"blended": "Blended, index part"}
     return Figure(
         name="payout_against_index",

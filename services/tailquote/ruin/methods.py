@@ -1,10 +1,11 @@
 """This folder's entries in the registry."""
 
 from tailquote.method import Method
-from tailquote.ruin import calibration, examples, simulation
+from tailquote.ruin import calibration, examples, inputs
 from tailquote.ruin.contract import RuinReinsuranceContract
 from tailquote.ruin.result import RuinReinsuranceResult, RuinSimulationResult
 from tailquote.ruin.spec import RuinReinsuranceSpec, RuinSimulationSpec
+from tailquote.ruin.studies import simulation
 
 METHODS: tuple[Method, ...] = (
     Method(
@@ -13,7 +14,7 @@ METHODS: tuple[Method, ...] = (
         spec=RuinReinsuranceSpec,
         result=RuinReinsuranceResult,
         run=calibration.calibrate_ruin_reinsurance,
-        check=calibration.check,
+        check=inputs.check,
         contract=RuinReinsuranceContract,
         example=examples.REINSURANCE,
     ),

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from tailquote.records import Interval, Record
-from tailquote.ruin.joint import RuinJointFit
+from tailquote.ruin.estimators.copula import RuinJointFit
 from tailquote.ruin.spec import CoverName, CriterionName
 from tailquote.scorecard import Scorecard
 from tailquote.specs import DataResult

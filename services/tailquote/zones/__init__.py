@@ -4,7 +4,7 @@ from tailquote.zones.calibration import calibrate_zone_index
 from tailquote.zones.contract import ZoneIndexContract
 from tailquote.zones.result import ZoneIndexResult, ZoneStudyResult
 from tailquote.zones.spec import ZoneIndexSpec, ZoneStudySpec
-from tailquote.zones.study import zone_study
+from tailquote.zones.studies.comparison import zone_study
 
 __all__ = [
     "ZoneIndexContract",

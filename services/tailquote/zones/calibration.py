@@ -11,8 +11,8 @@ from tailquote.scorecard import Scorecard
 from tailquote.zones.contract import ZoneHistory, ZoneIndexContract, priced_parts
 from tailquote.zones.figures import calibration_figures
 from tailquote.zones.fit import Fit, Ledger, compare, cross_validate, fit
+from tailquote.zones.inputs import Panel, read_panel
 from tailquote.zones.notices import design_notices, price_notices
-from tailquote.zones.panel import Panel, read_panel
 from tailquote.zones.result import ZoneBaseline, ZoneIndexResult, ZoneSummary
 from tailquote.zones.rule import ZonePredictor, ZoneRule, ZoneTerms
 from tailquote.zones.spec import ZoneIndexSpec
@@ -50,10 +50,8 @@ def calibrate_zone_index(
     result = _result(panel, fitted, rule, card, unseen)
 
     caveats = (*panel.warnings, *price_notices(result, spec))
-    rates, premium_rates = (
-        outcome.payouts / panel.ceilings[:, None],
-        outcome.premiums / problem.sums,
-    )
+    rates = outcome.payouts / panel.ceilings[:, None]
+    premium_rates = outcome.premiums / problem.sums
     contract = ZoneIndexContract(
         rule=rule,
         frequency=Frequency.of(spec, len(panel.periods)),
@@ -116,11 +114,8 @@ def _result(
     problem, sums = fitted.problem, fitted.problem.sums
     outcomes = {cover: problem.outcome(design) for cover, design in fitted.designs.items()}
     seen = {cover: Ledger(one.payouts, one.premiums[:, None]) for cover, one in outcomes.items()}
-    own, usual, usual_design = (
-        outcomes["contract"],
-        outcomes["baseline"],
-        fitted.designs["baseline"],
-    )
+    own, usual = outcomes["contract"], outcomes["baseline"]
+    usual_design = fitted.designs["baseline"]
     uninsured = problem.cvars(0, 0)
     held_out = unseen.get("contract")
     held_out_cvars = problem.cvars(held_out.payouts, held_out.premiums) if held_out else None

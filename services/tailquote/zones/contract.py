@@ -72,7 +72,8 @@ class ZoneLoading(Loading):
         return cls(loading=0, fixed_charge=premium)
 
     def premium(self, law: Law, layer: Layer) -> float:
-        return (1 + self.loading) * layer.mean(law) + self.fixed_charge * (layer.attachment == 0)
+        fixed = self.fixed_charge if layer.attachment == 0 else 0.0
+        return (1 + self.loading) * layer.mean(law) + fixed
 
     def charges(self, law: DiscreteLaw, layer: Layer) -> Floats:
         return (1 + self.loading) * layer.recover(law.values)

@@ -1,9 +1,10 @@
-"""Simulated data for the examples."""
+"""Requests that run on simulated harvests."""
 
 import numpy as np
 from scipy.special import expit
 
 from tailquote.data import Table
+from tailquote.method import Example
 
 
 def simulated_harvests(zones: int = 4, periods: int = 100, seed: int = 0) -> Table:
@@ -19,3 +20,8 @@ def simulated_harvests(zones: int = 4, periods: int = 100, seed: int = 0) -> Tab
         "rainfall": (500 + 80 * wetness).round(1).ravel(),
         "loss_rate": losses.round(4).ravel(),
     }
+
+
+_COLUMNS = {"zone": "district", "period": "season", "loss": "loss_rate", "index": ["rainfall"]}
+INDEX = Example(spec={**_COLUMNS, "premium_cap": 0.05}, data=simulated_harvests)
+STUDY = Example(spec={"processes": ["logit_linear", "copula_gamma"], "repeats": 5})

@@ -5,8 +5,8 @@ import numpy as np
 from tailquote.figures import Axis, Figure, Series, Tone
 from tailquote.scorecard import payout_against_loss
 from tailquote.zones.fit import Fit
-from tailquote.zones.problem import Outcome
 from tailquote.zones.result import ZoneIndexResult, ZoneStudyResult
+from tailquote.zones.solver.problem import Outcome
 
 ZONES_SHOWN = 20
 

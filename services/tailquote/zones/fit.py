@@ -8,10 +8,12 @@ from tailquote.errors import Notice
 from tailquote.method import Progress, no_progress
 from tailquote.records import Floats, Ints
 from tailquote.scorecard import Scorecard, scorecard
-from tailquote.zones.design import Predictor, Solution, Solver, at_cost, baseline, solve
-from tailquote.zones.panel import Panel
-from tailquote.zones.problem import Design, Outcome, Problem
+from tailquote.zones.baseline import at_cost, baseline
+from tailquote.zones.inputs import Panel
+from tailquote.zones.predictor import Predictor
 from tailquote.zones.result import ZoneComparison, ZoneCoverScore
+from tailquote.zones.solver.problem import Design, Outcome, Problem
+from tailquote.zones.solver.solve import Solution, Solver, solve
 from tailquote.zones.spec import ZoneIndexSpec
 
 COVERS = ("contract", "baseline", "baseline_at_equal_cost")

@@ -12,8 +12,9 @@ from tailquote.records import Floats, Ints, Texts
 
 def _natural(label: str) -> list[tuple[int, str]]:
     """Sorts "Zone 2" before "Zone 10"."""
+    # Splitting on digits leaves them at the odd places, where the shorter number is the smaller.
     parts = re.split("([0-9]+)", label_key(label))
-    return [(len(part) * (place % 2), part) for place, part in enumerate(parts)]
+    return [(len(part) if place % 2 else 0, part) for place, part in enumerate(parts)]
 
 
 def coded(labels: Texts) -> tuple[tuple[str, ...], Ints]:

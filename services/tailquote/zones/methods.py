@@ -1,13 +1,13 @@
 """The multi-zone calibration and its study, for the registry."""
 
-from tailquote.method import Example, Method
+from tailquote.method import Method
+from tailquote.zones import examples
 from tailquote.zones.calibration import calibrate_zone_index
 from tailquote.zones.contract import ZoneIndexContract
-from tailquote.zones.examples import simulated_harvests
-from tailquote.zones.panel import read_panel
+from tailquote.zones.inputs import read_panel
 from tailquote.zones.result import ZoneIndexResult, ZoneStudyResult
 from tailquote.zones.spec import ZoneIndexSpec, ZoneStudySpec
-from tailquote.zones.study import zone_study
+from tailquote.zones.studies.comparison import zone_study
 
 METHODS: tuple[Method, ...] = (
     Method(
@@ -18,16 +18,7 @@ METHODS: tuple[Method, ...] = (
         contract=ZoneIndexContract,
         run=calibrate_zone_index,
         check=read_panel,
-        example=Example(
-            spec={
-                "zone": "district",
-                "period": "season",
-                "loss": "loss_rate",
-                "index": ["rainfall"],
-                "premium_cap": 0.05,
-            },
-            data=simulated_harvests,
-        ),
+        example=examples.INDEX,
     ),
     Method(
         title="Zone study",
@@ -36,6 +27,6 @@ METHODS: tuple[Method, ...] = (
         result=ZoneStudyResult,
         run=zone_study,
         needs=(),
-        example=Example(spec={"processes": ["logit_linear", "copula_gamma"], "repeats": 5}),
+        example=examples.STUDY,
     ),
 )

@@ -1,9 +1,9 @@
 """What the reader of a multi-zone calibration must be told."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from tailquote.errors import Notice, amount, listing
-from tailquote.zones.result import ZoneIndexResult, ZoneSummary
+from tailquote.zones.result import ZoneComparison, ZoneIndexResult, ZoneStudyResult, ZoneSummary
 from tailquote.zones.spec import ZoneIndexSpec
 
 ROUNDING = 1e-6
@@ -37,64 +37,78 @@ def price_notices(result: ZoneIndexResult, spec: ZoneIndexSpec) -> list[Notice]:
     return notices
 
 
-def design_notices(result: ZoneIndexResult) -> list[Notice]:
+def design_notices(result: ZoneIndexResult) -> Iterator[Notice]:
     """Where the cover is not what its buyer would expect."""
-    notices = []
 
-    def zones(code: str, test: Callable[[ZoneSummary], bool], message: str) -> None:
-        if names := [repr(zone.zone) for zone in result.zones if test(zone)]:
-            notices.append(Notice(code=code, message=message.format(listing(names, most=10))))
+    def named(test: Callable[[ZoneSummary], bool]) -> str:
+        names = [repr(zone.zone) for zone in result.zones if test(zone)]
+        return listing(names, most=10) if names else ""
 
-    zones(
-        "zone_without_losses",
-        lambda zone: zone.uninsured_cvar == 0,
-        "No period has a loss in {}. Check the data, or leave such zones out with `where`.",
+    if zones := named(lambda zone: zone.uninsured_cvar == 0):
+        yield Notice(
+            code="zone_without_losses",
+            message=f"No period has a loss in {zones}. Check the data, or leave such zones out "
+            "with `where`.",
+        )
+    if zones := named(lambda z: 0 < z.uninsured_cvar < ROUNDING * result.uninsured_worst_cvar):
+        yield Notice(
+            code="zone_too_small",
+            message=f"Losses in {zones} are under a millionth of the worst zone's, so the solver "
+            "can hardly tell a good contract there from a bad one. Check the units, or design "
+            "such zones apart.",
+        )
+    if zones := named(lambda zone: zone.payout_probability == 0):
+        yield Notice(
+            code="zone_never_pays",
+            message=f"The contract never pays in {zones}: the index does not help there, or the "
+            "capital or budget that cover would take serves the worst zone better. Such a zone is "
+            "still charged its share of any capital.",
+        )
+    if zones := named(lambda zone: zone.cvar > zone.uninsured_cvar * (1 + ROUNDING)):
+        yield Notice(
+            code="zone_worse_off",
+            message=f"The CVaR is higher with the cover than without it in {zones}. The design "
+            "serves the worst zone first, and every zone pays for the capital. Such a zone has no "
+            "reason to buy.",
+        )
+    if zones := named(lambda zone: zone.payout_probability > 0.5):
+        yield Notice(
+            code="pays_in_most_periods",
+            message=f"The contract pays in most periods in {zones}, so much of the premium only "
+            "comes back as payouts. A lower `premium_cap` or `budget` keeps the cover for bad "
+            "periods.",
+        )
+    if result.out_of_sample:
+        yield from _held_out_notices(result.out_of_sample, result.worst_cvar)
+
+
+def _held_out_notices(unseen: ZoneComparison, in_sample: float) -> Iterator[Notice]:
+    own, usual = unseen.contract.worst_cvar, unseen.baseline_at_equal_cost.worst_cvar
+    if unseen.baseline.total_premium <= unseen.contract.total_premium:
+        usual = min(usual, unseen.baseline.worst_cvar)
+
+    def against(rival: float, name: str) -> str:
+        return (
+            f"On periods that the fit did not see, the worst zone's CVaR is {amount(own)}, against "
+            f"{amount(rival)} {name}. Do not rely on the in-sample figure of {amount(in_sample)}."
+        )
+
+    if own > unseen.no_cover.worst_cvar * (1 + ROUNDING):
+        message = against(unseen.no_cover.worst_cvar, "with no cover")
+        yield Notice(code="worse_than_no_cover_out_of_sample", message=message)
+    if own > usual * (1 + ROUNDING):
+        message = against(usual, "under the baseline at no higher cost")
+        yield Notice(code="worse_than_baseline_out_of_sample", message=message)
+
+
+def study_notices(result: ZoneStudyResult) -> tuple[Notice, ...]:
+    lost = [
+        f"{case.process} ({case.correlation})"
+        for case in result.cases
+        if case.gain_over_baseline < 0
+    ]
+    message = (
+        "On the test periods the baseline protects the worst zone better than the optimised "
+        f"contract in: {listing(lost, most=21)}. The intervals show where that may be chance."
     )
-    zones(
-        "zone_too_small",
-        lambda zone: 0 < zone.uninsured_cvar < ROUNDING * result.uninsured_worst_cvar,
-        "Losses in {} are under a millionth of the worst zone's, so the solver can hardly tell a "
-        "good contract there from a bad one. Check the units, or design such zones apart.",
-    )
-    zones(
-        "zone_never_pays",
-        lambda zone: zone.payout_probability == 0,
-        "The contract never pays in {}: the index does not help there, or the capital or budget "
-        "that cover would take serves the worst zone better. Such a zone is still charged its "
-        "share of any capital.",
-    )
-    zones(
-        "zone_worse_off",
-        lambda zone: zone.cvar > zone.uninsured_cvar * (1 + ROUNDING),
-        "The CVaR is higher with the cover than without it in {}. The design serves the worst "
-        "zone first, and every zone pays for the capital. Such a zone has no reason to buy.",
-    )
-    zones(
-        "pays_in_most_periods",
-        lambda zone: zone.payout_probability > 0.5,
-        "The contract pays in most periods in {}, so much of the premium only comes back as "
-        "payouts. A lower `premium_cap` or `budget` keeps the cover for bad periods.",
-    )
-    if unseen := result.out_of_sample:
-        own = unseen.contract.worst_cvar
-        usual = [unseen.baseline_at_equal_cost]
-        if unseen.baseline.total_premium <= unseen.contract.total_premium:
-            usual.append(unseen.baseline)
-        for code, name, rival in (
-            ("worse_than_no_cover_out_of_sample", "with no cover", unseen.no_cover),
-            (
-                "worse_than_baseline_out_of_sample",
-                "under the baseline at no higher cost",
-                min(usual, key=lambda cover: cover.worst_cvar),
-            ),
-        ):
-            if own > rival.worst_cvar * (1 + ROUNDING):
-                notices.append(
-                    Notice(
-                        code=code,
-                        message="On periods that the fit did not see, the worst zone's CVaR is "
-                        f"{amount(own)}, against {amount(rival.worst_cvar)} {name}. Do not rely "
-                        f"on the in-sample figure of {amount(result.worst_cvar)}.",
-                    )
-                )
-    return notices
+    return (Notice(code="worse_than_baseline_out_of_sample", message=message),) if lost else ()

@@ -128,9 +128,10 @@ class ZoneRule(Rule):
     def term_sheet(self) -> TermSheet:
         rate = self.model == "loss_rate"
         most = "1" if rate else "the largest payout"
+        noun = "zone" if len(self.zones) == 1 else "zones"
         paid = "of its sum insured" if rate else "in money"
         return TermSheet(
-            summary=f"Index cover for {len(self.zones):,} zone{'s' * (len(self.zones) > 1)}. Each "
+            summary=f"Index cover for {len(self.zones):,} {noun}. Each "
             f"period, a zone is paid according to its {' and '.join(self.index)}, whatever its "
             "actual loss.",
             columns=(self.zone, *self.index),

@@ -5,19 +5,16 @@ from scipy.integrate import trapezoid
 from scipy.special import ndtr, ndtri
 
 from tailquote import InputError
-from tailquote.copulas import COPULA_FAMILIES, Copula, fit_copula, sample_elliptical
+from tailquote.copulas import COPULA_FAMILIES, Copula, fit_copula, sample_gaussian
+from tests.support.copulas import draw, member
 
 every_family = pytest.mark.parametrize("family", COPULA_FAMILIES)
-
-
-def member(family, tau):
-    return Copula.from_kendall_tau(family, tau, degrees_of_freedom=4 if family == "t" else None)
 
 
 @every_family
 @pytest.mark.parametrize("tau", [0, 0.4, 0.97])
 def test_draws_are_uniform_and_every_pair_has_the_stated_rank_correlation(family, tau):
-    draws = member(family, tau).sample(6000, np.random.default_rng(1), dimension=3)
+    draws = draw(member(family, tau), 6000, np.random.default_rng(1), dimension=3)
     assert draws.min() > 0 and draws.max() < 1
     for first, second in [(0, 1), (1, 2), (2, 0)]:
         assert stats.kstest(draws[:, first], "uniform").pvalue > 1e-3
@@ -29,7 +26,7 @@ def test_draws_are_uniform_and_every_pair_has_the_stated_rank_correlation(family
 @pytest.mark.parametrize("atom", [0, 0.41])
 def test_the_parameter_is_recovered_from_the_familys_own_samples(family, atom):
     truth = member(family, 0.55)
-    u, v = truth.sample(4000, np.random.default_rng(2)).T
+    u, v = draw(truth, 4000, np.random.default_rng(2)).T
     x, y = ndtri(u), ndtri(np.maximum(v, atom))
     fits = {name: fit_copula(name, x, y, censored=v <= atom) for name in COPULA_FAMILIES}
     assert fits[family].copula.parameter == pytest.approx(truth.parameter, rel=0.05)
@@ -64,15 +61,15 @@ def test_far_tails_stay_finite_under_strong_dependence(family):
 
 def test_a_full_correlation_matrix_is_followed():
     matrix = np.array([[1, -0.6, 0.3], [-0.6, 1, 0], [0.3, 0, 1]])
-    scores = ndtri(sample_elliptical(matrix, 20_000, np.random.default_rng(3)))
+    scores = ndtri(sample_gaussian(matrix, 20_000, np.random.default_rng(3)))
     assert np.corrcoef(scores.T) == pytest.approx(matrix, abs=0.025)
     assert ndtr(scores).mean() == pytest.approx(0.5, abs=0.005)
 
 
 def test_impossible_dependence_is_refused():
     with pytest.raises(InputError, match="positive semi-definite"):
-        Copula(family="gaussian", parameter=-0.8).sample(1, np.random.default_rng(0), dimension=3)
-    with pytest.raises(ValueError, match="τ lies from 0"):
-        Copula.from_kendall_tau("gumbel", -0.2)
+        sample_gaussian(np.where(np.eye(3), 1, -0.8), 1, np.random.default_rng(0))
+    with pytest.raises(ValueError, match="`parameter` lies from 1"):
+        Copula(family="gumbel", parameter=0.8)
     with pytest.raises(ValueError, match="degrees_of_freedom"):
         Copula(family="t", parameter=0.5)

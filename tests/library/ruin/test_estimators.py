@@ -4,7 +4,8 @@ from scipy import stats
 from scipy.special import logsumexp, ndtr
 
 from tailquote.copulas import Copula
-from tailquote.ruin.margins import fit_margins
+from tailquote.ruin.estimators.margins import fit_margins
+from tests.support.copulas import draw
 from tests.support.ruin import FLORIDA, calibrate, codes, designer, noisy
 from tests.support.shared import table
 
@@ -72,7 +73,7 @@ def test_each_margin_is_recovered_and_inverts(family, law, shape):
 
 
 def test_the_copula_route_meets_the_lognormal_closed_form_on_a_falling_index():
-    scores = stats.norm.ppf(Copula(family="gaussian", parameter=0.8).sample(5000, _rng()))
+    scores = stats.norm.ppf(draw(Copula(family="gaussian", parameter=0.8), 5000, _rng()))
     data = {"index": 50 - 20 * scores[:, 0], "loss": np.exp(0.7 * scores[:, 1])}
     found = designer(data, conditional_mean="copula")
     at = np.array([-1.5, 0, 1, 2])
@@ -81,7 +82,7 @@ def test_the_copula_route_meets_the_lognormal_closed_form_on_a_falling_index():
 
 
 def test_the_copula_route_allows_for_zero_losses():
-    u, v = Copula(family="gumbel", parameter=2).sample(5000, _rng()).T
+    u, v = draw(Copula(family="gumbel", parameter=2), 5000, _rng()).T
     loss = stats.gamma.ppf(np.maximum(v - 0.41, 0) / 0.59, 2)
     found = designer({"index": stats.lognorm.ppf(u, 1), "loss": loss}, conditional_mean="copula")
     fit, fitted = found.estimator.fit, found.mean(found.events.index)

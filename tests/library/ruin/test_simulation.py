@@ -9,7 +9,7 @@ from tailquote import FitError, InputError
 from tailquote.laws import DiscreteLaw
 from tailquote.registry import methods
 from tailquote.ruin import RuinSimulationSpec, ruin_simulation
-from tailquote.ruin.surplus import ExponentialClaims, ResampledClaims, Surplus
+from tailquote.ruin.studies.surplus import ExponentialClaims, ResampledClaims, Surplus
 from tests.support.ruin import calibrate, codes, noisy
 
 DATA = noisy()

@@ -5,10 +5,11 @@ import pytest
 from scipy.optimize import differential_evolution
 
 from tailquote.numerics.measures import cvar
-from tailquote.zones import ZoneIndexSpec, calibrate_zone_index, programme
+from tailquote.zones import ZoneIndexSpec, calibrate_zone_index
 from tailquote.zones.examples import simulated_harvests
 from tailquote.zones.fit import fit
-from tailquote.zones.panel import read_panel
+from tailquote.zones.inputs import read_panel
+from tailquote.zones.solver import programme
 from tests.support.shared import reference, table
 from tests.support.zones import (
     calibrate,

@@ -6,7 +6,7 @@ from pydantic import ValidationError
 
 from tailquote import InputError
 from tailquote.zones.examples import simulated_harvests
-from tailquote.zones.panel import read_panel
+from tailquote.zones.inputs import read_panel
 from tests.support.zones import calibrate, codes, harvest_spec, rows
 
 DATA = dict(simulated_harvests(3, 20))

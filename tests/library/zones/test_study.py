@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.special import gamma, logit
 
 from tailquote.zones import ZoneStudySpec, zone_study
-from tailquote.zones.processes import simulate
+from tailquote.zones.studies.processes import simulate
 
 SMALL = ZoneStudySpec(repeats=2, training_periods=100, test_periods=1000, refine=False)
 

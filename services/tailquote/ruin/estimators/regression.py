@@ -11,8 +11,8 @@ from scipy.optimize import isotonic_regression
 
 from tailquote.numerics.ranks import rank_correlation
 from tailquote.records import Floats, Ints
-from tailquote.ruin.curves import LossEstimate, RuinLine, RuinSchedule
-from tailquote.ruin.events import Events
+from tailquote.ruin.estimators.curves import LossEstimate, RuinLine, RuinSchedule
+from tailquote.ruin.inputs import Events
 
 MOST_KNOTS = 2000
 # exp() keeps its digits over this span of exponents, with room to spare for the weights.

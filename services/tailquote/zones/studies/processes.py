@@ -1,4 +1,4 @@
-"""The note's ways of simulating an index and losses in several zones."""
+"""Simulates an index and losses in several zones, in the ways of Velarde Morales (2022)."""
 
 import math
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from numpy.polynomial import Polynomial
 from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import expit, factorial, gammaincinv, ndtri
 
-from tailquote.copulas import sample_elliptical
+from tailquote.copulas import sample_gaussian
 from tailquote.records import Floats
 from tailquote.zones.spec import Correlation, LossModel, Process, ZoneStudySpec
 
@@ -38,14 +38,15 @@ def simulate(
         # One Gaussian copula holds every index and every loss, so the index predicts the loss.
         link = np.sqrt(spec.signal_to_noise / (1 + spec.signal_to_noise))
         joint = np.kron([[1, link], [link, 1]], between)
-        draws = _MARGINS[process](sample_elliptical(joint, periods, rng).T)
+        draws = _MARGINS[process](sample_gaussian(joint, periods, rng).T)
         return draws[:zones], draws[zones:]
 
-    scores = ndtri(sample_elliptical(between, periods, rng).T)
+    scores = ndtri(sample_gaussian(between, periods, rng).T)
     noise = rng.standard_normal(scores.shape)
     if process in ("linear", "quadratic"):
         index = 5 + scores
-        return index, np.maximum(1.5 * index ** (1 + (process == "quadratic")) + noise, 0)
+        power = 2 if process == "quadratic" else 1
+        return index, np.maximum(1.5 * index**power + noise, 0)
 
     signal = _random_signal(1 if process == "logit_linear" else spec.degree, rng)
     nodes, weights = hermegauss(signal.degree() + 1)
@@ -57,6 +58,6 @@ def _random_signal(degree: int, rng: np.random.Generator) -> Polynomial:
     """β_k = ± U(0.5, 1.5) ÷ k!, shared by the zones so that their losses keep the correlation."""
     sizes = rng.uniform(0.5, 1.5, degree + 1) / factorial(np.arange(degree + 1))
     coefficients = sizes * rng.choice([-1, 1], degree + 1)
-    # The note's linear signal has no constant.
+    # The linear signal has no constant.
     coefficients[0] = sizes[0] if degree > 1 else 0
     return Polynomial(coefficients)

@@ -16,7 +16,7 @@ from scipy.special import log_ndtr, ndtr
 from tailquote.laws import DiscreteLaw
 from tailquote.method import Progress, no_progress
 from tailquote.records import Floats
-from tailquote.ruin.criteria import LARGEST_EXPONENT, LUNDBERG, rising_root
+from tailquote.ruin.solver.criteria import LARGEST_EXPONENT, LUNDBERG, rising_root
 
 _BLOCK = 2**16
 

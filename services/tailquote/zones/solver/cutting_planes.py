@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailquote.records import Bools, Floats, Ints
-from tailquote.zones.master import TOLERANCE, Master, failure
-from tailquote.zones.problem import Design, Problem
+from tailquote.zones.solver.master import TOLERANCE, Master, failure
+from tailquote.zones.solver.problem import Design, Problem, Stage
 
 # Among contracts that pay the same in every period, the gentlest is the safest beyond them. The
 # same weight on the mean payout settles the premium of a zone too small to show in the total.
@@ -26,7 +26,12 @@ MOST_COLUMNS = 20_000
 
 @dataclass(frozen=True)
 class Regime:
-    """Makes the convex stand-ins exact at one design, and leaves them cautious elsewhere."""
+    """Which periods of each zone pay at one design, and which pay in full: zones × periods.
+
+    A clipped payout is neither convex nor concave, so the programme uses two stand-ins: one that
+    overstates what it costs, and one that understates how it helps. With a regime both are exact
+    at that design.
+    """
 
     paying: Bools
     """Elsewhere a payout is taken not to help."""
@@ -65,7 +70,7 @@ class CuttingPlanes:
             seed[self._help] = seed[self._quantile] = np.inf
             self._cut(seed)
 
-    def stages(self) -> Iterator[tuple[float, Design]]:
+    def stages(self) -> Iterator[Stage]:
         """Each optimum in turn, with the earlier ones held: worst CVaR, their sum, premium."""
         problem = self._problem
         worst, total, premium = np.zeros((3, self._width))
@@ -79,7 +84,7 @@ class CuttingPlanes:
         for costs in (worst, total, premium):
             point = self._minimise(costs)
             optimum = float(costs @ point)
-            yield optimum, Design(np.maximum(point[self._slope], 0), point[self._intercept])
+            yield Stage(optimum, Design(np.maximum(point[self._slope], 0), point[self._intercept]))
             self._master.hold(costs, optimum)
 
     def _minimise(self, costs: Floats) -> Floats:
@@ -198,7 +203,7 @@ class CuttingPlanes:
         return True
 
     def _itemise(self, period: int) -> None:
-        """Gives a period that keeps setting the capital its own variables, as in the note.
+        """Gives a period that keeps setting the capital a variable for each zone's payout.
 
         Planes would need one for every set of zones that can pay in it.
         """

@@ -4,14 +4,12 @@ import numpy as np
 from scipy.special import logsumexp, ndtr, ndtri
 
 from tailquote.copulas import COPULA_FAMILIES, CopulaFit, fit_copula
-from tailquote.errors import InputError
 from tailquote.records import Floats, Record
-from tailquote.ruin.curves import RuinSchedule
-from tailquote.ruin.estimators import rises_with_loss, spread_out
-from tailquote.ruin.events import Events
-from tailquote.ruin.margins import LARGEST_SCORE, RuinMargin, fit_margins
+from tailquote.ruin.estimators.curves import RuinSchedule
+from tailquote.ruin.estimators.margins import LARGEST_SCORE, RuinMargin, fit_margins
+from tailquote.ruin.estimators.regression import rises_with_loss, spread_out
+from tailquote.ruin.inputs import Events, check_margins
 
-FEWEST_VALUES = 5
 MOST_ROWS = 5000
 _KNOTS = 200
 _NODES = 500
@@ -31,20 +29,6 @@ class RuinJointFit(Record):
     """Every family, the best first."""
     loss_margins: tuple[RuinMargin, ...]
     index_margins: tuple[RuinMargin, ...]
-
-
-def check_margins(loss: Floats, index: Floats) -> None:
-    """Refuses a loss or an index that is too nearly constant for a continuous law."""
-    for field, values in (("loss", loss), ("index", index)):
-        distinct = np.unique(values[values != 0])
-        if len(distinct) < FEWEST_VALUES or np.ptp(distinct) < 1e-4 * np.abs(distinct).max():
-            raise InputError(
-                "too_few_values",
-                f"The copula route fits a continuous law to `{field}`, which needs at least "
-                f"{FEWEST_VALUES} values that differ clearly from zero and from each other. "
-                "Choose `conditional_mean` isotonic.",
-                field=field,
-            )
 
 
 class CopulaEstimator:

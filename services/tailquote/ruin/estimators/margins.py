@@ -1,7 +1,7 @@
 """The law of the loss, and of the index, each on its own: a family with an atom at zero."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.special import (
@@ -17,7 +17,7 @@ from scipy.special import (
 )
 
 from tailquote.records import Floats, Record
-from tailquote.ruin.criteria import LARGEST_EXPONENT, rising_root
+from tailquote.ruin.solver.criteria import LARGEST_EXPONENT, rising_root
 from tailquote.tails import fit_gpd
 
 MarginFamily = Literal["normal", "lognormal", "gamma", "weibull", "gpd"]
@@ -83,34 +83,37 @@ def fit_margins(values: Floats, *, may_be_normal: bool) -> list[RuinMargin]:
     fits = {} if signed else {family: fit(rest / unit) for family, fit in _FITS.items()}
     if may_be_normal and not zero_probability:
         fits["normal"] = _normal(rest / unit)
-    best = max(mean_log_density for _, _, mean_log_density in fits.values())
+    best = max(fit.mean_log_density for fit in fits.values())
     margins = (
         RuinMargin(
             family=family,
-            shape=shape,
-            scale=scale * unit,
+            shape=fit.shape,
+            scale=fit.scale * unit,
             zero_probability=zero_probability,
             # Every family has two parameters.
-            aic=2 * len(rest) * (best - mean_log_density),
+            aic=2 * len(rest) * (best - fit.mean_log_density),
         )
-        for family, (shape, scale, mean_log_density) in fits.items()
+        for family, fit in fits.items()
     )
     return sorted(margins, key=lambda margin: margin.aic)
 
 
-# Each fit gives the shape, the scale and the mean log density.
-_Fit = tuple[float, float, float]
+class _Fit(NamedTuple):
+    shape: float
+    scale: float
+    mean_log_density: float
 
 
 def _normal(x: Floats) -> _Fit:
     deviation = float(x.std())
-    return float(x.mean()) / deviation, deviation, -np.log(2 * np.pi * np.e * deviation**2) / 2
+    density = -np.log(2 * np.pi * np.e * deviation**2) / 2
+    return _Fit(float(x.mean()) / deviation, deviation, density)
 
 
 def _lognormal(x: Floats) -> _Fit:
     logs = np.log(x)
-    _, deviation, density = _normal(logs)
-    return deviation, float(np.exp(logs.mean())), density - float(logs.mean())
+    normal, centre = _normal(logs), float(logs.mean())
+    return _Fit(normal.scale, float(np.exp(centre)), normal.mean_log_density - centre)
 
 
 def _gamma(x: Floats) -> _Fit:
@@ -118,7 +121,8 @@ def _gamma(x: Floats) -> _Fit:
     gap = np.log(mean) - mean_log
     shape = rising_root(lambda k: 1 - (np.log(k) - digamma(k)) / gap, 0.5 / gap)
     scale = mean / shape
-    return shape, scale, (shape - 1) * mean_log - shape - shape * np.log(scale) - gammaln(shape)
+    density = (shape - 1) * mean_log - shape - shape * np.log(scale) - gammaln(shape)
+    return _Fit(shape, scale, density)
 
 
 def _weibull(x: Floats) -> _Fit:
@@ -127,14 +131,14 @@ def _weibull(x: Floats) -> _Fit:
     shape = rising_root(lambda k: k * (softmax(k * centred) @ centred) - 1, 1 / logs.std())
     log_scale = top + np.log(np.exp(shape * (logs - top)).mean()) / shape
     density = np.log(shape) - shape * log_scale + (shape - 1) * logs.mean() - 1
-    return shape, float(np.exp(log_scale)), float(density)
+    return _Fit(shape, float(np.exp(log_scale)), float(density))
 
 
 def _gpd(x: Floats) -> _Fit:
     fit = fit_gpd(x, min_shape=0)
     z = x / fit.scale
     hazard = np.log1p(fit.shape * z) / fit.shape if fit.shape else z
-    return fit.shape, fit.scale, float(-np.log(fit.scale) - (1 + fit.shape) * hazard.mean())
+    return _Fit(fit.shape, fit.scale, float(-np.log(fit.scale) - (1 + fit.shape) * hazard.mean()))
 
 
 _FITS: dict[MarginFamily, Callable[[Floats], _Fit]] = {

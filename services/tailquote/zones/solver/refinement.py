@@ -14,8 +14,8 @@ from tailquote.errors import FitError
 from tailquote.method import Progress, no_progress
 from tailquote.numerics.measures import cvar
 from tailquote.records import Bools, Floats
-from tailquote.zones.cutting_planes import CuttingPlanes, Regime
-from tailquote.zones.problem import TRACE, Design, Outcome, Problem
+from tailquote.zones.solver.cutting_planes import CuttingPlanes, Regime
+from tailquote.zones.solver.problem import TRACE, Design, Outcome, Problem
 
 # The search minimises a soft maximum, which unlike the maximum can improve one zone at a time.
 QUICK_COOLING = (0.05, 0.005, 0.0005)
@@ -36,18 +36,18 @@ def refined(problem: Problem, start: Design, progress: Progress = no_progress) -
     """A design that is no worse than `start`, on a standardised problem."""
     steepest = np.maximum(start.slopes, STEEPEST)
     best, reached = start, problem.outcome(start)
-    bound = reached.objectives[0] + TIE / 100
+    bound = reached.cvars.max() + TIE / 100
 
     def solve(regime: Regime) -> Design:
         nonlocal best, reached
         try:
-            *_, (_, solved) = CuttingPlanes(problem, regime).stages()
+            *_, cheapest = CuttingPlanes(problem, regime).stages()
         except FitError:
             # Exhausted periods have a fixed cost, for which a cap may leave no room.
             return best
-        design = problem.tidied(solved)
+        design = problem.tidied(cheapest.design)
         outcome = problem.outcome(design)
-        if outcome.objectives[0] <= bound and _improves(outcome, reached):
+        if outcome.cvars.max() <= bound and _improves(outcome, reached):
             best, reached = design, outcome
         return design
 
@@ -102,7 +102,7 @@ def _sweep(
         problem.exposures @ outcome.payouts,
         outcome.expected.copy(),
         outcome.cvars - problem.premium_borne * problem.capital_charges * outcome.capital,
-        temperature * max(outcome.objectives[0], TIE),
+        temperature * max(outcome.cvars.max(), TIE),
     )
     for zone in np.argsort(-outcome.cvars.round(6), kind="stable"):
         if problem.predicted[zone].any():

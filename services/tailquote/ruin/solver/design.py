@@ -6,7 +6,7 @@ Propositions 1 to 3 of Zhang, Wei and Xu (2025).
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -14,12 +14,12 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from tailquote.records import Floats
-from tailquote.ruin.contract import RuinRule
-from tailquote.ruin.criteria import CRITERIA, DIFFUSION, Criterion, blocks, rising_root
-from tailquote.ruin.curves import LossEstimate
-from tailquote.ruin.estimators import Estimator, IsotonicEstimator, LinearEstimator
-from tailquote.ruin.events import Events
-from tailquote.ruin.joint import CopulaEstimator
+from tailquote.ruin.estimators.copula import CopulaEstimator
+from tailquote.ruin.estimators.curves import LossEstimate
+from tailquote.ruin.estimators.regression import Estimator, IsotonicEstimator, LinearEstimator
+from tailquote.ruin.inputs import Events
+from tailquote.ruin.rule import RuinRule
+from tailquote.ruin.solver.criteria import CRITERIA, DIFFUSION, Criterion, blocks, rising_root
 from tailquote.ruin.spec import CoverName, RuinReinsuranceSpec
 
 # A relative gain below this is rounding.
@@ -39,6 +39,14 @@ class Design:
     """Under the spec's criterion."""
     on_mean: bool = False
     """The diffusion design was kept, because it has the better Lundberg rate."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndexDesign(Design):
+    """A cover that pays its estimate of the loss, less a retention."""
+
+    estimate: LossEstimate
+    retention: float
 
 
 @dataclass(frozen=True)
@@ -66,15 +74,18 @@ class Designer:
         self._margin = spec.own_loading * float(events.loss.mean())
 
     @cached_property
+    def index_design(self) -> IndexDesign:
+        return self.on_index("index", self.spec.index_loading)
+
+    @cached_property
     def covers(self) -> dict[CoverName, Design]:
         indemnity = self.indemnity(self.spec.indemnity_loading)
-        index = self.on_index("index", self.spec.index_loading)
         return {
             "none": Design(self._rule("none"), self._uninsured),
             "indemnity": indemnity,
-            "index": index,
+            "index": self.index_design,
             "derivative": self.on_index("derivative", self.spec.index_loading),
-            "blended": self._blended(indemnity, index),
+            "blended": self._blended(indemnity, self.index_design),
         }
 
     def indemnity(self, loading: float) -> Design:
@@ -82,16 +93,16 @@ class Designer:
         retention = self.criterion.retention(loading, rate)
         return Design(self._rule("indemnity", indemnity_retention=retention), rate)
 
-    def on_index(self, cover: CoverName, loading: float) -> Design:
+    def on_index(self, cover: CoverName, loading: float) -> IndexDesign:
         """The `index` cover or the `derivative`."""
         design = self._on_index(cover, loading, self.criterion)
         if self.criterion is DIFFUSION:
             return design
         # A wrong model of E[exp(RZ) | Y] can do worse than a payout that follows the mean.
         plain = self._on_index(cover, loading, DIFFUSION)
-        return Design(plain.rule, plain.rate, True) if _beats(plain.rate, design.rate) else design
+        return replace(plain, on_mean=True) if _beats(plain.rate, design.rate) else design
 
-    def _on_index(self, cover: CoverName, loading: float, aim: Criterion) -> Design:
+    def _on_index(self, cover: CoverName, loading: float, aim: Criterion) -> IndexDesign:
         floor = -np.inf if cover == "derivative" else 0.0
 
         def best_at(rate: float) -> tuple[LossEstimate, _IndexPart]:
@@ -101,23 +112,26 @@ class Designer:
                 estimates = estimate(self.events.index)
             return estimate, _IndexPart(estimates, aim.retention(loading, rate), loading, floor)
 
-        root = rising_root(lambda r: self._excess(aim, best_at(r)[1], None, r), self._uninsured)
-        estimate, part = best_at(root)
-        rule = self._rule(cover, estimate=estimate, index_retention=part.retention)
-        if aim is self.criterion:
-            return Design(rule, root)
-        paid = part.paid()
-        drift = self._margin - loading * float(paid.mean())
-        return Design(rule, self.criterion.rate(self.events.loss - paid, drift))
+        def excess(rate: float) -> float:
+            _, part = best_at(rate)
+            return self._excess(aim, part, None, rate)
 
-    def _blended(self, indemnity: Design, index: Design) -> Design:
+        rate = rising_root(excess, self._uninsured)
+        estimate, part = best_at(rate)
+        rule = self._rule(cover, estimate=estimate, index_retention=part.retention)
+        if aim is not self.criterion:
+            paid = part.paid()
+            drift = self._margin - loading * float(paid.mean())
+            rate = self.criterion.rate(self.events.loss - paid, drift)
+        return IndexDesign(rule, rate, estimate=estimate, retention=part.retention)
+
+    def _blended(self, indemnity: Design, index: IndexDesign) -> Design:
         """The index cover's curve at the best retention, with the best indemnity on the rest.
 
         The search starts from the better of the index cover with indemnity added and indemnity
         alone, and only ever raises the rate (Dinkelbach's method), so it is no worse than either.
         """
-        spec, estimate, start = self.spec, index.rule.estimate, index.rule.index_retention
-        assert estimate is not None and start is not None
+        spec, estimate, start = self.spec, index.estimate, index.retention
         estimates = estimate(self.events.index)
         top = float(estimates.max())
 

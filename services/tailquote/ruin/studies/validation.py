@@ -16,11 +16,11 @@ from tailquote.numerics.resampling import (
     splits,
 )
 from tailquote.records import Floats, Interval, Ints
-from tailquote.ruin.criteria import BLOCK, CRITERIA
-from tailquote.ruin.design import TIE, Designer
-from tailquote.ruin.events import Events
+from tailquote.ruin.inputs import Events
 from tailquote.ruin.position import Position
 from tailquote.ruin.result import RuinRecommendation
+from tailquote.ruin.solver.criteria import BLOCK, CRITERIA
+from tailquote.ruin.solver.design import TIE, Designer
 from tailquote.ruin.spec import COVERS, CoverName, RuinReinsuranceSpec
 from tailquote.uncertainty import FEW_PAYOUTS
 

@@ -10,14 +10,14 @@ from tailquote.errors import FitError, InputError, Notice, amount
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.method import Analysis, Progress, no_progress, stage
-from tailquote.ruin.cautions import POISSON_ASSUMED, tail_cautions
 from tailquote.ruin.contract import RuinReinsuranceContract
-from tailquote.ruin.events import Events, read_sample
 from tailquote.ruin.figures import horizon_figure
+from tailquote.ruin.inputs import Events, read_sample
+from tailquote.ruin.notices import POISSON_ASSUMED, tail_notices
 from tailquote.ruin.position import Position
 from tailquote.ruin.result import RuinHorizon, RuinOutlook, RuinSimulationResult
 from tailquote.ruin.spec import RuinSimulationSpec
-from tailquote.ruin.surplus import Estimate, ExponentialClaims, ResampledClaims, Surplus
+from tailquote.ruin.studies.surplus import Estimate, ExponentialClaims, ResampledClaims, Surplus
 from tailquote.specs import DataSpec
 
 # Claims drawn for one horizon: some ten seconds of work.
@@ -27,8 +27,7 @@ _FEWEST_RUINS = 10
 _UNDERFLOW = -700.0
 
 
-def check(contract: Contract, data: Table, spec: RuinSimulationSpec) -> Sample:
-    """The rows to resample, prepared as the calibration's were."""
+def _ruin_contract(contract: Contract) -> RuinReinsuranceContract:
     if not isinstance(contract, RuinReinsuranceContract):
         raise InputError(
             "wrong_contract",
@@ -37,6 +36,12 @@ def check(contract: Contract, data: Table, spec: RuinSimulationSpec) -> Sample:
             "`ruin_reinsurance` and give its `contract_id`.",
             field="contract_id",
         )
+    return contract
+
+
+def check(contract: Contract, data: Table, spec: RuinSimulationSpec) -> Sample:
+    """The rows to resample, prepared as the calibration's were."""
+    contract = _ruin_contract(contract)
     rule, insurer = contract.rule, contract.insurer
     rows = DataSpec(method=spec.method, where=insurer.where, trend=insurer.trend)
     # Reading the index even for an indemnity cover leaves out the rows that the calibration did.
@@ -60,8 +65,8 @@ def ruin_simulation(
     >>> found.ruin_probability < found.lundberg_bound < found.without_cover.ruin_probability
     True
     """
+    contract = _ruin_contract(contract)
     sample = check(contract, data, spec)
-    assert isinstance(contract, RuinReinsuranceContract)
     events, insurer, frequency = Events.of(sample), contract.insurer, contract.frequency
     reserve = insurer.reserve if spec.reserve is None else spec.reserve
     mean, exponential = float(events.loss.mean()), spec.claims == "exponential"
@@ -97,7 +102,7 @@ def ruin_simulation(
         exact_probability=exact,
         without_cover=without,
     )
-    on_rows = () if exponential else (*tail_cautions(events.loss), *_on_rows(contract, result))
+    on_rows = () if exponential else (*tail_notices(events.loss), *_on_rows(contract, result))
     return Analysis(
         result=result,
         warnings=(*sample.warnings, *on_rows, *_on_paths(result, spec)),

@@ -7,10 +7,10 @@ from scipy.optimize import brentq
 
 from tailquote.method import Progress
 from tailquote.records import Floats
-from tailquote.ruin.curves import RuinSchedule
-from tailquote.ruin.design import TIE, Designer
-from tailquote.ruin.estimators import spread_out
+from tailquote.ruin.estimators.curves import RuinSchedule
+from tailquote.ruin.estimators.regression import spread_out
 from tailquote.ruin.result import RuinLoadingCurve, RuinPayoutCurve, RuinReserveCurve
+from tailquote.ruin.solver.design import TIE, Designer
 from tailquote.ruin.spec import CoverName
 
 _POINTS = 100
@@ -39,8 +39,7 @@ def break_even_index_loading(designer: Designer) -> float | None:
 
 def payout_curve(designer: Designer) -> RuinPayoutCurve:
     rules = {cover: design.rule for cover, design in designer.covers.items()}
-    index, estimate = designer.events.index, rules["index"].estimate
-    assert estimate is not None
+    index, estimate = designer.events.index, designer.index_design.estimate
     if index.shape[1] == 1:
         corners = estimate.index if isinstance(estimate, RuinSchedule) else np.empty(0)
         even = np.linspace(index[0, 0], index[-1, 0], _POINTS)

@@ -6,10 +6,10 @@ import numpy as np
 
 from tailquote.errors import Notice, amount
 from tailquote.records import Floats
-from tailquote.ruin.design import TIE, Designer
-from tailquote.ruin.estimators import LinearEstimator
-from tailquote.ruin.joint import RuinJointFit
+from tailquote.ruin.estimators.copula import RuinJointFit
+from tailquote.ruin.estimators.regression import LinearEstimator
 from tailquote.ruin.result import RuinReinsuranceResult
+from tailquote.ruin.solver.design import TIE, Designer
 from tailquote.tails import fit_gpd
 from tailquote.uncertainty import FEW_PAYOUTS
 
@@ -22,7 +22,7 @@ POISSON_ASSUMED = Notice(
 )
 
 
-def tail_cautions(loss: Floats, fit: RuinJointFit | None = None) -> Iterator[Notice]:
+def tail_notices(loss: Floats, fit: RuinJointFit | None = None) -> Iterator[Notice]:
     """Rows always have a variance. This says when the law behind them may not."""
     if fit and not fit.loss_margin.has_variance:
         found = (
@@ -50,7 +50,7 @@ def _tail_index(loss: Floats) -> float:
     return fit_gpd(excesses).shape if len(excesses) >= _FEWEST_EXCESSES else 0.0
 
 
-def price_cautions(designer: Designer, result: RuinReinsuranceResult) -> Iterator[Notice]:
+def price_notices(designer: Designer, result: RuinReinsuranceResult) -> Iterator[Notice]:
     """Those that every quote repeats."""
     chosen = result.covers[result.cover]
     if result.cover == "none":
@@ -78,7 +78,7 @@ def price_cautions(designer: Designer, result: RuinReinsuranceResult) -> Iterato
         )
 
 
-def design_cautions(designer: Designer, result: RuinReinsuranceResult) -> Iterator[Notice]:
+def design_notices(designer: Designer, result: RuinReinsuranceResult) -> Iterator[Notice]:
     spec, covers = designer.spec, result.covers
     chosen, index, none = covers[result.cover], covers["index"], covers["none"]
     if not result.recommendation.conclusive and result.recommended:
@@ -132,10 +132,10 @@ def design_cautions(designer: Designer, result: RuinReinsuranceResult) -> Iterat
         )
     if spec.dispersion > 1 or spec.one_per_period:
         yield POISSON_ASSUMED
-    yield from _estimate_cautions(designer, result)
+    yield from _estimate_notices(designer, result)
 
 
-def _estimate_cautions(designer: Designer, result: RuinReinsuranceResult) -> Iterator[Notice]:
+def _estimate_notices(designer: Designer, result: RuinReinsuranceResult) -> Iterator[Notice]:
     if kept := [cover for cover, design in designer.covers.items() if design.on_mean]:
         yield Notice(
             code="diffusion_design_kept",

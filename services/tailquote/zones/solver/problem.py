@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from tailquote.records import Floats
 # Shares of a zone's largest loss. A contract that never pays more than DUST is no contract.
 DUST = 1e-5
 TRACE = 1e-8
+# Values that differ by less than this share of their size are taken to be equal.
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,13 @@ class Design:
         return Design(self.slopes * factor + 0.0, self.intercepts * factor + 0.0)
 
 
+class Stage(NamedTuple):
+    """The least value of one objective, and a design that reaches it."""
+
+    optimum: float
+    design: Design
+
+
 @dataclass(frozen=True)
 class Outcome:
     """A design on the problem's own periods. All but `payouts` are money."""
@@ -51,7 +61,7 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """Both of the note's models. Matrices are zones × periods, in the unit of the loss."""
+    """What a design is chosen for. Matrices are zones × periods, in the unit of the loss."""
 
     losses: Floats
     predicted: Floats
@@ -115,7 +125,7 @@ class Problem:
         # A period on the strike must pay nothing, or it would count as a payout.
         traces = np.where(np.abs(lines) < TRACE, lines + TRACE / 100, 0).max(axis=1, initial=0)
         slopes = np.where(design.slopes > TRACE, design.slopes, 0)
-        design = Design(slopes, design.intercepts - traces).scaled(real * 1.0)
+        design = Design(slopes, design.intercepts - traces).scaled(np.where(real, 1.0, 0.0))
         for attempt in range(10):
             # The margin outlasts the rounding on the way back to the data's units.
             allowed = self.limits * (1 - 1e-11)
@@ -137,7 +147,7 @@ class Problem:
         money = self.largest_loss
         units = np.where(largest > 0, largest, np.minimum(self.ceilings, money / self.exposures))
         centres, spreads = self.predicted.mean(axis=1), self.predicted.std(axis=1)
-        varies = spreads > 1e-9 * np.abs(self.predicted).max(axis=1)
+        varies = spreads > ROUNDING * np.abs(self.predicted).max(axis=1)
         gains = np.divide(1, spreads, out=np.zeros_like(spreads), where=varies)
         losses = self.losses / units[:, None]
         predicted = (self.predicted - centres[:, None]) * gains[:, None]

@@ -1,21 +1,42 @@
 """The analysis `zone_study`."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import product
+from statistics import fmean
 from typing import get_args
 
 import numpy as np
 from scipy.special import stdtrit
 
-from tailquote.errors import Notice, listing
 from tailquote.method import Analysis, Progress, no_progress
 from tailquote.records import Floats, Interval
-from tailquote.zones.design import Predictor, baseline, solve
+from tailquote.zones.baseline import baseline
 from tailquote.zones.figures import study_figure
-from tailquote.zones.problem import Problem
-from tailquote.zones.processes import model_of, simulate
+from tailquote.zones.notices import study_notices
+from tailquote.zones.predictor import Predictor
 from tailquote.zones.result import ZoneStudyCase, ZoneStudyCover, ZoneStudyResult
+from tailquote.zones.solver.problem import Design, Problem
+from tailquote.zones.solver.solve import solve
 from tailquote.zones.spec import Correlation, Process, ZoneStudySpec
+from tailquote.zones.studies.processes import model_of, simulate
+
+
+@dataclass(frozen=True)
+class _Score:
+    """One cover on the test periods of one repeat."""
+
+    worst_cvar: float
+    premium: float
+    realised_cost: float
+
+
+@dataclass(frozen=True)
+class _Trial:
+    no_cover: _Score
+    baseline: _Score
+    programme: _Score
+    contract: _Score
+    loss_correlation: float
 
 
 def zone_study(
@@ -43,13 +64,11 @@ def zone_study(
             progress((done + (repeat + 1) / spec.repeats) / len(pairs))
         cases.append(_case(process, correlation, trials, spec.confidence))
     result = ZoneStudyResult(cases=tuple(cases))
-    return Analysis(result=result, warnings=_notices(result), figures=(study_figure(result),))
+    return Analysis(result=result, warnings=study_notices(result), figures=(study_figure(result),))
 
 
-def _trial(
-    process: Process, index: Floats, losses: Floats, spec: ZoneStudySpec
-) -> tuple[Floats, float]:
-    """Worst CVaR, premium and realised cost of each cover; and the correlation of the losses."""
+def _trial(process: Process, index: Floats, losses: Floats, spec: ZoneStudySpec) -> _Trial:
+    """Fits on the first periods and scores on the rest. Both arrays are zones × periods."""
     zones, split = len(losses), spec.training_periods
     predicted = Predictor.fit(index[:, :split, None], losses[:, :split])(index[:, :, None])
     rates = model_of(process) == "loss_rate"
@@ -69,20 +88,23 @@ def _trial(
     training = replace(training, caps=cost) if rates else replace(training, budget=cost.sum())
     solution = solve(training, refine=spec.refine)
     test = replace(training, losses=losses[:, split:], predicted=predicted[:, split:])
-    scores = []
-    for design in (usual.scaled(0), usual, solution.unrefined, solution.design):
+
+    def score(design: Design) -> _Score:
         charged, realised = training.outcome(design).premiums, test.outcome(design)
         worst = test.cvars(realised.payouts, charged[:, None]).max()
-        scores.append((worst, charged.sum(), realised.premiums.sum()))
-    between = (np.corrcoef(losses).sum() - zones) / (zones * (zones - 1))
-    return np.array(scores), float(between)
+        return _Score(worst, charged.sum(), realised.premiums.sum())
+
+    return _Trial(
+        no_cover=score(usual.scaled(0)),
+        baseline=score(usual),
+        programme=score(solution.unrefined),
+        contract=score(solution.design),
+        loss_correlation=(np.corrcoef(losses).sum() - zones) / (zones * (zones - 1)),
+    )
 
 
 def _case(
-    process: Process,
-    correlation: Correlation,
-    trials: list[tuple[Floats, float]],
-    confidence: float,
+    process: Process, correlation: Correlation, trials: list[_Trial], confidence: float
 ) -> ZoneStudyCase:
     def interval(values: Floats) -> Interval:
         error = values.std(ddof=1) / np.sqrt(len(values))
@@ -92,42 +114,29 @@ def _case(
             lower=mean - half, upper=mean + half, confidence=confidence, method="student_t"
         )
 
-    worst, premium, cost = np.array([scores for scores, _ in trials]).T
-    no_cover, usual, programme, contract = (
-        ZoneStudyCover(
-            worst_cvar=worst[cover].mean(),
-            worst_cvar_interval=interval(worst[cover]),
-            total_premium=premium[cover].mean(),
-            realised_cost=cost[cover].mean(),
+    def summary(scores: list[_Score]) -> ZoneStudyCover:
+        worst = np.array([score.worst_cvar for score in scores])
+        return ZoneStudyCover(
+            worst_cvar=worst.mean(),
+            worst_cvar_interval=interval(worst),
+            total_premium=fmean(score.premium for score in scores),
+            realised_cost=fmean(score.realised_cost for score in scores),
         )
-        for cover in range(4)
-    )
-    over_none, over_usual = worst[:2] - worst[3]
+
+    over_none = np.array([one.no_cover.worst_cvar - one.contract.worst_cvar for one in trials])
+    over_usual = np.array([one.baseline.worst_cvar - one.contract.worst_cvar for one in trials])
     return ZoneStudyCase(
         process=process,
         correlation=correlation,
         model=model_of(process),
-        loss_correlation=float(np.mean([between for _, between in trials])),
-        no_cover=no_cover,
-        baseline=usual,
-        programme=programme,
-        contract=contract,
+        loss_correlation=fmean(one.loss_correlation for one in trials),
+        no_cover=summary([one.no_cover for one in trials]),
+        baseline=summary([one.baseline for one in trials]),
+        programme=summary([one.programme for one in trials]),
+        contract=summary([one.contract for one in trials]),
         gain_over_baseline=over_usual.mean(),
         gain_over_baseline_interval=interval(over_usual),
         gain_over_no_cover=over_none.mean(),
         gain_over_no_cover_interval=interval(over_none),
         win_share=(over_usual > 0).mean(),
     )
-
-
-def _notices(result: ZoneStudyResult) -> tuple[Notice, ...]:
-    lost = [
-        f"{case.process} ({case.correlation})"
-        for case in result.cases
-        if case.gain_over_baseline < 0
-    ]
-    message = (
-        "On the test periods the baseline protects the worst zone better than the optimised "
-        f"contract in: {listing(lost, most=21)}. The intervals show where that may be chance."
-    )
-    return (Notice(code="worse_than_baseline_out_of_sample", message=message),) if lost else ()

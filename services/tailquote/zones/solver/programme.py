@@ -1,4 +1,4 @@
-"""The linear programme as the note writes it, with a variable for each zone and period."""
+"""The linear programme written out in full, with a variable for each zone and period."""
 
 import warnings
 from collections.abc import Iterator
@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from tailquote.errors import FitError
-from tailquote.zones.cutting_planes import TIE_BREAK
-from tailquote.zones.master import TOLERANCE
-from tailquote.zones.problem import Design, Problem
+from tailquote.zones.solver.cutting_planes import TIE_BREAK
+from tailquote.zones.solver.master import TOLERANCE
+from tailquote.zones.solver.problem import Design, Problem, Stage
 
 # The simplex method gives exact vertices; past this many rows it is too slow.
 SIMPLEX_ROWS = 2000
@@ -20,7 +20,7 @@ _HIGHS_OPTIONS = {
 }
 
 
-def cvxpy_stages(problem: Problem, solver: str | None = None) -> Iterator[tuple[float, Design]]:
+def cvxpy_stages(problem: Problem, solver: str | None = None) -> Iterator[Stage]:
     """Each optimum in turn, with the earlier ones held: worst CVaR, their sum, premium.
 
     Equations 6-11 of Velarde Morales (2022), or 1-5 with a budget, on a standardised problem.
@@ -79,5 +79,6 @@ def cvxpy_stages(problem: Problem, solver: str | None = None) -> Iterator[tuple[
         )
 
     for objective in (cp.max(net), cp.sum(net), premium):
-        held.append((objective, minimise(objective)))
-        yield held[-1][1], Design(np.maximum(slopes.value[:, 0], 0), intercepts.value[:, 0])
+        optimum = minimise(objective)
+        held.append((objective, optimum))
+        yield Stage(optimum, Design(np.maximum(slopes.value[:, 0], 0), intercepts.value[:, 0]))

@@ -1,0 +1,1 @@
+"""Tests the covers: on rows that they did not see, at other prices, and by simulation."""

@@ -1,0 +1,36 @@
+"""From a problem to the contracts that solve it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from tailquote.method import Progress, no_progress
+from tailquote.zones.solver.cutting_planes import CuttingPlanes
+from tailquote.zones.solver.problem import Design, Problem
+from tailquote.zones.solver.programme import cvxpy_stages
+from tailquote.zones.solver.refinement import refined
+
+Solver = Literal["cutting_planes", "cvxpy"]
+
+
+@dataclass(frozen=True)
+class Solution:
+    programme_value: float
+    """The linear programme's optimum, in money."""
+    unrefined: Design
+    design: Design
+
+
+def solve(
+    problem: Problem,
+    *,
+    solver: Solver = "cutting_planes",
+    refine: bool = True,
+    progress: Progress = no_progress,
+) -> Solution:
+    """The programme in its three stages, and then the refinement."""
+    standard, restore = problem.standardised()
+    stages = cvxpy_stages(standard) if solver == "cvxpy" else CuttingPlanes(standard).stages()
+    worst, _, cheapest = stages
+    start = standard.tidied(cheapest.design)
+    final = refined(standard, start, progress) if refine else start
+    return Solution(max(worst.optimum, 0.0) * problem.largest_loss, restore(start), restore(final))

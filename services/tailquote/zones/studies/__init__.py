@@ -1,0 +1,1 @@
+"""Tests the design on simulated zones."""
