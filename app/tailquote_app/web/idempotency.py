@@ -1,14 +1,20 @@
-"""`Idempotency-Key`: a repeat of a request gets what the first one created.
+"""`Idempotency-Key`: a repeat of a request gets the first one's answer.
 
-The key is claimed in the transaction that creates, so a failure leaves nothing to replay, and a
-simultaneous repeat waits for that transaction and then finds its claim.
+The key is claimed in the transaction that makes the change, so a failure leaves nothing to replay,
+and a simultaneous repeat waits for that transaction and then finds its claim.
+
+A POST that creates something uses `Idempotency`, whose claim holds only the new id, so an answer
+with a secret in it is never stored. A POST that changes something uses `act_once`, which stores
+the answer, because the resource may change again before the repeat.
 """
 
 import json
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sqlalchemy as sa
+from fastapi import Response
 from pydantic import BaseModel
 
 from tailquote import InputError
@@ -17,8 +23,10 @@ from tailquote_app.ids import digest, now
 from tailquote_app.storage.database import Database, upsert
 from tailquote_app.storage.tables import idempotency_keys as claims
 from tailquote_app.web.calls import Call
+from tailquote_app.web.responses import answer
 
 _LONGEST = 255
+_NOTHING_CREATED = ""
 
 IDEMPOTENT: dict[str, Any] = {
     "parameters": [
@@ -55,6 +63,11 @@ class Idempotency:
             request = request.model_dump(mode="json", exclude_unset=True)
         body = json.dumps([call.request.url.path, request], sort_keys=True)
         return cls(key, call.caller.key_id, digest(body))
+
+    @property
+    def order(self) -> tuple[str, str]:
+        """Where this stands among several claims that one transaction makes."""
+        return self.key_id, self.key or ""
 
     def earlier(self, database: Database) -> str | None:
         """The id of what this request already created. Ask before any costly work."""
@@ -93,3 +106,29 @@ class Idempotency:
                 field="Idempotency-Key",
             )
         return str(row.resource_id)
+
+
+def act_once(
+    call: Call, request: BaseModel | None, act: Callable[[sa.Connection], object]
+) -> Response:
+    """Runs `act` in a transaction and answers with what it returns, or replays that answer.
+
+    The answer is stored as it is, so it must hold no secret. A check that can come out differently
+    later belongs inside `act`, or it could refuse the repeat of a request that succeeded.
+    """
+    once = Idempotency.of(call, request or {})
+    if once.key is None:
+        with call.database.write() as connection:
+            return answer(act(connection))
+    # Scoped by path, so that one key serves a quote and its bind. No header holds a line break,
+    # so this is never the key of a creation.
+    scoped = f"{call.request.url.path}\n{once.key}"
+    mine = (claims.c.key_id == once.key_id) & (claims.c.sha256 == digest(scoped))
+    with call.database.write() as connection:
+        if replace(once, key=scoped).claim(connection, _NOTHING_CREATED) is not None:
+            first = connection.execute(sa.select(claims.c.answer).where(mine)).scalar_one()
+            return answer(first, replayed=True)
+        response = answer(act(connection))
+        stored = json.loads(bytes(response.body))
+        connection.execute(claims.update().where(mine).values(answer=stored))
+        return response
