@@ -1,9 +1,12 @@
 """The one interface between the methods and everything that quotes, settles or shows a cover."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
+
+import numpy as np
 
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
@@ -11,6 +14,7 @@ from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw, Law
 from tailquote.layer import Layer
 from tailquote.loading import Loading
+from tailquote.period import PERIOD_NOT_CHECKED, CoverPeriod, Dates
 from tailquote.records import Floats, Ints, Record
 from tailquote.uncertainty import Uncertainty
 
@@ -102,6 +106,40 @@ class Contract(Record):
     def pay(self, data: Table) -> Payouts:
         """The payout on each row, before any quote's terms."""
         return self.rule.pay(data)
+
+    def dates_of(self, data: Table) -> Dates | None:
+        """Each row's date, in a unit as fine as it is known; None with no `date` column."""
+        return None
+
+    def pay_during(self, data: Table, period: CoverPeriod) -> Payouts:
+        """`pay` for a cover that runs for `period`. Rows outside it pay nothing."""
+        paid, dates = self.pay(data), self.dates_of(data)
+        if dates is None:
+            return replace(paid, warnings=(*paid.warnings, PERIOD_NOT_CHECKED))
+        return replace(
+            paid,
+            amounts=np.where(period.holds(dates), paid.amounts, 0.0),
+            warnings=(*paid.warnings, *period.notices(dates)),
+        )
+
+    @property
+    def most_payable(self) -> float:
+        """The most that the rule can pay on one event, whatever the law thinks possible.
+
+        It is asked of the contract that `insuring` gave. A layer that lies mostly between the
+        law's largest payout and this is not sold to a broker, so where in doubt leave it infinite.
+        """
+        return math.inf
+
+    @property
+    def waiting_days(self) -> float:
+        """How long after a broker's bind the cover starts, unless its publication says."""
+        return 0
+
+    @property
+    def fixed_period(self) -> CoverPeriod | None:
+        """The period that every quote covers, where the rule names one, such as a season."""
+        return None
 
     @property
     def history(self) -> DiscreteLaw | None:

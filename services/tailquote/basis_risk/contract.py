@@ -72,3 +72,7 @@ class EventPayoutsContract(Contract):
     law: DiscreteLaw
     loading: FlatLoading
     uncertainty: None = None
+
+    @property
+    def most_payable(self) -> float:
+        return float(self.rule.payouts.max())

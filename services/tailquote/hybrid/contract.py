@@ -176,6 +176,10 @@ class HybridContract(Contract):
     loading: HybridLoading
     uncertainty: SampleUncertainty
 
+    @property
+    def most_payable(self) -> float:
+        return self.rule.maximum_payout
+
     def cautions(self, layer: Layer, frequency: Frequency, *, own_loading: bool) -> list[Notice]:
         most, seen = self.rule.maximum_payout, self.law.upper_bound
         if layer.attachment >= most:

@@ -53,3 +53,7 @@ class IndexTriggerContract(Contract):
     law: Annotated[DiscreteLaw | TriggerLaw, Field(discriminator="kind")]
     loading: FlatLoading
     uncertainty: Annotated[SampleUncertainty | TriggerUncertainty, Field(discriminator="kind")]
+
+    @property
+    def most_payable(self) -> float:
+        return float(self.rule.schedule.amounts.max())

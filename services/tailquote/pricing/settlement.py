@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from tailquote.contract import Contract, Payouts
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
+from tailquote.period import CoverPeriod
 from tailquote.pricing.cover import Cover
 from tailquote.pricing.terms import Terms
 from tailquote.records import FloatArray, Floats, Ints, Record
@@ -21,12 +22,18 @@ class Settlement(Record):
 
 
 def settle(
-    contract: Contract, terms: Terms, data: Table, *, years: ArrayLike | None = None
+    contract: Contract,
+    terms: Terms,
+    data: Table,
+    *,
+    years: ArrayLike | None = None,
+    period: CoverPeriod | None = None,
 ) -> Settlement:
     """Recoveries in row order. Rows are one year's events, unless `years` gives each its own.
 
     Events use up a year's limits in the order of their rows. Where the contract pays once a
-    period, each event is a period and has those limits to itself.
+    period, each event is a period and has those limits to itself. With `period`, rows outside it
+    pay nothing and use up no limit.
 
     >>> from tailquote.models import StatedModelSpec, calibrate_stated_model
     >>> spec = StatedModelSpec(events_per_year=1, severity={"shape": 0.5, "scale": 20})
@@ -36,7 +43,8 @@ def settle(
     ([30.0, 30.0, 0.0], [1.0, 0.0, 0.0])
     """
     contract = contract.insuring(terms.sums_insured)
-    return recover(contract, terms, contract.pay(data), years=years)
+    paid = contract.pay(data) if period is None else contract.pay_during(data, period)
+    return recover(contract, terms, paid, years=years)
 
 
 def recover(
