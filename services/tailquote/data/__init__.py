@@ -1,5 +1,7 @@
 """From a table of columns to the clean arrays that a method fits."""
 
+from tailquote.data.codes import as_written, without_codes
+from tailquote.data.uses import Times
 from tailquote.data.columns import Table, find_column, label_key, row_count
 from tailquote.data.sample import Sample, Selection, observe, prepare
 from tailquote.data.uses import Dates, Flags, Labels, Losses, Numbers
@@ -13,9 +15,12 @@ __all__ = [
     "Sample",
     "Selection",
     "Table",
+    "Times",
+    "as_written",
     "find_column",
     "label_key",
     "observe",
     "prepare",
     "row_count",
+    "without_codes",
 ]

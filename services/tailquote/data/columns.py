@@ -1,8 +1,10 @@
 """Finds a column by name, and reads its cells as one type without guessing."""
 
+from tailquote.data.values import FIRST_COMPACT_DATE, as_array, as_label, is_missing, parse_day, parse_time
 import datetime as dt
 import difflib
 import unicodedata
+from contextlib import suppress
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -20,8 +22,9 @@ Table = Mapping[str, ArrayLike]
 
 Days = NDArray[np.datetime64]
 
-_FIRST_COMPACT_DATE = 1000_01_01
-_FLAG_WORDS = {"true": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "n": 0.0}
+FLAG_WORDS = dict.fromkeys(("true", "yes", "y", "x", "1"), 1.0) | (
+    dict.fromkeys(("false", "no", "n", "0"), 0.0)
+)
 
 
 def label_key(label: str) -> str:
@@ -56,6 +59,12 @@ def reading_doubts(data: Table, names: Iterable[str]) -> list[Notice]:
     return list(dict.fromkeys(doubt for own in columns if own for doubt in doubts(own)))
 
 
+def times_of(data: Table, name: str) -> NDArray[np.datetime64] | None:
+    """The times in UTC that a table read from a file keeps beside a column's dates, if any."""
+    times = getattr(data, "times", None)
+    return times(name) if callable(times) else None
+
+
 def _unknown_column(data: Table, name: str, field: str) -> InputError:
     names = {str(own): label_key(str(own)) for own in data}
     close = difflib.get_close_matches(label_key(name), set(names.values()), cutoff=0.5)
@@ -73,32 +82,8 @@ def _unknown_column(data: Table, name: str, field: str) -> InputError:
     )
 
 
-def _is_missing(cell: object) -> bool:
-    if isinstance(cell, np.datetime64):
-        return bool(np.isnat(cell))
-    return cell is None or (isinstance(cell, float | np.floating) and cell != cell)
-
-
 def _is_number_type(kind: type) -> bool:
     return issubclass(kind, Real | Decimal) and not issubclass(kind, bool | np.timedelta64)
-
-
-def _as_array(cells: ArrayLike) -> NDArray[Any]:
-    if isinstance(cells, np.ma.MaskedArray):
-        # Converted plainly, the hidden values would come back.
-        return np.array(cells.tolist(), dtype=object)
-    if isinstance(cells, list | tuple):
-        # NumPy would turn [1, "x"] into text and [1, True] into numbers.
-        return np.fromiter(cells, dtype=object, count=len(cells))
-    return np.asarray(cells)
-
-
-def _label(cell: object) -> str | None:
-    if _is_missing(cell):
-        return None
-    if isinstance(cell, float | np.floating) and cell.is_integer():
-        return str(int(cell))
-    return " ".join(str(cell).split()) or None
 
 
 @dataclass(frozen=True)
@@ -110,6 +95,8 @@ class Cells:
     """Counted from 1."""
     column: str
     field: str
+    table: Table | None = None
+    """The whole table, which may know more of the column than its values say."""
 
     @classmethod
     def of(cls, data: Table, name: str, field: str, rows: Ints) -> "Cells":
@@ -117,7 +104,7 @@ class Cells:
         if column is None:
             raise _unknown_column(data, name, field)
         try:
-            values = _as_array(data[column])
+            values = as_array(data[column])
         except InputError as error:
             # A table read from a file refuses a column that it could read in two ways.
             error.field = field
@@ -129,7 +116,8 @@ class Cells:
                 field=field,
                 column=column,
             )
-        return cls(values if len(rows) == len(values) else values[rows - 1], rows, column, field)
+        own = values if len(rows) == len(values) else values[rows - 1]
+        return cls(own, rows, column, field, data)
 
     def refuse(self, bad: Bools, code: str, problem: str, remedy: str) -> None:
         """Raises where any cell is `bad`, naming the first rows and their values."""
@@ -138,10 +126,14 @@ class Cells:
             return
         first = at[:ROWS_NAMED]
         shown = ", ".join(
-            f"row {row}" if _is_missing(cell) else f"row {row} ({str(cell)[:40]!r})"
+            f"row {row}" if is_missing(cell) else f"row {row} ({str(cell)[:40]!r})"
             for row, cell in zip(self.rows[first], self.values[first], strict=True)
         )
         more = f" and {len(at) - len(first):,} more" if len(at) > len(first) else ""
+        if code == "missing_value" and self.table is not None:
+            # A cell that held -999 does not look empty to the one who wrote it.
+            doubts = reading_doubts(self.table, [self.column])
+            remedy = " ".join([remedy, *(d.message for d in doubts if d.code == "missing_value_code")])
         raise InputError(
             code,
             f"Column {self.column!r} {problem}: {shown}{more}. {remedy}",
@@ -196,10 +188,21 @@ class Cells:
         self.refuse(np.abs(numbers) > LARGEST_NUMBER, "out_of_range", "is out of range", too_large)
         return numbers
 
+    def numbers_or_nan(self) -> Floats:
+        """NaN where a cell is anything but a number that a float can hold. Refuses nothing."""
+        if self.values.dtype.kind in "fiu":
+            return self.values.astype(np.float64, copy=False)
+        numbers = np.full(len(self.values), np.nan)
+        if self.values.dtype.kind == "O":
+            with suppress(OverflowError):
+                are_numbers = self._are_numbers()
+                numbers[are_numbers] = self.values[are_numbers]
+        return numbers
+
     def distinct_labels(self) -> tuple[list[str | None], Ints]:
         """The label of each distinct cell, and each row's place among them."""
         cells, places = self.distinct()
-        labels = [_label(cell) for cell in cells]
+        labels = [as_label(cell) for cell in cells]
         keys = {label: label_key(label) for label in labels if label}
         # Sorted, so that the spelling does not depend on the order of the rows.
         spelling = {keys[label]: label for label in sorted(keys, reverse=True)}
@@ -211,21 +214,30 @@ class Cells:
         return np.array(labels, dtype=object)[places]
 
     def flags(self) -> Floats:
-        """1, 0, or NaN where missing."""
-        if self.values.dtype.kind in "fiub":
-            flags = self.values.astype(np.float64)
-        else:
-            words = _FLAG_WORDS | {"1": 1.0, "0": 0.0}
-            labels, places = self.distinct_labels()
-            read = [np.nan if c is None else words.get(c.casefold(), -1.0) for c in labels]
-            flags = np.array(read, dtype=np.float64)[places]
+        """1, 0, or NaN where missing. A column that marks only its true rows is 0 elsewhere."""
+        flags = self._written_flags()
         self.refuse(
             (flags != 0) & (flags != 1) & ~np.isnan(flags),
             "not_a_flag",
             "must hold true or false (1 or 0), and holds something else",
             "Correct those cells, or choose another column.",
         )
-        return flags
+        return np.nan_to_num(flags) if np.isnan(flags).any() and self._marks_only_true() else flags
+
+    def _written_flags(self) -> Floats:
+        if self.values.dtype.kind in "fiub":
+            return self.values.astype(np.float64)
+        labels, places = self.distinct_labels()
+        read = [np.nan if c is None else FLAG_WORDS.get(c.casefold(), -1.0) for c in labels]
+        return np.array(read, dtype=np.float64)[places]
+
+    def _marks_only_true(self) -> bool:
+        whole = self
+        if self.table is not None:
+            every_row = np.arange(1, row_count(self.table) + 1)
+            whole = Cells.of(self.table, self.column, self.field, every_row)
+        flags = whole._written_flags()
+        return set(np.unique(flags[~np.isnan(flags)])) == {1}
 
     @property
     def holds_numbers(self) -> bool:
@@ -238,7 +250,7 @@ class Cells:
     @property
     def holds_years(self) -> bool:
         """Whether these are numbers, and none is so large that it may be a date as 20241231."""
-        return self.holds_numbers and not (self.numbers() >= _FIRST_COMPACT_DATE).any()
+        return self.holds_numbers and not (self.numbers() >= FIRST_COMPACT_DATE).any()
 
     def days(self) -> Days:
         """NaT where missing. A year stands for its middle, 2 July."""
@@ -255,24 +267,21 @@ class Cells:
             return np.where(known, middles, np.datetime64("NaT", "D"))
         cells, places = self.distinct()
         days = np.array([parse_day(cell) for cell in cells], dtype="datetime64[D]")
-        stray = np.isnat(days) & np.array([not _is_missing(cell) for cell in cells], dtype=bool)
+        stray = np.isnat(days) & np.array([not is_missing(cell) for cell in cells], dtype=bool)
         self.refuse(
             stray[places], "not_a_date", "must hold dates, and holds something else", remedy
         )
         return days[places]
 
-
-def parse_day(cell: object) -> dt.date | None:
-    """A date, or its ISO spelling, as a date."""
-    if isinstance(cell, np.datetime64):
-        cell = cell.astype("datetime64[D]").item()
-    elif isinstance(cell, int | float) and _FIRST_COMPACT_DATE <= cell < 1e8:
-        cell = _label(cell)
-    if isinstance(cell, str):
-        try:
-            return dt.datetime.fromisoformat(cell.strip()).date()
-        except ValueError:
-            return None
-    if isinstance(cell, dt.datetime):
-        return cell.date()
-    return cell if isinstance(cell, dt.date) else None
+    def times(self) -> NDArray[np.datetime64]:
+        """Instants in UTC, NaT where missing. A date with no time stands for its midnight."""
+        days = self.days()
+        kept = None if self.table is None else times_of(self.table, self.column)
+        if kept is not None:
+            return kept[self.rows - 1]
+        if self.values.dtype.kind == "M":
+            return self.values.astype("datetime64[us]")
+        if self.holds_numbers:
+            return days.astype("datetime64[us]")
+        cells, places = self.distinct()
+        return np.array([parse_time(cell) for cell in cells], dtype="datetime64[us]")[places]

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tailquote.data.columns import Cells, Table, label_key, parse_day, row_count
+from tailquote.data.columns import Cells, Table, FLAG_WORDS, label_key, row_count
+from tailquote.data.values import parse_day
 from tailquote.errors import InputError, Notice, listing
 from tailquote.records import Bools, Ints
 from tailquote.specs import Condition
@@ -76,6 +77,11 @@ def _surprises(
     return notices
 
 
+def _is_padded(value: object) -> bool:
+    """Whether this is a month, a day or an hour written with two digits."""
+    return isinstance(value, str) and len(value) == 2 and value.isdecimal()
+
+
 def _values(condition: Condition) -> list[Any]:
     return list(condition.value) if isinstance(condition.value, tuple) else [condition.value]
 
@@ -94,12 +100,16 @@ def _comparable(cells: Cells, condition: Condition) -> tuple[NDArray[Any], Bools
             column=cells.column,
         )
 
+    if cells.values.dtype.kind == "b":
+        wanted = [FLAG_WORDS.get(str(value).casefold(), value) for value in wanted]
     if cells.values.dtype.kind == "b" or all(isinstance(value, bool) for value in wanted):
         if ordered or any(value not in (0, 1) for value in wanted):
             raise mismatch("true or false", "Use = with true or false.")
         flags = cells.flags()
         return flags, ~np.isnan(flags), [float(value) for value in wanted]
 
+    if cells.values.dtype.kind in "fiu":
+        wanted = [float(value) if _is_padded(value) else value for value in wanted]
     any_text = any(isinstance(value, str) for value in wanted)
     if cells.values.dtype.kind in "fiu" or (ordered and not any_text):
         if any_text:
@@ -120,5 +130,9 @@ def _comparable(cells: Cells, condition: Condition) -> tuple[NDArray[Any], Bools
     labels, places = cells.distinct_labels()
     code = {label_key(label): at for at, label in enumerate(labels) if label}
     codes = np.array([code[label_key(label)] if label else -1 for label in labels], int)[places]
+    if not any_text:
+        # The number 1 finds the month 01.
+        padded = {str(int(key)): at for key, at in code.items() if _is_padded(key)}
+        code = padded | code
     asked = Cells(np.array(wanted, dtype=object), cells.rows, cells.column, cells.field).labels()
     return codes, codes >= 0, [code.get(label_key(label or ""), -2) for label in asked]

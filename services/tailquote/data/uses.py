@@ -76,3 +76,10 @@ class Dates(Use):
 
     def read(self, cells: Cells) -> NDArray[Any]:
         return cells.days()
+
+
+class Times(Use):
+    """Instants in UTC, read as `datetime64[us]`. A date with no time stands for its midnight."""
+
+    def read(self, cells: Cells) -> NDArray[Any]:
+        return cells.times()

@@ -18,12 +18,12 @@ class Body:
     lines: Ints
     warnings: tuple[Notice, ...] = ()
 
-    def without(self, rows: Ints, code: str, message: str) -> "Body":
+    def without(self, rows: Ints, warning: Notice) -> "Body":
         keep = np.delete(np.arange(len(self.lines)), rows)
         return Body(
             [column.take(keep) for column in self.columns],
             self.lines[keep],
-            (*self.warnings, Notice(code=code, message=message)),
+            (*self.warnings, warning),
         )
 
     @property

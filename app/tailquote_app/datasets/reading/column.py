@@ -1,5 +1,6 @@
 """A column whose type is settled."""
 
+import datetime as dt
 import math
 from dataclasses import dataclass, replace
 from typing import cast
@@ -27,6 +28,8 @@ class Column:
     warnings: tuple[Notice, ...] = ()
     decimal: DecimalMark | None = None
     day_first: bool | None = None
+    times: pl.Series | None = None
+    """The instants in UTC of a column of dates that has times of day."""
 
     @property
     def type(self) -> ColumnType:
@@ -34,7 +37,11 @@ class Column:
 
     def take(self, rows: Ints) -> "Column":
         stray = None if self.stray is None else unless_empty(self.stray.gather(rows))
-        return replace(self, values=self.values.gather(rows), stray=stray)
+        times = None if self.times is None else self.times.gather(rows)
+        return replace(self, values=self.values.gather(rows), stray=stray, times=times)
+
+    def doubting(self, *doubts: Notice) -> "Column":
+        return replace(self, doubts=(*self.doubts, *doubts))
 
     def profile(self) -> ColumnProfile:
         stray = 0 if self.stray is None else self.stray.count()
@@ -48,6 +55,8 @@ class Column:
             min=cast(float, self.values.min()) if numbers else None,
             max=cast(float, self.values.max()) if numbers else None,
             sum=total if math.isfinite(total) else None,
+            earliest=cast(dt.date, self.values.min()) if self.type == "date" else None,
+            latest=cast(dt.date, self.values.max()) if self.type == "date" else None,
         )
 
 

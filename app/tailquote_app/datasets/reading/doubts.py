@@ -14,7 +14,7 @@ NOT_CALCULATED = Notice(
 
 
 def with_file_doubts(body: Body, table: RawTable) -> Body:
-    doubts = []
+    doubts = [(column.name, doubt) for column in body.columns for doubt in table.doubts]
     if NOT_CALCULATED in table.warnings:
         doubts += [(c.name, NOT_CALCULATED) for c in body.numbers if (c.values == 0).any()]
     last = body.columns[-1]

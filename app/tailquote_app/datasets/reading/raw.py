@@ -26,6 +26,8 @@ class RawColumn:
     """Cells that the format itself types. Beside `text`, only Float64."""
     shows_decimal_point: bool = False
     """The native numbers were written out with a point, which is evidence for other columns."""
+    holds_labels: bool = False
+    """The format says that the cells are text, whatever they look like."""
 
     def take(self, rows: Ints) -> "RawColumn":
         return replace(
@@ -58,6 +60,10 @@ class RawTable:
     """The last row, where no line end follows it."""
     cut_cell: str | None = None
     """The last cell of that row, where it seems to have lost its end."""
+    doubts: Sequence[Notice] = ()
+    """Guesses about the whole table that would change a price, whichever column is used."""
+    published: bool = False
+    """Its publisher's rules say what each row is, so none is searched for totals or notes."""
 
     def rows(self, at: Ints) -> list[Row]:
         return text_rows([column.take(at) for column in self.columns])
@@ -113,3 +119,10 @@ def damaged(kind: str) -> InputError:
         f"The file begins like {kind}, but is cut short, damaged or protected by a password. "
         "Save it again, or send it as CSV.",
     )
+
+
+def text_lines(content: bytes) -> pl.DataFrame:
+    """The lines that are not blank, as `text`, each with its number as `line`."""
+    text = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n").decode()
+    lines = pl.Series([text]).str.split("\n").explode().to_frame("text")
+    return lines.with_row_index("line", offset=1).filter(pl.col("text").str.contains(r"[^\s\x1a]"))

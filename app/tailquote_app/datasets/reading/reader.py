@@ -8,21 +8,21 @@ from typing import TypeVar
 import polars as pl
 
 from tailquote.errors import InputError, Notice, listing
-from tailquote_app.datasets.reading import margins
+from tailquote_app.datasets.reading.layout import margins
 from tailquote_app.datasets.reading.body import Body
 from tailquote_app.datasets.reading.column import Column
-from tailquote_app.datasets.reading.conventions import settle
-from tailquote_app.datasets.reading.delimited import check_row_lengths
+from tailquote_app.datasets.reading.cells.conventions import settle
+from tailquote_app.datasets.reading.formats.delimited import check_row_lengths
 from tailquote_app.datasets.reading.doubts import with_file_doubts
-from tailquote_app.datasets.reading.formats import read_raw
-from tailquote_app.datasets.reading.inference import infer
+from tailquote_app.datasets.reading.formats.detection import read_raw
+from tailquote_app.datasets.reading.cells.inference import infer
 from tailquote_app.datasets.reading.limits import Limits
-from tailquote_app.datasets.reading.names import clean_name, name_columns
+from tailquote_app.datasets.reading.cells.names import clean_name, name_columns
 from tailquote_app.datasets.reading.raw import RawColumn, RawTable, no_table
 from tailquote_app.datasets.reading.records import ParsedFile, ReadOptions
 from tailquote_app.datasets.reading.storage import to_parquet
-from tailquote_app.datasets.reading.subtotals import without_subtotals
-from tailquote_app.datasets.reading.totals import without_totals
+from tailquote_app.datasets.reading.layout.subtotals import without_subtotals
+from tailquote_app.datasets.reading.layout.totals import without_totals
 
 T = TypeVar("T")
 
@@ -38,9 +38,12 @@ def read_file(content: bytes, options: ReadOptions, limits: Limits) -> ParsedFil
     limits.check_shape(0, len(raw.columns))
     for step in (margins.without_empty_rows, margins.without_repeated_headers):
         raw = step(_not_empty(raw))
-    raw = margins.without_statistics(margins.without_notes(_not_empty(raw)))
+    if not raw.published:
+        raw = margins.without_statistics(margins.without_notes(_not_empty(raw)))
 
-    body = without_totals(without_subtotals(Body(_typed_columns(raw, options), raw.lines)))
+    body = Body(_typed_columns(_not_empty(raw), options), raw.lines)
+    if not raw.published:
+        body = without_totals(without_subtotals(body))
     limits.check_shape(len(body.lines), 1)
     body = with_file_doubts(body, raw)
     # A column with no name may have held nothing but a note or the label of a total.

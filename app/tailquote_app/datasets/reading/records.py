@@ -1,5 +1,6 @@
 """What an upload may state, and what reading it finds."""
 
+import datetime as dt
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -8,7 +9,7 @@ from pydantic import Field, field_validator
 from tailquote.errors import Notice
 from tailquote.records import Record, Text
 
-Format = Literal["csv", "xlsx", "xls", "ods", "parquet", "json", "jsonl"]
+Format = Literal["csv", "xlsx", "xlsb", "xls", "ods", "parquet", "json", "jsonl", "hurdat2", "dly"]
 ColumnType = Literal["number", "text", "date", "boolean"]
 DecimalMark = Literal[".", ","]
 
@@ -73,6 +74,10 @@ class ColumnProfile(Record):
     """Null unless the column holds numbers."""
     sum: float | None = None
     """Null unless the column holds numbers."""
+    earliest: dt.date | None = None
+    """Null unless the column holds dates."""
+    latest: dt.date | None = None
+    """Null unless the column holds dates."""
 
 
 class Reading(Record):

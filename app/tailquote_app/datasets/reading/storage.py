@@ -23,6 +23,8 @@ def to_parquet(columns: Sequence[Column]) -> bytes:
         stored[f"value_{position}"] = column.values
         if column.stray is not None:
             stored[f"stray_{position}"] = column.stray
+        if column.times is not None:
+            stored[f"time_{position}"] = column.times
     layout = {
         "version": 1,
         "row_count": len(columns[0].values),
@@ -75,16 +77,23 @@ class StoredTable(Mapping[str, NDArray[Any]]):
             self._loaded[name] = _array(*frame.get_columns())
         return self._loaded[name]
 
+    def times(self, name: str) -> NDArray[np.datetime64] | None:
+        """The instants in UTC of a column of dates, or None where the file gave no times."""
+        part = f"time_{self._positions[name]}"
+        if part not in self._stored:
+            return None
+        return _array(pl.read_parquet(self._parquet, columns=[part]).to_series())
+
     def doubts(self, name: str) -> list[Notice]:
         """The guesses made in reading a column that would change a price if wrong."""
         return [Notice(**doubt) for doubt in self._layouts[name]["doubts"]]
 
     def rows(self, offset: int, limit: int) -> list[dict[str, Any]]:
-        """A page of rows as JSON values. Dates are ISO text; a stray cell is its text."""
+        """A page of rows as JSON values. Dates and times are ISO text; a stray cell is its text."""
         if offset >= self.row_count:
             return []
         page = pl.scan_parquet(self._parquet).slice(offset, min(limit, self.row_count)).collect()
-        columns = [_json_cells(*(page[part] for part in self._parts(name))) for name in self]
+        columns = [_json_cells(page, position) for position in self._positions.values()]
         return [dict(zip(self, row, strict=True)) for row in zip(*columns, strict=True)]
 
     def _parts(self, name: str) -> list[str]:
@@ -101,7 +110,11 @@ def _array(values: pl.Series, stray: pl.Series | None = None) -> NDArray[Any]:
     return array
 
 
-def _json_cells(values: pl.Series, stray: pl.Series | None = None) -> list[Any]:
+def _json_cells(page: pl.DataFrame, position: int) -> list[Any]:
+    values = page[f"value_{position}"]
+    stray = page.get_column(f"stray_{position}", default=None)
+    if (times := page.get_column(f"time_{position}", default=None)) is not None:
+        values = times.dt.to_string("%Y-%m-%dT%H:%M:%S%.fZ")
     cells = [cell.isoformat() if isinstance(cell, dt.date) else cell for cell in values]
     if stray is None:
         return cells

@@ -51,9 +51,17 @@ RULER = re.compile(r"[-=_*`~ ]{3,}")
 NOT_YET_KNOWN = re.compile(
     r"(?i)pending|unknown|open|closed|nil|tb[acd]|to be \w+|not (yet )?\w+|see \w+|\?+|#.+[!?]"
 )
+_MEASURE = (
+    r"(?:[cmk]?m|ft|feet|in|inch(?:es)?|mi|miles?|nm|nmi|nmiles?|met(?:er|re)s?|ha|acres?|bu|t"
+    r"|tonnes?|tons?|k?g|lbs?|l|kts?|kn|knots?|mph|kph|kmh|mb|mbar|millibars?|[hk]?pa|inhg|[km]?wh?"
+    r"|mj|cfs|cumecs?|s|sec|seconds?|min|h|hrs?|hours?|d|days?|months?|yr|years?|utc|pct|percent"
+    r"|[°º] ?[cfnew]?|celsius|fahrenheit|kelvin|deg(?:rees?)?(?:[_ ]?(?:[cfnet]|north|east|true))?"
+    r")[23²³]?"
+)
 UNIT = re.compile(
     rf"[(\[].*[)\]]|{RULER.pattern}|(?i:in )?(?:{SCALE} ?)?{CURRENCY} ?(?:{SCALE}|'?000s?)?"
-    r"|%|mm|m|kg|km|km/h|m/s|mph|kt|°[CF]|(?i:[dmyjt]{2,4}[-/.][dmyjt]{2,3}[-/.][dmyjt]{2,4})"
+    rf"|%|#|[CFK]|(?i:{_MEASURE}(?: ?(?:/|per) ?{_MEASURE})?(?: {_MEASURE}-[123])?)"
+    r"|(?i:[dmyjt]{2,4}[-/.]?[dmyjt]{2,3}[-/.]?[dmyjt]{2,4}(?:[ T]hh:mm(?::ss)?)?|hh:?mm(?::ss)?)"
 )
 
 _MONTH_NAMES = (

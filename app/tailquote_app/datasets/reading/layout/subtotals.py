@@ -1,5 +1,6 @@
 """Finds rows inside a table that add up the group of rows above or below them."""
 
+from tailquote.errors import Notice
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,7 +8,7 @@ import polars as pl
 
 from tailquote.records import Bools, Floats, Ints
 from tailquote_app.datasets.reading.body import Body, last_place
-from tailquote_app.datasets.reading.margins import rows_named
+from tailquote_app.datasets.reading.layout.margins import rows_named
 from tailquote_app.datasets.reading.vocabulary import TOTAL_WITHIN
 
 
@@ -26,7 +27,7 @@ def without_subtotals(body: Body) -> Body:
                     f"Subtotals were left out at {rows_named(body.lines[rows])}: in "
                     f"{column.name!r}, they equal the sum of the group of rows beside them."
                 )
-                return body.without(rows, "subtotal_rows_left_out", message)
+                return body.without(rows, Notice(code="subtotal_rows_left_out", message=message))
     return body
 
 

@@ -1,5 +1,6 @@
 """Reads an uploaded Parquet file."""
 
+from tailquote.data.values import widened
 import datetime as dt
 
 import numpy as np
@@ -8,7 +9,7 @@ import polars as pl
 from tailquote.errors import InputError
 from tailquote_app.datasets.reading.column import only
 from tailquote_app.datasets.reading.limits import Limits
-from tailquote_app.datasets.reading.parquet_footer import unpacked_size
+from tailquote_app.datasets.reading.formats.parquet_footer import unpacked_size
 from tailquote_app.datasets.reading.raw import LARGEST_EXACT_INTEGER, RawColumn, RawTable, damaged
 from tailquote_app.datasets.reading.records import Reading
 
@@ -40,9 +41,12 @@ def _column(cells: pl.Series) -> RawColumn:
     name, dtype = cells.name, cells.dtype
     if dtype == pl.Boolean:
         return RawColumn(name, native=cells)
-    if dtype in (pl.Date, pl.Datetime):
-        days = cells.dt.date()
-        return RawColumn(name, native=only(days, days.is_between(dt.date.min, dt.date.max)))
+    if dtype == pl.Datetime:
+        return RawColumn(name, native=cells)
+    if dtype == pl.Date:
+        return RawColumn(name, native=only(cells, cells.is_between(dt.date.min, dt.date.max)))
+    if dtype in (pl.Float16, pl.Float32):
+        return RawColumn(name, native=pl.Series(widened(cells.to_numpy()), nan_to_null=True))
     if dtype == pl.Duration:
         return RawColumn(name, text=cells.dt.to_string("iso"))
     if dtype.is_numeric():

@@ -7,7 +7,7 @@ import numpy as np
 
 from tailquote.errors import Notice, listing
 from tailquote.records import Ints
-from tailquote_app.datasets.reading.kinds import filled, is_text, is_value, value_columns
+from tailquote_app.datasets.reading.cells.kinds import filled, is_text, is_value, value_columns
 from tailquote_app.datasets.reading.raw import RawTable, Row, quoted, spread
 from tailquote_app.datasets.reading.vocabulary import (
     NOT_YET_KNOWN,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tailquote_app.datasets.reading.numbers import Amounts
+from tailquote_app.datasets.reading.cells.numbers import Amounts
 from tailquote_app.datasets.reading.records import DecimalMark
 
 # Where trailing zeros are dropped, one number in ten has fewer than three decimals.

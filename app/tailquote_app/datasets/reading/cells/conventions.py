@@ -7,10 +7,10 @@ import polars as pl
 
 from tailquote.errors import Notice, amount, listing
 from tailquote_app.datasets.reading.column import Column, only, unless_empty
-from tailquote_app.datasets.reading.dates import LAST_SHORT_YEAR, Days
-from tailquote_app.datasets.reading.decimal_mark import Evidence, likely_mark, proven_mark
-from tailquote_app.datasets.reading.inference import Draft
-from tailquote_app.datasets.reading.numbers import Amounts
+from tailquote_app.datasets.reading.cells.dates import LAST_SHORT_YEAR, Days
+from tailquote_app.datasets.reading.cells.decimal_mark import Evidence, likely_mark, proven_mark
+from tailquote_app.datasets.reading.cells.inference import Draft
+from tailquote_app.datasets.reading.cells.numbers import Amounts
 from tailquote_app.datasets.reading.records import DecimalMark, ReadOptions
 
 _SAME_CURRENCY = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "JPY": "¥", "INR": "₹"} | (
@@ -49,12 +49,11 @@ def _numbers(
 ) -> Column:
     name, native = draft.raw.name, draft.raw.native
     if len({_SAME_CURRENCY.get(sign, sign) for sign in amounts.currencies}) > 1:
-        return _unusable(
-            draft,
-            "mixed_currencies",
+        message = (
             f"Column {name!r} mixes currencies ({listing(amounts.currencies)}). Convert the "
-            "amounts to one currency and upload the file again.",
+            "amounts to one currency and upload the file again."
         )
+        return _unusable(draft, Notice(code="mixed_currencies", message=message))
     doubts = []
     mark = stated or proven_mark(amounts)
     if mark is None and amounts.two_way.any():
@@ -62,13 +61,12 @@ def _numbers(
         cell = draft.text[at]
         choice = likely_mark(amounts, evidence)
         if choice is None:
-            return _unusable(
-                draft,
-                "ambiguous_decimal",
+            message = (
                 f"In column {name!r}, {cell!r} is {amounts.with_point[at]:g} if the decimal mark "
                 f"is a point and {amounts.with_comma[at]:g} if it is a comma. Upload the file "
-                'again with the option `decimal` set to "." or ",".',
+                'again with the option `decimal` set to "." or ",".'
             )
+            return _unusable(draft, Notice(code="ambiguous_decimal", message=message))
         mark = choice.mark
         if choice.reason:
             message = (
@@ -112,12 +110,11 @@ def _dates(draft: Draft, days: Days, stated: bool | None, orders: Set[bool]) -> 
                 if proven
                 else f"day and month cannot be told apart, as in {cell!r}. Upload"
             )
-            return _unusable(
-                draft,
-                "ambiguous_dates",
+            message = (
                 f"In column {name!r}, {problem} the file again with the option `day_first` set "
-                "to true or false.",
+                "to true or false."
             )
+            return _unusable(draft, Notice(code="ambiguous_dates", message=message))
         (order,) = proven or orders
         if not proven:
             message = (
@@ -138,8 +135,10 @@ def _dates(draft: Draft, days: Days, stated: bool | None, orders: Set[bool]) -> 
             f"{LAST_SHORT_YEAR}. Write four digits for any other year."
         )
         warnings.append(Notice(code="two_digit_years", message=message))
+    values = days.values(order)
     return replace(
-        _with_strays(draft, days.values(order)),
+        _with_strays(draft, values),
+        times=None if days.elapsed is None else values.cast(pl.Datetime("us")) + days.elapsed,
         day_first=order if days.order_matters.any() else None,
         doubts=tuple(doubts),
         warnings=tuple(warnings),
@@ -154,5 +153,5 @@ def _with_strays(draft: Draft, values: pl.Series) -> Column:
     return Column(draft.raw.name, values, unless_empty(only(_written(draft), values.is_null())))
 
 
-def _unusable(draft: Draft, code: str, message: str) -> Column:
-    return Column(draft.raw.name, _written(draft), ambiguity=Notice(code=code, message=message))
+def _unusable(draft: Draft, reason: Notice) -> Column:
+    return Column(draft.raw.name, _written(draft), ambiguity=reason)

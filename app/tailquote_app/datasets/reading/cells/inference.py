@@ -1,16 +1,17 @@
 """Decides each column's type from its own cells. What they leave open is a `Draft`."""
 
+from tailquote_app.datasets.reading.cells.times import moments_column
 import datetime as dt
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from tailquote.errors import Notice
 from tailquote_app.datasets.reading.column import Column, only, unless_empty
-from tailquote_app.datasets.reading.dates import Days
-from tailquote_app.datasets.reading.kinds import Kind, kind
-from tailquote_app.datasets.reading.numbers import Amounts, proves_point
+from tailquote_app.datasets.reading.cells.dates import Days
+from tailquote_app.datasets.reading.cells.kinds import Kind, kind
+from tailquote_app.datasets.reading.cells.numbers import Amounts, proves_point
 from tailquote_app.datasets.reading.raw import LARGEST_EXACT_INTEGER, RawColumn, spread
 from tailquote_app.datasets.reading.records import ReadOptions
 from tailquote_app.datasets.reading.vocabulary import BOOLEANS, MISSING, MISSING_IN_TEXT
@@ -29,6 +30,8 @@ class Draft:
 def infer(raw: RawColumn, options: ReadOptions) -> Column | Draft:
     if raw.text is None or not raw.text.count():
         return _native_column(raw)
+    if raw.holds_labels:
+        return replace(_text_column(raw), warnings=())
     sample = _sample(raw.text)
     if raw.native is None and sample:
         if plain := _plain_numbers(raw, raw.text, sample, options) or _iso_dates(
@@ -72,6 +75,8 @@ def _native_column(raw: RawColumn) -> Column:
     values = raw.native
     if values is None:
         return Column(raw.name, raw.as_text().clear(len(raw.as_text())).cast(pl.Float64))
+    if values.dtype == pl.Datetime:
+        return moments_column(raw.name, values)
     stray = None
     if values.dtype == pl.Float64 and not values.is_finite().all():
         stray = unless_empty(only(values, values.is_infinite()).cast(pl.String))

@@ -1,21 +1,24 @@
 """Tells a file's format by its content, and reads it."""
 
+from tailquote_app.datasets.reading.hazard.ghcn import looks_like_ghcn, read_ghcn
+from tailquote_app.datasets.reading.hazard.hurdat2 import looks_like_hurdat2, read_hurdat2
+from tailquote_app.datasets.reading.hazard.ibtracs import as_ibtracs, is_ibtracs
 import re
 from dataclasses import replace
 
 import polars as pl
 
 from tailquote.errors import InputError
-from tailquote_app.datasets.reading.archive import inspect_archive
-from tailquote_app.datasets.reading.delimited import read_delimited
-from tailquote_app.datasets.reading.encoding import decode
-from tailquote_app.datasets.reading.json_rows import looks_like_json, read_json
+from tailquote_app.datasets.reading.formats.archive import inspect_archive
+from tailquote_app.datasets.reading.formats.delimited import read_delimited
+from tailquote_app.datasets.reading.formats.encoding import decode
+from tailquote_app.datasets.reading.formats.json_rows import looks_like_json, read_json
 from tailquote_app.datasets.reading.limits import Limits
-from tailquote_app.datasets.reading.parquet import read_parquet
+from tailquote_app.datasets.reading.formats.parquet import read_parquet
 from tailquote_app.datasets.reading.raw import RawTable, damaged
 from tailquote_app.datasets.reading.records import ReadOptions
-from tailquote_app.datasets.reading.workbook import read_workbook
-from tailquote_app.datasets.reading.xls_check import check_xls
+from tailquote_app.datasets.reading.formats.workbook import read_workbook
+from tailquote_app.datasets.reading.formats.xls_check import check_xls
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -25,7 +28,8 @@ _DOCUMENT = re.compile(rb"\s*+(?:%PDF|\{\\rtf|<(?:\?xml|!doctype|html|table))", 
 
 def read_raw(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
     try:
-        return _read(content, options, limits)
+        table = _read(content, options, limits)
+        return as_ibtracs(table) if is_ibtracs(table) else table
     except pl.exceptions.PolarsError:
         raise damaged("a table") from None
     except BaseException as error:
@@ -53,10 +57,21 @@ def _read(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
             "The file is a PDF, a web page or another document, whatever its name. Open it in a "
             "spreadsheet and save the table as xlsx or CSV.",
         )
-    read = read_json if looks_like_json(text.utf8) else read_delimited
-    table = read(text.utf8, options, limits)
+    table = _read_text(text.utf8, options, limits)
     return replace(
         table,
         reading=table.reading.replace(encoding=text.encoding),
         warnings=[*text.warnings, *table.warnings],
     )
+
+
+def _read_text(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
+    if looks_like_json(content):
+        return read_json(content, options, limits)
+    # A stated delimiter asks for the lines as they are.
+    if options.delimiter is None:
+        if looks_like_hurdat2(content):
+            return read_hurdat2(content, limits)
+        if looks_like_ghcn(content):
+            return read_ghcn(content, limits)
+    return read_delimited(content, options, limits)

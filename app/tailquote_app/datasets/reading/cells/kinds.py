@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from functools import lru_cache
 
-from tailquote_app.datasets.reading.dates import looks_like_date
-from tailquote_app.datasets.reading.numbers import looks_like_number
+from tailquote_app.datasets.reading.cells.dates import looks_like_date
+from tailquote_app.datasets.reading.cells.numbers import looks_like_number
 from tailquote_app.datasets.reading.raw import Row
 from tailquote_app.datasets.reading.vocabulary import MISSING
 

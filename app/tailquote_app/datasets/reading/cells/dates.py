@@ -1,5 +1,6 @@
 """Dates written as text, read both day first and month first so that a column can choose."""
 
+from tailquote_app.datasets.reading.cells.times import TIME, since_midnight
 import datetime as dt
 import re
 from dataclasses import dataclass
@@ -11,10 +12,6 @@ from tailquote_app.datasets.reading.vocabulary import MONTHS
 LAST_SHORT_YEAR = 2039
 """A two-digit year falls in the century that ends here."""
 
-_TIME = (
-    r"(?i)(?:T|,? +|:)[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?"
-    r" ?(?:[ap]m)? ?(?:Z|UTC|GMT|[-+][0-9]{2}(?::?[0-9]{2})?)?$"
-)
 _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er)?"
 _NAME = r"(?P<month>[^\W\d_]{3,10})\.?"
 _YEAR = r"(?P<year>[0-9]{4}|[0-9]{2})"
@@ -26,7 +23,7 @@ _SPELLINGS = (
     re.compile(rf"{_WEEKDAY}{_DAY}[-/. ]*(?:de |of )?{_NAME}[-/, ]*(?:de )?{_YEAR}"),
     re.compile(rf"{_WEEKDAY}{_NAME}[-/ ]*{_DAY}[-/, ]+{_YEAR}"),
 )
-_time = re.compile(_TIME)
+_time = re.compile(TIME)
 
 
 def looks_like_date(cell: str) -> bool:
@@ -66,10 +63,12 @@ class Days:
     """Some cells leave the order open and others do not."""
     dotted: bool
     """Written as 31.12.2024, as they are where the decimal mark is a comma."""
+    elapsed: pl.Series | None
+    """Each cell's time, from the midnight in UTC of its date. None where no cell has one."""
 
     @classmethod
     def of(cls, text: pl.Series) -> "Days":
-        cells = text.str.replace(_TIME, "")
+        cells = text.str.replace(TIME, "")
         # A million rows hold few distinct days.
         distinct = cells.filter(cells.str.len_bytes() <= 60).unique()
         matches = {cell: parts for cell in distinct if (parts := _match(cell))}
@@ -83,6 +82,7 @@ class Days:
         return cls(
             read(0),
             read(1),
+            elapsed=since_midnight(text.str.slice(cells.str.len_chars())),
             dotted=any(p.re is _EITHER_ORDER and "." in cell for cell, p in matches.items()),
             short_years=any(len(parts["year"]) == 2 for parts in matches.values()),
             mixed_spellings=len({parts.re is _EITHER_ORDER for parts in matches.values()}) > 1,

@@ -45,7 +45,8 @@ def without_totals(body: Body) -> Body:
             for end in ends:
                 body = end.with_doubt(body)
             break
-        body = body.without(np.array([total.at]), "total_row_left_out", total.explanation)
+        warning = Notice(code="total_row_left_out", message=total.explanation)
+        body = body.without(np.array([total.at]), warning)
     return body
 
 

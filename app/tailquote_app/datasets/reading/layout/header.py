@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median
 
 from tailquote.errors import InputError, Notice, listing
-from tailquote_app.datasets.reading.kinds import filled, is_text, is_value, value_columns
+from tailquote_app.datasets.reading.cells.kinds import filled, is_text, is_value, value_columns
 from tailquote_app.datasets.reading.raw import Row, no_table, quoted
 from tailquote_app.datasets.reading.vocabulary import NOT_YET_KNOWN, UNIT
 
@@ -73,6 +73,10 @@ def find_header(head: dict[int, Row], stated: int | None) -> Header:
     return Header(line, head[line] if line else (), body_after, tuple(warnings))
 
 
+def _is_unit(cell: str) -> bool:
+    return is_text(cell) and bool(UNIT.fullmatch(cell))
+
+
 class _Search:
     """A header is the fullest row of text above the first row of numbers or dates."""
 
@@ -108,8 +112,13 @@ class _Search:
 
     def holds_units(self, at: int) -> bool:
         row = self.rows[at]
-        if not all(cell in ("", "-") or (UNIT.fullmatch(cell) and is_text(cell)) for cell in row):
-            return False
+        if not all(cell in ("", "-") or _is_unit(cell) for cell in row):
+            # Beside several units, a row may describe its other columns in any words.
+            cells = [row[column] for column in self.values]
+            units = sum(map(_is_unit, cells))
+            # The unit of a pure number is 1.
+            has_values = any(is_value(cell) and cell != "1" for cell in cells)
+            return units >= 2 and 2 * units > sum(map(is_text, cells)) and not has_values
         # With nothing in the columns of amounts, it is a record whose amounts are missing.
         return self._count(row)[1] > 0 or (len(self.used) > 2 and set(row) == {"-"})
 
@@ -137,6 +146,7 @@ class _Search:
         if (
             self.holds_units(at)
             and at - 1 in self.rows
+            and not any(map(is_value, self.rows[at - 1]))
             and filled(self.rows[at - 1]) >= filled(row)
         ):
             return False

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from tailquote_app.datasets.reading.header import HEAD_ROWS, find_header
+from tailquote_app.datasets.reading.layout.header import HEAD_ROWS, find_header
 from tailquote_app.datasets.reading.raw import RawColumn, RawTable, no_table, text_rows
 from tailquote_app.datasets.reading.records import Reading
 

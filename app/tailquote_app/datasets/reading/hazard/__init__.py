@@ -1,0 +1,1 @@
+"""Public hazard records, each read by the rules of its publisher."""

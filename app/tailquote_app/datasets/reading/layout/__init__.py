@@ -1,0 +1,1 @@
+"""Tells the records of a table from its titles, headings, notes and summaries."""

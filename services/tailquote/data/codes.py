@@ -1,0 +1,213 @@
+"""Numbers such as -999 that stand for a missing value, told from readings by how far out they lie.
+
+The file reader, calibration and settlement all judge a code by `judge`.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tailquote.data.columns import Cells, Table, find_column, reading_doubts, row_count, times_of
+from tailquote.errors import Notice, listing
+from tailquote.records import Floats
+
+Range = tuple[float, float]
+"""The least and the greatest value."""
+
+_NINES = {
+    float("9" * whole + "." + "9" * decimals) for whole in range(2, 11) for decimals in range(4)
+}
+# The ends of 16-bit and 32-bit integers, and the fill values of climate models and of netCDF.
+_FILL_VALUES = {32767.0, 65535.0, 2147483647.0, 1e20, 1e30, 1e36, 9.96921e36, 9.969209968386869e36}
+_ONLY_NEGATIVE = {9.9, 9.99, 777, 888, 998, 999.25, 6999, 7777, 8888, 9990, 9998, 32768, 2**31}
+CODES = frozenset(
+    _NINES | _FILL_VALUES | {-float(size) for size in _NINES | _FILL_VALUES | _ONLY_NEGATIVE}
+)
+
+_MONEY = re.compile(
+    r"(?i)loss|paid|pay(?:ment|out)|incurred|amount|cost|claim|damage|reserve|premium|indemnity"
+    r"|insured|schaden|betrag|montant|sinistre|importe|skade"
+)
+_LONGITUDE = re.compile(r"(?i)(?<![a-z])(?:[se]?lon|lng|long|longitude)(?![a-z])")
+
+# How far above the other values a positive code must lie, as a multiple of their spread.
+_FAR = 4
+_FAR_IN_A_HEAVY_TAIL = 20
+_FAR_IF_SPELT_AS_A_CODE = 1.5
+# However narrow that spread, a value is near the others until it is this multiple of the greatest.
+_LEAST_RATIO = 1.5
+
+
+class Verdict(Enum):
+    REAL = auto()
+    DOUBTFUL = auto()
+    CODE = auto()
+
+
+def names_money(name: str) -> bool:
+    """Whether a column's name says that it holds amounts of money."""
+    return bool(_MONEY.search(name))
+
+
+def judge(value: float, others: Range | None, *, column: str = "", repeats: int = 1) -> Verdict:
+    """Whether `value`, met `repeats` times beside values in the range `others`, is a code.
+
+    >>> judge(-999, (268, 509)).name, judge(9999, (950, 12_500), column="loss").name
+    ('CODE', 'REAL')
+    """
+    if value not in CODES or (abs(value) <= 360 and _LONGITUDE.search(column)):
+        return Verdict.REAL
+    if others is None:
+        if value <= -99 or value >= 1e20:
+            return Verdict.CODE
+        return Verdict.DOUBTFUL if value > 999 and not names_money(column) else Verdict.REAL
+    if value < 0:
+        return _judge_below(value, *others)
+    return _judge_above(value, *others, money=names_money(column), repeats=repeats)
+
+
+def _judge_below(value: float, least: float, greatest: float) -> Verdict:
+    if value > -99:
+        # -9.9 is also a winter's day, so it must lie further out than the others spread.
+        apart = least >= 0 and -value > greatest
+        return Verdict.DOUBTFUL if apart else Verdict.REAL
+    return Verdict.CODE if value <= 2 * least else Verdict.REAL
+
+
+def _judge_above(
+    value: float, least: float, greatest: float, *, money: bool, repeats: int
+) -> Verdict:
+    gap, spread = value - greatest, (greatest - least) or abs(greatest)
+    if gap <= spread or value < _LEAST_RATIO * greatest:
+        return Verdict.REAL
+    if money or value == 99:
+        # The largest loss is often several times the next, and 99 is an ordinary count.
+        far = _FAR_IN_A_HEAVY_TAIL if repeats == 1 else _FAR
+        return Verdict.CODE if 0 < far * greatest < gap else Verdict.DOUBTFUL
+    spelt_as_a_code = repeats > 1 or not float(value).is_integer()
+    far_enough = gap > spread * (_FAR_IF_SPELT_AS_A_CODE if spelt_as_a_code else _FAR)
+    return Verdict.CODE if far_enough else Verdict.DOUBTFUL
+
+
+@dataclass(frozen=True)
+class Codes:
+    """What one column holds that may stand for a missing value, each with its count of rows."""
+
+    column: str
+    certain: Mapping[float, int]
+    doubtful: Mapping[float, int]
+
+    def notices(self) -> list[Notice]:
+        found = []
+        if self.certain:
+            message = (
+                f"In column {self.column!r}, {_counted(self.certain)} stands far apart from the "
+                "other values, and was read as a code for a missing value. If it is real, upload "
+                "the file with the option `missing` empty, or pass the table through `as_written`."
+            )
+            found.append(Notice(code="missing_value_code", message=message))
+        if self.doubtful:
+            message = (
+                f"In column {self.column!r}, {_counted(self.doubtful)} was kept as a value, but "
+                "may be a code for a missing one. Upload the file with the option `missing`, "
+                "naming it if it is a code and empty if it is not."
+            )
+            found.append(Notice(code="possible_missing_value_code", message=message))
+        return found
+
+
+def _counted(codes: Mapping[float, int]) -> str:
+    return listing(
+        [f"{code:.14g} ({n:,} {'row' if n == 1 else 'rows'})" for code, n in codes.items()]
+    )
+
+
+def find_codes(values: Floats, column: str, calibrated: Range | None = None) -> Codes:
+    """The codes in a vector, judged against a calibration's range or else its own other values."""
+    known = values[~np.isnan(values)]
+    # A code stands apart, so a column that holds one has one at an end of its range.
+    if not len(known) or (calibrated is None and not {known.min(), known.max()} & CODES):
+        return Codes(column, {}, {})
+    suspect = np.isin(known, list(CODES))
+    rest = known[~suspect]
+    others = calibrated or ((float(rest.min()), float(rest.max())) if len(rest) else None)
+    counts = dict(zip(*np.unique(known[suspect], return_counts=True), strict=True))
+    found: dict[Verdict, dict[float, int]] = {verdict: {} for verdict in Verdict}
+    for value in sorted(map(float, counts), key=abs):
+        repeats = int(counts[value])
+        verdict = judge(value, others, column=column, repeats=repeats)
+        found[verdict][value] = repeats
+        if verdict is Verdict.REAL and calibrated is None:
+            least, greatest = others or (value, value)
+            others = min(least, value), max(greatest, value)
+    return Codes(column, found[Verdict.CODE], found[Verdict.DOUBTFUL])
+
+
+def without_codes(
+    data: Table, names: Iterable[str], ranges: Mapping[str, Range] | None = None
+) -> Table:
+    """The table with the codes in the named columns missing, and warnings among its doubts.
+
+    To calibrate, give no `ranges`. To settle, give the calibration's, by column; a column without
+    one is judged by its own values. A table with nothing to report is returned as it is.
+
+    >>> without_codes({"rain": [412, -999, 290]}, ["rain"])["rain"]
+    array([412.,  nan, 290.])
+    """
+    # A table read from a file says whether its codes were "stated" by its user or "guessed".
+    settled = getattr(data, "missing_codes", None)
+    if settled == "stated":
+        return data
+    rows = np.arange(1, row_count(data) + 1)
+    columns, notices = {}, {}
+    for name in dict.fromkeys(names):
+        calibrated = (ranges or {}).get(name)
+        if find_column(data, name) is None or (settled == "guessed" and calibrated is None):
+            continue
+        cells = Cells.of(data, name, name, rows)
+        numbers = cells.numbers_or_nan()
+        codes = find_codes(numbers, cells.column, calibrated)
+        if codes.certain:
+            blank: Any = None if cells.strays().any() else np.nan
+            kept = cells.values if blank is None else numbers
+            columns[cells.column] = np.where(np.isin(numbers, list(codes.certain)), blank, kept)
+        if found := codes.notices():
+            notices[cells.column] = found
+    return _Amended(data, columns, notices, settled) if notices else data
+
+
+def as_written(data: Table) -> Table:
+    """The table, marked so that none of its numbers is taken for a code."""
+    return _Amended(data, {}, {}, "stated")
+
+
+@dataclass(frozen=True, eq=False)
+class _Amended(Mapping[str, ArrayLike]):
+    table: Table
+    columns: Mapping[str, NDArray[Any]]
+    notices: Mapping[str, list[Notice]]
+    missing_codes: str | None
+
+    @property
+    def row_count(self) -> int:
+        return row_count(self.table)
+
+    def doubts(self, name: str) -> list[Notice]:
+        return [*reading_doubts(self.table, [name]), *self.notices.get(name, ())]
+
+    def times(self, name: str) -> NDArray[np.datetime64] | None:
+        return times_of(self.table, name)
+
+    def __getitem__(self, name: str) -> ArrayLike:
+        return self.columns[name] if name in self.columns else self.table[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.table)
+
+    def __len__(self) -> int:
+        return len(list(self.table))
