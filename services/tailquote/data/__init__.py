@@ -1,10 +1,9 @@
 """From a table of columns to the clean arrays that a method fits."""
 
 from tailquote.data.codes import as_written, without_codes
-from tailquote.data.uses import Times
 from tailquote.data.columns import Table, find_column, label_key, row_count
 from tailquote.data.sample import Sample, Selection, observe, prepare
-from tailquote.data.uses import Dates, Flags, Labels, Losses, Numbers
+from tailquote.data.uses import Dates, Flags, Labels, Losses, Numbers, Times
 
 __all__ = [
     "Dates",

@@ -1,11 +1,9 @@
 """Finds a column by name, and reads its cells as one type without guessing."""
 
-from tailquote.data.values import FIRST_COMPACT_DATE, as_array, as_label, is_missing, parse_day, parse_time
-import datetime as dt
 import difflib
 import unicodedata
-from contextlib import suppress
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
@@ -14,6 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tailquote.data.values import (
+    FIRST_COMPACT_DATE,
+    as_array,
+    as_label,
+    is_missing,
+    parse_day,
+    parse_time,
+)
 from tailquote.errors import ROWS_NAMED, InputError, Notice, listing
 from tailquote.records import LARGEST_NUMBER, Bools, Floats, Ints, Texts
 
@@ -133,7 +139,9 @@ class Cells:
         if code == "missing_value" and self.table is not None:
             # A cell that held -999 does not look empty to the one who wrote it.
             doubts = reading_doubts(self.table, [self.column])
-            remedy = " ".join([remedy, *(d.message for d in doubts if d.code == "missing_value_code")])
+            remedy = " ".join(
+                [remedy, *(d.message for d in doubts if d.code == "missing_value_code")]
+            )
         raise InputError(
             code,
             f"Column {self.column!r} {problem}: {shown}{more}. {remedy}",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tailquote.data.columns import Cells, Table, FLAG_WORDS, label_key, row_count
+from tailquote.data.columns import FLAG_WORDS, Cells, Table, label_key, row_count
 from tailquote.data.values import parse_day
 from tailquote.errors import InputError, Notice, listing
 from tailquote.records import Bools, Ints

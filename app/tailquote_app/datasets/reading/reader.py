@@ -8,21 +8,21 @@ from typing import TypeVar
 import polars as pl
 
 from tailquote.errors import InputError, Notice, listing
-from tailquote_app.datasets.reading.layout import margins
 from tailquote_app.datasets.reading.body import Body
-from tailquote_app.datasets.reading.column import Column
 from tailquote_app.datasets.reading.cells.conventions import settle
-from tailquote_app.datasets.reading.formats.delimited import check_row_lengths
-from tailquote_app.datasets.reading.doubts import with_file_doubts
-from tailquote_app.datasets.reading.formats.detection import read_raw
 from tailquote_app.datasets.reading.cells.inference import infer
-from tailquote_app.datasets.reading.limits import Limits
 from tailquote_app.datasets.reading.cells.names import clean_name, name_columns
+from tailquote_app.datasets.reading.column import Column
+from tailquote_app.datasets.reading.doubts import with_file_doubts
+from tailquote_app.datasets.reading.formats.delimited import check_row_lengths
+from tailquote_app.datasets.reading.formats.detection import read_raw
+from tailquote_app.datasets.reading.layout import margins
+from tailquote_app.datasets.reading.layout.subtotals import without_subtotals
+from tailquote_app.datasets.reading.layout.totals import without_totals
+from tailquote_app.datasets.reading.limits import Limits
 from tailquote_app.datasets.reading.raw import RawColumn, RawTable, no_table
 from tailquote_app.datasets.reading.records import ParsedFile, ReadOptions
 from tailquote_app.datasets.reading.storage import to_parquet
-from tailquote_app.datasets.reading.layout.subtotals import without_subtotals
-from tailquote_app.datasets.reading.layout.totals import without_totals
 
 T = TypeVar("T")
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import polars as pl
 
 from tailquote.errors import Notice, amount, listing
-from tailquote_app.datasets.reading.column import Column, only, unless_empty
 from tailquote_app.datasets.reading.cells.dates import LAST_SHORT_YEAR, Days
 from tailquote_app.datasets.reading.cells.decimal_mark import Evidence, likely_mark, proven_mark
 from tailquote_app.datasets.reading.cells.inference import Draft
 from tailquote_app.datasets.reading.cells.numbers import Amounts
+from tailquote_app.datasets.reading.column import Column, only, unless_empty
 from tailquote_app.datasets.reading.records import DecimalMark, ReadOptions
 
 _SAME_CURRENCY = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "JPY": "¥", "INR": "₹"} | (

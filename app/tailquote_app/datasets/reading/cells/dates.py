@@ -1,12 +1,12 @@
 """Dates written as text, read both day first and month first so that a column can choose."""
 
-from tailquote_app.datasets.reading.cells.times import TIME, since_midnight
 import datetime as dt
 import re
 from dataclasses import dataclass
 
 import polars as pl
 
+from tailquote_app.datasets.reading.cells.times import TIME, since_midnight
 from tailquote_app.datasets.reading.vocabulary import MONTHS
 
 LAST_SHORT_YEAR = 2039

@@ -1,6 +1,5 @@
 """Decides each column's type from its own cells. What they leave open is a `Draft`."""
 
-from tailquote_app.datasets.reading.cells.times import moments_column
 import datetime as dt
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -8,10 +7,11 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from tailquote.errors import Notice
-from tailquote_app.datasets.reading.column import Column, only, unless_empty
 from tailquote_app.datasets.reading.cells.dates import Days
 from tailquote_app.datasets.reading.cells.kinds import Kind, kind
 from tailquote_app.datasets.reading.cells.numbers import Amounts, proves_point
+from tailquote_app.datasets.reading.cells.times import moments_column
+from tailquote_app.datasets.reading.column import Column, only, unless_empty
 from tailquote_app.datasets.reading.raw import LARGEST_EXACT_INTEGER, RawColumn, spread
 from tailquote_app.datasets.reading.records import ReadOptions
 from tailquote_app.datasets.reading.vocabulary import BOOLEANS, MISSING, MISSING_IN_TEXT

@@ -9,11 +9,11 @@ import polars as pl
 
 from tailquote.errors import InputError, Notice
 from tailquote.records import Ints
+from tailquote_app.datasets.reading.cells.numbers import proves_point
 from tailquote_app.datasets.reading.formats.dialect import NO_DELIMITER, Head, read_head
 from tailquote_app.datasets.reading.layout.header import Header, find_header
-from tailquote_app.datasets.reading.limits import SPARE_ROWS, Limits
 from tailquote_app.datasets.reading.layout.margins import rows_named
-from tailquote_app.datasets.reading.cells.numbers import proves_point
+from tailquote_app.datasets.reading.limits import SPARE_ROWS, Limits
 from tailquote_app.datasets.reading.raw import RawColumn, RawTable, Row, no_table
 from tailquote_app.datasets.reading.records import Reading, ReadOptions
 

@@ -1,8 +1,5 @@
 """Tells a file's format by its content, and reads it."""
 
-from tailquote_app.datasets.reading.hazard.ghcn import looks_like_ghcn, read_ghcn
-from tailquote_app.datasets.reading.hazard.hurdat2 import looks_like_hurdat2, read_hurdat2
-from tailquote_app.datasets.reading.hazard.ibtracs import as_ibtracs, is_ibtracs
 import re
 from dataclasses import replace
 
@@ -13,12 +10,15 @@ from tailquote_app.datasets.reading.formats.archive import inspect_archive
 from tailquote_app.datasets.reading.formats.delimited import read_delimited
 from tailquote_app.datasets.reading.formats.encoding import decode
 from tailquote_app.datasets.reading.formats.json_rows import looks_like_json, read_json
-from tailquote_app.datasets.reading.limits import Limits
 from tailquote_app.datasets.reading.formats.parquet import read_parquet
-from tailquote_app.datasets.reading.raw import RawTable, damaged
-from tailquote_app.datasets.reading.records import ReadOptions
 from tailquote_app.datasets.reading.formats.workbook import read_workbook
 from tailquote_app.datasets.reading.formats.xls_check import check_xls
+from tailquote_app.datasets.reading.hazard.ghcn import looks_like_ghcn, read_ghcn
+from tailquote_app.datasets.reading.hazard.hurdat2 import looks_like_hurdat2, read_hurdat2
+from tailquote_app.datasets.reading.hazard.ibtracs import as_ibtracs, is_ibtracs
+from tailquote_app.datasets.reading.limits import Limits
+from tailquote_app.datasets.reading.raw import RawTable, damaged
+from tailquote_app.datasets.reading.records import ReadOptions
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"

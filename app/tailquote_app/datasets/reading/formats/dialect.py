@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from tailquote.errors import Notice
-from tailquote_app.datasets.reading.layout.header import HEAD_ROWS
 from tailquote_app.datasets.reading.cells.kinds import filled, is_text, is_value
+from tailquote_app.datasets.reading.layout.header import HEAD_ROWS
 from tailquote_app.datasets.reading.raw import Row
 from tailquote_app.datasets.reading.records import ReadOptions
 from tailquote_app.datasets.reading.vocabulary import NOTE

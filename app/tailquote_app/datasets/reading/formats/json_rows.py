@@ -11,10 +11,10 @@ import numpy as np
 import polars as pl
 
 from tailquote.errors import InputError
+from tailquote_app.datasets.reading.cells.names import clean_name
 from tailquote_app.datasets.reading.column import unless_empty
 from tailquote_app.datasets.reading.formats.grid import table_in_grid
 from tailquote_app.datasets.reading.limits import SPARE_ROWS, Limits
-from tailquote_app.datasets.reading.cells.names import clean_name
 from tailquote_app.datasets.reading.raw import LARGEST_EXACT_INTEGER, RawColumn, RawTable, no_table
 from tailquote_app.datasets.reading.records import Reading, ReadOptions
 

@@ -1,15 +1,15 @@
 """Reads an uploaded Parquet file."""
 
-from tailquote.data.values import widened
 import datetime as dt
 
 import numpy as np
 import polars as pl
 
+from tailquote.data.values import widened
 from tailquote.errors import InputError
 from tailquote_app.datasets.reading.column import only
-from tailquote_app.datasets.reading.limits import Limits
 from tailquote_app.datasets.reading.formats.parquet_footer import unpacked_size
+from tailquote_app.datasets.reading.limits import Limits
 from tailquote_app.datasets.reading.raw import LARGEST_EXACT_INTEGER, RawColumn, RawTable, damaged
 from tailquote_app.datasets.reading.records import Reading
 

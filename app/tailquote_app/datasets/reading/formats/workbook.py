@@ -7,11 +7,11 @@ import fastexcel
 import polars as pl
 
 from tailquote.errors import InputError, Notice, listing
+from tailquote_app.datasets.reading.cells.kinds import is_value
+from tailquote_app.datasets.reading.cells.names import clean_name
 from tailquote_app.datasets.reading.column import only, unless_empty
 from tailquote_app.datasets.reading.formats.grid import table_in_grid
-from tailquote_app.datasets.reading.cells.kinds import is_value
 from tailquote_app.datasets.reading.limits import SPARE_ROWS, Limits
-from tailquote_app.datasets.reading.cells.names import clean_name
 from tailquote_app.datasets.reading.raw import RawColumn, RawTable, damaged, no_table, spread
 from tailquote_app.datasets.reading.records import Format, Reading, ReadOptions
 

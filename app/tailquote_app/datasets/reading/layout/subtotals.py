@@ -1,11 +1,11 @@
 """Finds rows inside a table that add up the group of rows above or below them."""
 
-from tailquote.errors import Notice
 from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
 
+from tailquote.errors import Notice
 from tailquote.records import Bools, Floats, Ints
 from tailquote_app.datasets.reading.body import Body, last_place
 from tailquote_app.datasets.reading.layout.margins import rows_named
