@@ -38,7 +38,10 @@ def _race(kind):
     ours, analysis = best_time(lambda: basis_risk_bounds(data, spec))
     sharp = np.array([analysis.table["sharp_lower_4"], analysis.table["sharp_upper_4"]])
     events = read_events(data, spec)
-    curves, moments = events.curves(spec.penalty, events.payout), unit_moments(events.canonical)
+    curves, moments = (
+        events.curves(spec.penalty, events.payout),
+        unit_moments(events.exposure.canonical),
+    )
 
     def error(bounds):
         return np.abs(bounds / sharp[:, : bounds.shape[1]] - 1).mean()

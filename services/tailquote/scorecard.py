@@ -20,6 +20,8 @@ TAIL_SHARE = 0.1
 WORST_ROWS = 5
 # Each of two falls is tested at this level, so chance passes one of them one time in twenty.
 _CLEAR_BENEFIT = 0.975
+# A fall below this share of the uninsured risk is no fall, and this share of an amount is rounding.
+_NO_FALL, _ROUNDING = 1e-9, 1e-12
 
 Refit = Callable[[Ints, Ints], tuple[Floats, ArrayLike]]
 """Fits on the first rows; gives the second rows' payouts, and their premium or premiums."""
@@ -137,7 +139,7 @@ def score(
 
     def reduction(measure: Callable[[Floats], Any], rounding: float) -> Reduction:
         before, after, ideal = (float(measure(values)) for values in (loss, net, best))
-        helps = before - ideal > max(1e-9 * before, rounding)
+        helps = before - ideal > max(_NO_FALL * before, rounding)
         return Reduction(
             uninsured=before,
             insured=after,
@@ -145,7 +147,7 @@ def score(
             share_of_indemnity=(before - after) / (before - ideal) if helps else None,
         )
 
-    rounding = 1e-12 * float(max(np.abs(loss).max(), np.abs(payout).max()))
+    rounding = _ROUNDING * float(max(np.abs(loss).max(), np.abs(payout).max()))
     return Score(
         mean_loss=float(loss.mean()),
         mean_payout=float(payout.mean()),
@@ -188,7 +190,7 @@ def scorecard(
         progress(done / folds)
     held_out = score(loss, paid, charged, rows=rows, tail_share=tail_share)
     card = card.replace(cross_validated=held_out, folds=done)
-    if all(one.fall <= 1e-9 * one.uninsured for one in (held_out.variance, held_out.cvar)):
+    if all(one.fall <= _NO_FALL * one.uninsured for one in (held_out.variance, held_out.cvar)):
         return card, (_NO_BENEFIT,)
     clear = _clear_benefit(loss, loss - paid + charged, keys, tail_share)
     return card, () if clear else (_UNCLEAR_BENEFIT,)

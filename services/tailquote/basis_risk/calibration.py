@@ -8,19 +8,20 @@ from tailquote.basis_risk.assessment import Assessment
 from tailquote.basis_risk.contract import EventPayoutsContract, EventPayoutsRule
 from tailquote.basis_risk.figures import bounds_by_order, largest_events, payout_against_mean_loss
 from tailquote.basis_risk.inputs import read_events
+from tailquote.basis_risk.notices import bound_notices, payout_notices
 from tailquote.basis_risk.result import EventPayoutsResult
 from tailquote.basis_risk.solver.payouts import best_payouts
 from tailquote.basis_risk.spec import EventPayoutsSpec
 from tailquote.basis_risk.table.events import Events
 from tailquote.data import Table
-from tailquote.errors import Notice
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
 from tailquote.loading import FlatLoading
 from tailquote.method import Calibration, Progress, no_progress, stage
 from tailquote.records import Floats
 
-_LOW_COVER = 0.5
+# This much slack keeps the premium within the budget however it is summed.
+_SLACK = 1e-13
 
 
 def calibrate_event_payouts(
@@ -43,40 +44,39 @@ def calibrate_event_payouts(
     curves, canonical = events.problem(
         spec.penalty, events.mean_loss, beta_unimodal=spec.beta_unimodal
     )
-    # The hair of slack keeps the premium within the budget however it is summed.
     best = best_payouts(
-        curves, canonical, events.rate, budget * (1 - 1e-13), stage(progress, 0, 0.8)
+        curves, canonical, events.rate, budget * (1 - _SLACK), stage(progress, 0, 0.8)
     )
     chosen = Assessment.of(events, spec, best.amounts, stage(progress, 0.8, 0.92))
     plain = Assessment.of(events, spec, events.mean_loss, stage(progress, 0.92, 1), use_laws=False)
 
-    fields, mean_loss_bounds = chosen.fields(), plain.bounds()
-    before, after = mean_loss_bounds[-1].sharp.upper, fields["bounds"][-1].sharp.upper
+    shared, mean_loss_bounds = chosen.result(), plain.bounds()
+    before, after = mean_loss_bounds[-1].sharp.upper, shared.bounds[-1].sharp.upper
     contract = _contract(events, spec, best.amounts)
     result = EventPayoutsResult(
-        **fields,
+        **dict(shared),
         basis=contract.frequency.basis,
         events_per_year=contract.frequency.events_per_year,
-        order=events.orders[-1],
-        premium=markup * fields["expected_payout"],
+        order=events.exposure.orders[-1],
+        premium=markup * shared.expected_payout,
         premium_per_event=markup * contract.law.mean(),
         mean_loss_bounds=mean_loss_bounds,
-        mean_loss_premium=markup * fields["expected_loss"],
+        mean_loss_premium=markup * shared.expected_loss,
         worst_case_reduction=1 - after / before if before > 0 else None,
         budget_binds=best.price > 0,
         budget_value=best.price / markup,
-        optimality_gap=events.total(best.gaps) + fields["bounds"][-1].gap.upper,
+        optimality_gap=events.total(best.gaps) + shared.bounds[-1].gap.upper,
     )
     return Calibration(
         result=result,
         contract=contract,
-        warnings=(*chosen.warnings(result.bounds), *_cautions(result)),
+        warnings=(*events.warnings, *bound_notices(chosen), *payout_notices(result)),
         figures=(
             payout_against_mean_loss(events.mean_loss, best.amounts),
             bounds_by_order(result, spec.penalty),
             largest_events(result, spec.penalty),
         ),
-        table=chosen.table() | {"mean_loss_sharp_upper": plain.found.sharp[1, -1]},
+        table=chosen.table() | {"mean_loss_sharp_upper": plain.worst_cases},
     )
 
 
@@ -97,40 +97,3 @@ def _contract(events: Events, spec: EventPayoutsSpec, payouts: Floats) -> EventP
         unit=spec.unit,
         warnings=events.data_warnings,
     )
-
-
-def _cautions(result: EventPayoutsResult) -> list[Notice]:
-    cover = result.expected_payout / result.expected_loss if result.expected_loss else 1.0
-    cause = (
-        "The budget allows no more."
-        if result.budget_binds
-        else "For a skewed loss the best single payout is far below the mean; a higher "
-        "`shortfall_weight` raises it."
-    )
-    cautions = (
-        (
-            result.columns.event is None,
-            "events_numbered",
-            "The table has no `event` column, so the contract knows each event by its row number, "
-            "counted from 1. Map a column to `event` in `columns` to use names.",
-        ),
-        (
-            cover < _LOW_COVER,
-            "payouts_below_losses",
-            f"The payouts come to {cover:.0%} of the expected loss. {cause}",
-        ),
-        (
-            cover > 1 / _LOW_COVER,
-            "payouts_above_losses",
-            f"The payouts come to {cover:,.1f} times the expected loss, because the penalty weighs "
-            "a shortfall far above an overpayment. Soften it, or set `premium_budget`.",
-        ),
-        (
-            result.optimality_gap
-            > 1e-5 * result.bounds[-1].sharp.upper + 1e-12 * result.expected_loss,
-            "payouts_not_optimal",
-            "The search stopped short: other payouts could lower the worst case by as much as "
-            "`optimality_gap`. The bounds and the price are those of the payouts given.",
-        ),
-    )
-    return [Notice(code=code, message=text) for applies, code, text in cautions if applies]

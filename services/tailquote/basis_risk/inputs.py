@@ -49,21 +49,16 @@ def read_events(data: Table, spec: BasisRiskSpec) -> Events:
     mean_loss = rows["loss"] if "loss" in rows else damage.mean * known.mean
     labels = rows["event"] if "event" in rows else rows.sample.rows.astype(str).astype(object)
     payout = rows["payout"] if columns.payout else mean_loss
+    level = rows["critical_level"] if columns.critical_level else CRITICAL_SHARE * mean_loss
     events = Events(
         labels=labels,
         rows=rows.sample.rows,
         rate=rate,
         damage=damage,
-        low=known.low,
-        high=known.high,
-        canonical=known.canonical,
+        exposure=known,
         mean_loss=mean_loss,
         payout=payout * getattr(spec, "payout_factor", 1),
-        critical_level=rows["critical_level"]
-        if columns.critical_level
-        else CRITICAL_SHARE * mean_loss,
-        laws=known.laws,
-        orders=known.orders,
+        critical_level=level,
         columns=columns,
         data_warnings=tuple(warnings),
         warnings=(*recognised, *warnings, *known.warnings, *_repeats(rows, refuse=calibrating)),
@@ -103,14 +98,14 @@ def _rates(data: Table, spec: BasisRiskSpec, rows: Rows) -> tuple[Floats, list[N
     given = every["rate"][np.isfinite(every["rate"])]
     uplift = fsum(given) * every.events / len(given) / fsum(rate)
     left_out = np.setdiff1d(every.rows, rows.sample.rows)
+    calibrating = isinstance(spec, EventPayoutsSpec)
+    unsettled = " The contract cannot settle the events left out." if calibrating else ""
     notice = Notice(
         code="rows_left_out",
         message=f"{len(left_out):,} of {every.events:,} rows lack a value and were left out, the "
         f"first being row {left_out[0]}. Their events still happen, so the other rates were "
         f"multiplied by {uplift:.4f}. If those events are unlike the others, the figures are "
-        "biased and the bounds do not hold for the whole table."
-        + " The contract cannot settle the events left out."
-        * isinstance(spec, EventPayoutsSpec),
+        f"biased and the bounds do not hold for the whole table.{unsettled}",
     )
     return rate * uplift, [*warnings, notice]
 
@@ -171,7 +166,7 @@ def _repeats(rows: Rows, *, refuse: bool) -> list[Notice]:
 def _refuse_overflow(events: Events, spec: BasisRiskSpec, *, any_payout: bool) -> None:
     penalty = spec.penalty
     certain = np.isinf(events.damage.alpha) & spec.beta_unimodal
-    top = events.high * np.where(certain, events.damage.mean, 1)
+    top = events.exposure.high * np.where(certain, events.damage.mean, 1)
     level = events.critical_level + (0 if any_payout else events.payout)
     reach = np.where(top > level, top if any_payout else np.maximum(top - level, level), 0)
     worst = int(np.argmax(reach))

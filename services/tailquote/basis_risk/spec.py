@@ -16,6 +16,8 @@ from tailquote.records import (
 from tailquote.specs import CalibrationSpec, DataSpec
 
 HIGHEST_ORDER = 9
+# The pairs of columns that can each describe the damage ratio.
+DAMAGE_SOURCES = (("alpha", "beta"), ("damage_mean", "damage_deviation"), ("loss", "deviation"))
 
 Weight = Annotated[float, Field(strict=True, ge=0, le=1e6)]
 Order = Annotated[int, Field(strict=True, ge=2, le=HIGHEST_ORDER)]
@@ -105,11 +107,7 @@ class BasisRiskColumns(Record):
 
     @model_validator(mode="after")
     def _one_source_each(self) -> Self:
-        rivals = (
-            (("alpha", "beta"), ("damage_mean", "damage_deviation"), ("loss", "deviation")),
-            (("m1",), ("exposure",)),
-            (("m2",), ("exposure_deviation",)),
-        )
+        rivals = (DAMAGE_SOURCES, (("m1",), ("exposure",)), (("m2",), ("exposure_deviation",)))
         for sources in rivals:
             used = [[name for name in source if getattr(self, name)] for source in sources]
             given = [f"`{names[0]}`" for names in used if names]

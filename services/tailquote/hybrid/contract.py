@@ -85,8 +85,9 @@ class HybridRule(Rule):
                 code="index_outside_data",
                 message=f"The index {column.name!r} is outside the range that the cover was "
                 f"calibrated on, {column.lowest:g} to {column.highest:g}, in "
-                f"row{'s' * (len(rows) > 1)} {listing(rows)}. Check the value and its unit. The "
-                f"cap is held within that range, and the payout to {amount(self.maximum_payout)}.",
+                f"{'rows' if len(rows) > 1 else 'row'} {listing(rows)}. Check the value and its "
+                "unit. The cap is held within that range, and the payout to "
+                f"{amount(self.maximum_payout)}.",
             )
             for column, values in zip(self.index, index.T, strict=True)
             if (rows := numbers[column.is_outside(values)].tolist())

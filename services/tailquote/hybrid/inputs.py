@@ -15,6 +15,10 @@ from tailquote.specs import DataSpec
 LEAST_EXCEEDANCES = 10
 EXCEEDANCES_PER_COEFFICIENT = 3
 BUDGET_MULTIPLE = 1.5
+# A column is constant where its range is below this share of its size.
+_CONSTANT = 1e-12
+# Columns are collinear where their correlation matrix has an eigenvalue below this.
+_COLLINEAR = 1e-10
 
 
 @dataclass(frozen=True)
@@ -176,7 +180,7 @@ def _check_threshold(loss: Floats, threshold: float, exceedances: int, spec: Hyb
 
 def _check_index(index: Floats, spec: HybridSpec) -> None:
     for name, values in zip(spec.index, index.T, strict=True):
-        if np.ptp(values) <= max(1e-12 * np.abs(values).max(), 1e-100):
+        if np.ptp(values) <= max(_CONSTANT * np.abs(values).max(), 1e-100):
             raise InputError(
                 "constant_index",
                 f"The index {name!r} is constant ({values[0]:g} in every row used), so it says "
@@ -186,7 +190,7 @@ def _check_index(index: Floats, spec: HybridSpec) -> None:
             )
     correlation = np.atleast_2d(np.corrcoef(index, rowvar=False))
     for last, name in enumerate(spec.index):
-        if np.linalg.eigvalsh(correlation[: last + 1, : last + 1])[0] < 1e-10:
+        if np.linalg.eigvalsh(correlation[: last + 1, : last + 1])[0] < _COLLINEAR:
             raise InputError(
                 "collinear_index",
                 f"The index {name!r} is a linear function of "

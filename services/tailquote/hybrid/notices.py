@@ -7,7 +7,7 @@ import numpy as np
 from tailquote.errors import Notice, amount
 from tailquote.hybrid.inputs import BUDGET_MULTIPLE
 from tailquote.hybrid.result import HybridIndexTrigger, HybridResult
-from tailquote.hybrid.solver.design import Outcome, Setting
+from tailquote.hybrid.solver.design import NEAR, Outcome, Setting
 from tailquote.records import Floats
 
 FEW_EXCEEDANCES = 30
@@ -15,6 +15,8 @@ EXCEEDANCES_PER_COEFFICIENT = 10
 # The standard deviation ÷ the mean of index payouts that hardly vary.
 FLAT = 0.02
 NEARLY_ALL = 0.99
+# With fewer large losses than this share between its floor and its cap, a payout is a step.
+FEW_BETWEEN = 0.05
 
 
 def is_index_unused(setting: Setting, outcome: Outcome, cap_share: float) -> bool:
@@ -120,7 +122,7 @@ def _budget(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterato
             f"{amount(budget)} {basis}: {BUDGET_MULTIPLE:g} times the premium of the loss capped "
             "at the threshold. `frontier` shows what other premiums buy.",
         )
-    if budget and result.premium > budget * (1 + 1e-6):
+    if budget and result.premium > budget * (1 + NEAR):
         yield Notice(
             code="budget_exceeded",
             message=f"This `theta` costs {amount(result.premium)} {basis}, which is more than the "
@@ -139,7 +141,7 @@ def _budget(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterato
             f"{amount(budget)}. {remedy}",
         )
     full = (1 + setting.spec.indemnity_loading) * float(outcome.loss.mean())
-    if result.premium_per_event > full * (1 + 1e-6):
+    if result.premium_per_event > full * (1 + NEAR):
         yield Notice(
             code="dearer_than_full_cover",
             message=f"The cover costs {amount(result.premium_per_event)} per event, and paying "
@@ -173,11 +175,8 @@ def _shape(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator
             "the smaller ones. Raise `premium_budget`, or fix `theta`, if the payout must rise.",
         )
     between = 1 - result.floor_share - result.cap_share
-    if (
-        not result.index_trigger
-        and min(result.floor_share, result.cap_share) > 0
-        and between < 0.05
-    ):
+    at_both_ends = result.floor_share > 0 and result.cap_share > 0
+    if at_both_ends and between < FEW_BETWEEN and not result.index_trigger:
         yield Notice(
             code="payout_is_a_step",
             message="The payout jumps from its floor to its cap over a narrow range of the index, "

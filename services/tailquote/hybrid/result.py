@@ -37,7 +37,7 @@ class HybridIndexTrigger(Record):
     false_alarm_probability: float
     """That the index fires and the loss is not above the threshold."""
     false_alarm_overpayment: float
-    """Δ of section 2.5: the mean per event of payout − loss on those false alarms."""
+    """The mean per event of payout − loss on those false alarms."""
 
 
 class HybridResult(DataResult):
@@ -122,7 +122,7 @@ class HybridLearningPoint(Record):
 
 
 class HybridLearningCurveResult(DataResult):
-    """Algorithm 1 of Lopez and Nkameni."""
+    """How the error of each estimator falls as more losses are known."""
 
     threshold: float
     payouts_compared: int
@@ -150,7 +150,7 @@ class HybridCappedPair(Record):
 
 
 class HybridVsCappedResult(DataResult):
-    """Section 6 of Lopez and Nkameni."""
+    """Each hybrid beside the capped indemnity that costs the same."""
 
     full_cover_premium_per_event: float
     """Of paying every observed loss in full."""

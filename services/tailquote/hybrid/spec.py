@@ -22,6 +22,9 @@ DEFAULT_QUANTILE = 0.85
 Cap = Literal["conditional_median", "conditional_mean", "none"]
 Family = Literal["exponential", "linear"]
 TailModel = Literal["exceedance", "pareto", "gpd", "tree"]
+Theta = Annotated[tuple[Real, ...], Field(min_length=1, max_length=MOST_COLUMNS + 1)]
+Loadings = Annotated[tuple[LoadingRate, ...], Field(min_length=1, max_length=20)]
+Size = Annotated[int, Field(strict=True, ge=10, le=10**9)]
 # What a choice may hold beside its `kind`, and the field that each key stands for.
 _SETTINGS: dict[str, dict[str, str]] = {
     "tail_model": {"minimum": "minimum"},
@@ -153,15 +156,15 @@ class HybridDesign(CalibrationSpec):
                 "`price_aversion`"
             )
         if self.fixed_theta and len(self.fixed_theta) != self.coefficients:
+            first = "the intercept, then " if self.payout.intercept else ""
             raise ValueError(
-                f"`theta` needs {self.coefficients} numbers: "
-                f"{'the intercept, then ' * self.payout.intercept}one for each `index` column"
+                f"`theta` needs {self.coefficients} numbers: {first}one for each `index` column"
             )
         return self
 
     @property
     def coefficients(self) -> int:
-        return len(self.index) + self.payout.intercept
+        return len(self.index) + (1 if self.payout.intercept else 0)
 
     @property
     def fixed_theta(self) -> tuple[float, ...] | None:
@@ -177,9 +180,7 @@ class HybridCover(HybridDesign):
     """Pay from the index when the loss exceeds the threshold, or when P(w) exceeds a level."""
     trigger_level: Positive | None = None
     """That level, in the data's unit. By default the index fires as often as the loss would."""
-    theta: Annotated[tuple[Real, ...], Field(min_length=1, max_length=MOST_COLUMNS + 1)] | None = (
-        None
-    )
+    theta: Theta | None = None
     """Fixes the payout instead of searching: in the data's units, the intercept first."""
 
     @model_validator(mode="after")
@@ -224,13 +225,7 @@ class HybridLearningCurveSpec(HybridTerms, HybridDesign):
     """How well each estimator knows the criterion when only some rows have a loss."""
 
     method: Literal["hybrid_learning_curve"] = "hybrid_learning_curve"
-    sizes: (
-        Annotated[
-            tuple[Annotated[int, Field(strict=True, ge=10, le=10**9)], ...],
-            Field(min_length=1, max_length=50),
-        ]
-        | None
-    ) = None
+    sizes: Annotated[tuple[Size, ...], Field(min_length=1, max_length=50)] | None = None
     """Numbers of rows that keep their loss. By default eight, from few to all."""
     repeats: Annotated[int, Field(strict=True, ge=2, le=500)] = 20
     """Shuffles of the rows to average over."""
@@ -244,11 +239,7 @@ class HybridVsCappedSpec(HybridCover):
         HybridThreshold(quantile=level) for level in (0.7, 0.75, 0.8, 0.85, 0.9)
     )
     """One hybrid is designed for each."""
-    index_loadings: Annotated[tuple[LoadingRate, ...], Field(min_length=1, max_length=20)] = (
-        0.0,
-        0.2,
-        0.4,
-    )
+    index_loadings: Loadings = (0.0, 0.2, 0.4)
     """Each hybrid is priced at each of these."""
     indemnity_loading: LoadingRate = 0.4
     """On the capped cover, and on the hybrid's indemnity."""

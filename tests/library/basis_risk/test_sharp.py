@@ -113,12 +113,12 @@ def test_certificates_hold_for_narrow_laws_and_extreme_shapes(penalty, unimodal)
     events = read_events(data, spec)
     curves, canonical = events.problem(spec.penalty, events.payout, beta_unimodal=unimodal)
     found = event_bounds(curves, canonical, [6])
-    assert (found.gap <= 1e-7 * found.sharp + 1e-11 * events.payout).all()
     shares = np.r_[np.linspace(0, 1, 200), np.geomspace(1e-6, 1, 100)][:, None] + np.zeros(60)
-    for side, sign in ((0, -1), (1, 1)):
-        room = sign * (polyval(shares, found.polynomial[side], tensor=False) - curves(shares)[0])
-        rounding = 1e-12 * polyval(shares, np.abs(found.polynomial[side]), tensor=False)
-        assert (room >= -rounding - 1e-9 * found.sharp[side, 0]).all()
+    for side, sign in ((found["lower"], -1), (found["upper"], 1)):
+        assert (side.gap <= 1e-7 * side.sharp + 1e-11 * events.payout).all()
+        room = sign * (polyval(shares, side.polynomial, tensor=False) - curves(shares)[0])
+        rounding = 1e-12 * polyval(shares, np.abs(side.polynomial), tensor=False)
+        assert (room >= -rounding - 1e-9 * side.sharp[0]).all()
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e9])

@@ -1,11 +1,11 @@
 """Both kinds of bound, for every event and order, a batch of events at a time."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from tailquote.basis_risk.solver.envelope import trace
+from tailquote.basis_risk.solver.envelope import Points, trace
 from tailquote.basis_risk.solver.moments import principal_law
 from tailquote.basis_risk.solver.penalty import PenaltyCurves
 from tailquote.basis_risk.solver.sharp import convex_side, sharp_side
@@ -16,18 +16,20 @@ from tailquote.records import Floats, Ints
 _BATCH = 1024
 
 
-@dataclass(frozen=True)
-class EventBounds:
-    """The penalty of one occurrence. In each array the first axis is lower and upper."""
+Side = Literal["lower", "upper"]
+SIDES: tuple[Side, ...] = ("lower", "upper")
 
-    sharp: Floats
-    """2 × orders × events, as are `gap` and `s_convex`."""
-    gap: Floats
-    s_convex: Floats
-    nodes: Floats
-    """2 × highest order × events, as are `weights` and `polynomial`: the laws and the proofs."""
-    weights: Floats
-    polynomial: Floats
+
+class SideBounds:
+    """One side's bounds on the penalty of one occurrence, with their laws and their proofs.
+
+    `sharp`, `gap` and `s_convex` are orders × events. `nodes`, `weights` and `polynomial` belong
+    to the highest order, and have that many rows.
+    """
+
+    def __init__(self, orders: Sequence[int], events: int) -> None:
+        self.sharp, self.gap, self.s_convex = np.zeros((3, len(orders), events))
+        self.nodes, self.weights, self.polynomial = np.zeros((3, orders[-1], events))
 
 
 def batches(events: Ints, progress: Progress = no_progress) -> Iterator[Ints]:
@@ -42,50 +44,49 @@ def event_bounds(
     canonical: Floats,
     orders: Sequence[int],
     *,
-    sides: Sequence[int] = (0, 1),
+    sides: Sequence[Side] = SIDES,
     progress: Progress = no_progress,
-) -> EventBounds:
+) -> dict[Side, SideBounds]:
     """The bounds at ascending `orders`. An event keeps its last ones once its moments run out."""
-    by_order, by_node = (np.zeros((3, 2, size, len(curves))) for size in (len(orders), orders[-1]))
-    found = EventBounds(*by_order, *by_node)
+    found = {side: SideBounds(orders, len(curves)) for side in sides}
     highest = np.minimum(np.isfinite(canonical).sum(axis=0) + 1, orders[-1])
     done = 0
     for last in np.unique(highest):
         steps = [min(order, int(last)) for order in orders]
         for at in batches(np.flatnonzero(highest == last)):
             batch = curves[at]
-            knots = trace(batch) if last > 2 else np.empty(0)
+            knots = trace(batch) if last > 2 else None
             for side in sides:
-                _fill(found, at, side, batch, knots, canonical[:, at], steps)
+                _fill(found[side], at, batch, knots, canonical[:, at], steps, side == "upper")
             done += len(at)
             progress(done / len(curves))
-    if len(sides) == 2:
+    if sides == SIDES:
         # Where one law is all but certain, rounding could leave the ends in the wrong order.
-        found.sharp[0] = np.clip(found.sharp[0], 0, found.sharp[1, -1])
+        found["lower"].sharp = np.clip(found["lower"].sharp, 0, found["upper"].sharp[-1])
     return found
 
 
 def _fill(
-    found: EventBounds,
+    found: SideBounds,
     at: Ints,
-    side: int,
     curves: PenaltyCurves,
-    knots: Floats,
+    knots: Points | None,
     canonical: Floats,
     orders: Sequence[int],
+    upper: bool,
 ) -> None:
-    upper = bool(side)
+    """Writes the bounds of the events `at`. Order 2 needs no `knots`."""
     sharp = convex_side(curves, canonical[0], upper=upper)
-    linear = sharp.law.mean(curves.parts(sharp.law.nodes)[0].value)
+    linear = sharp.law.mean(curves.parts(sharp.law.nodes).linear.value)
     published = sharp.bound
     for index, order in enumerate(orders):
-        if order > len(sharp.polynomial):
+        if knots and order > len(sharp.polynomial):
             sharp = sharp_side(curves, knots, canonical[: order - 1], sharp, upper=upper)
             if curves.penalty.kind != "linear":
                 law = principal_law(canonical[: order - 1], upper=upper)
-                published = linear + law.mean(curves.parts(law.nodes)[1].value)
-        found.sharp[side, index, at], found.gap[side, index, at] = sharp.bound, sharp.gap
-        found.s_convex[side, index, at] = published
-    found.nodes[side][: len(sharp.law.nodes), at] = sharp.law.nodes
-    found.weights[side][: len(sharp.law.nodes), at] = sharp.law.weights
-    found.polynomial[side][: len(sharp.polynomial), at] = sharp.polynomial
+                published = linear + law.mean(curves.parts(law.nodes).severe.value)
+        found.sharp[index, at], found.gap[index, at] = sharp.bound, sharp.gap
+        found.s_convex[index, at] = published
+    found.nodes[: len(sharp.law.nodes), at] = sharp.law.nodes
+    found.weights[: len(sharp.law.nodes), at] = sharp.law.weights
+    found.polynomial[: len(sharp.polynomial), at] = sharp.polynomial

@@ -11,6 +11,8 @@ from tailquote.records import Floats, Ints
 # The forward recurrence is kept while it magnifies rounding by less than this.
 _MOST_GROWTH = 1e3
 _MOST_TERMS = 2000
+# A continued fraction has converged once a term moves it by less than this share.
+_CONVERGED = 2e-15
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Damage:
         """M(n − 1) and M(n), where M(k) = E[(S − t)+^k] and `chance` is M(0).
 
         Integration by parts gives (α + β + k) M(k + 1) = k t(1 − t) M(k − 1) + B(k) M(k), with
-        B(k) = k(1 − 2t) + α − (α + β)t. It replaces the alternating sum of Lemma 5.1.
+        B(k) = k(1 − 2t) + α − (α + β)t. The paper's alternating sum would cancel.
         """
         size = self.alpha + self.beta
         drift, edge = self.mean - t, self._edge(t) / size
@@ -77,10 +79,8 @@ class Damage:
             return before, np.maximum(moment, 0)
         gross_before, gross = chance, edge + np.abs(drift) * chance
         for k in range(1, power):
-            first, second = (
-                k * t * (1 - t) / (size + k),
-                (k * (1 - 2 * t) + size * drift) / (size + k),
-            )
+            first = k * t * (1 - t) / (size + k)
+            second = (k * (1 - 2 * t) + size * drift) / (size + k)
             before, moment = moment, first * before + second * moment
             gross_before, gross = gross, first * gross_before + np.abs(second) * gross
         unsafe = np.flatnonzero(gross > _MOST_GROWTH * moment)
@@ -106,7 +106,7 @@ class Damage:
             ):
                 lower, upper = 1 / (1 + term * z * lower), 1 + term * z / upper
                 fraction = fraction * upper * lower
-            if np.abs(fraction / start - 1).max() < 2e-15:
+            if np.abs(fraction / start - 1).max() < _CONVERGED:
                 break
         # That is ₂F₁(a, n; c; ·) ÷ ₂F₁(a, n + 1; c + 1; ·).
         ratios = [(1 - t) * power / c / fraction]

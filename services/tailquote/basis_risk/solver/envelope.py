@@ -1,6 +1,8 @@
 """How far a polynomial falls below a curve, for many curves at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -9,6 +11,53 @@ from tailquote.records import Floats, Ints
 
 _EVEN_KNOTS = 13
 _PASSES, _KNOTS_A_PASS = 4, 4
+# How far from a kink its two knots stand, as a share of its place.
+_BESIDE_KINK = 1e-11
+# A cubic is below its control points, a third of the way along its end tangents.
+# The rest of this share is a margin.
+_CONTROL_REACH = 0.4
+
+
+@dataclass(frozen=True)
+class OnCurves:
+    """Places on each event's curve, and its values there. Every field is places × events."""
+
+    places: Floats
+    values: Floats
+
+    def _each(self, change: Callable[[Floats], Floats]) -> Self:
+        return type(self)(*map(change, vars(self).values()))
+
+    def __getitem__(self, at: Any) -> Self:
+        return self._each(lambda field: field[at])
+
+    def __setitem__(self, at: Any, other: Self) -> None:
+        for name, field in vars(self).items():
+            field[at] = getattr(other, name)
+
+    def of_events(self, events: Ints) -> Self:
+        return self._each(lambda field: field.take(events, axis=1))
+
+    def by_place(self) -> Self:
+        """Each event's places from left to right."""
+        events = self.places.shape[1]
+        order = np.argsort(self.places, axis=0, kind="stable") * events + np.arange(events)
+        return self._each(lambda field: field.take(order))
+
+    def joined(self, other: Self) -> Self:
+        """The places of both, from left to right."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return type(self)(*map(np.concatenate, pairs)).by_place()
+
+
+@dataclass(frozen=True)
+class Points(OnCurves):
+    """Places on each event's curve, with its values and slopes there."""
+
+    slopes: Floats
+
+    def times(self, sign: float) -> "Points":
+        return Points(self.places, sign * self.values, sign * self.slopes)
 
 
 @dataclass(frozen=True)
@@ -50,42 +99,43 @@ class Polynomials:
         return found
 
 
-def trace(curves: PenaltyCurves) -> Floats:
-    """Places, values and slopes at knots that follow each curve's bends: 3 × knots × events."""
+def trace(curves: PenaltyCurves) -> Points:
+    """Knots that follow each curve's bends, from left to right.
+
+    They start evenly spread and beside each kink. Each pass then splits the cells across which
+    the slope turns most, near the point where the tangents at the cell's ends meet.
+    """
     bends = curves.bends()
     # Knots on both sides of a kink give each cell its own slope there.
-    seeds = np.concatenate([bends * (1 - 1e-11), bends * (1 + 1e-11)])
+    seeds = np.concatenate([bends * (1 - _BESIDE_KINK), bends * (1 + _BESIDE_KINK)])
+    inside = (seeds > 0) & (seeds < 1 - 2 * _BESIDE_KINK)
+    # A kink outside the range leaves its knots free, so they go between the even ones.
     spare = ((np.arange(len(seeds)) + 0.37) / len(seeds))[:, None]
     even = np.linspace(0, 1, _EVEN_KNOTS)[:, None] + np.zeros(len(curves))
-    places = np.concatenate([even, np.where((seeds > 0) & (seeds < 1 - 2e-11), seeds, spare)])
-    knots = by_place(np.array([places, *curves(places)]))
+    places = np.concatenate([even, np.where(inside, seeds, spare)])
+    knots = Points(places, *curves(places)).by_place()
     for _ in range(_PASSES):
-        left, right = knots[:, :-1], knots[:, 1:]
-        width = right[0] - left[0]
+        left, right = knots[:-1], knots[1:]
+        width, rise = right.places - left.places, right.values - left.values
         with np.errstate(divide="ignore", invalid="ignore"):
-            turn = (right[2] - left[2]) * width
-            corner = np.nan_to_num((right[2] * width - (right[1] - left[1])) / turn, nan=0.5)
-            sag = np.nan_to_num(turn / (left[1] + right[1] + np.median(knots[1], axis=0)))
+            turn = (right.slopes - left.slopes) * width
+            corner = np.nan_to_num((right.slopes * width - rise) / turn, nan=0.5)
+            height = left.values + right.values + np.median(knots.values, axis=0)
+            sag = np.nan_to_num(turn / height)
         worst = np.argpartition(-sag, _KNOTS_A_PASS, axis=0)[:_KNOTS_A_PASS]
-        places = np.take_along_axis(left[0] + width * np.clip(corner, 0.2, 0.8), worst, axis=0)
-        knots = by_place(np.concatenate([knots, [places, *curves(places)]], axis=1))
+        places = np.take_along_axis(left.places + width * np.clip(corner, 0.2, 0.8), worst, axis=0)
+        knots = knots.joined(Points(places, *curves(places)))
     return knots
 
 
-def by_place(points: Floats) -> Floats:
-    """Each event's points from left to right."""
-    fields, _, events = points.shape
-    order = np.argsort(points[0], axis=0, kind="stable") * events + np.arange(events)
-    return np.asarray(points.reshape(fields, -1).take(order, axis=1))
-
-
-def overshoot(points: Floats, polynomials: Polynomials, count: int) -> tuple[Floats, Floats]:
+def overshoot(points: Points, polynomials: Polynomials, count: int) -> tuple[Floats, Floats]:
     """The most that each curve may rise above its polynomial, and `count` places to look next.
 
-    `points` are places, values and slopes on the curves, from left to right. Between two of them
-    a curve is taken to follow the cubic that joins them, with a margin.
+    `points` lie on the curves, from left to right. Between two of them a curve is taken to follow
+    the cubic that joins them, with a margin. The results have one entry for each event, and
+    `count` × events entries.
     """
-    x, curve, curve_slope = points
+    x, curve, curve_slope = points.places, points.values, points.slopes
     width = np.diff(x, axis=0)
     value, slope = polynomials.with_slopes(x)
     residual, tilt = curve - value, curve_slope - slope
@@ -97,7 +147,7 @@ def overshoot(points: Floats, polynomials: Polynomials, count: int) -> tuple[Flo
     cubic = np.where(
         peak,
         left + start * ((rise - end) / (start - end)),
-        np.maximum(left + 0.4 * start, right - 0.4 * end),
+        np.maximum(left + _CONTROL_REACH * start, right - _CONTROL_REACH * end),
     )
     ceilings = np.maximum(cubic, np.maximum(left, right))
     slack: Floats | float = 0.0
@@ -109,8 +159,8 @@ def overshoot(points: Floats, polynomials: Polynomials, count: int) -> tuple[Flo
 
     # No cubic follows a steep exponential, but a monotone curve is below its higher end.
     floor = np.minimum(
-        value[:-1] + np.minimum(0.4 * slope[:-1] * width, 0),
-        value[1:] - np.maximum(0.4 * slope[1:] * width, 0),
+        value[:-1] + np.minimum(_CONTROL_REACH * slope[:-1] * width, 0),
+        value[1:] - np.maximum(_CONTROL_REACH * slope[1:] * width, 0),
     )
     crude = np.maximum(curve[:-1], curve[1:]) - floor + slack
     monotone = (curve_slope[:-1] > 0) == (curve_slope[1:] > 0)

@@ -40,8 +40,9 @@ class MomentCheck:
     """NaN from the first moment that is missing, or that rounding leaves no place."""
     broken: Ints
     """The first moment that no law has; 0 where there is none."""
-    limits: Floats
-    """The least and the greatest value that this moment could have."""
+    least: Floats
+    most: Floats
+    """The least and the greatest value that the broken moment could have."""
 
 
 def _steps(canonical: Floats) -> Floats:
@@ -78,12 +79,12 @@ def _shifted(moments: Floats, shift: Floats, scale: Floats | float) -> Floats:
 
 
 def check_moments(raw: Floats, low: Floats, high: Floats) -> MomentCheck:
-    """Places raw moments of a law on [low, high]."""
+    """Turns raw moments (moments × events) of laws on [low, high] into canonical moments."""
     top = np.where(high > 0, high, 1.0)
     start, span = low / top, (high - low) / top
     count, events = raw.shape
     canonical = np.zeros_like(raw)
-    broken, limits = np.zeros(events, dtype=np.intp), np.zeros((2, events))
+    broken, (floor, ceiling) = np.zeros(events, dtype=np.intp), np.zeros((2, events))
     lost, room = np.isnan(raw), np.ones(events)
     with np.errstate(all="ignore"):
         for k in range(1, count + 1):
@@ -94,7 +95,8 @@ def check_moments(raw: Floats, low: Floats, high: Floats) -> MomentCheck:
             size = noise * np.minimum(np.abs(moment), most)
             outside = np.maximum(least - moment, moment - most)
             fails = (broken == 0) & (outside > _ROUNDING * size)
-            broken[fails], limits[:, fails] = k, (np.array([least, most]) * top**k)[:, fails]
+            broken[fails] = k
+            floor[fails], ceiling[fails] = (least * top**k)[fails], (most * top**k)[fails]
             place = np.clip((moment - least) / room, 0, 1)
             on_edge = (outside > -_EPS * size) | (room == 0)
             canonical[k - 1] = np.where(on_edge, moment - least > room / 2, np.nan_to_num(place))
@@ -102,11 +104,11 @@ def check_moments(raw: Floats, low: Floats, high: Floats) -> MomentCheck:
                 swamped = (room > 0) & (np.maximum(outside, _EPS * size) > _RESOLUTION * room)
                 lost[k - 1 :] |= swamped
             room = room * canonical[k - 1] * (1 - canonical[k - 1])
-    return MomentCheck(np.where(lost, np.nan, canonical), broken, limits)
+    return MomentCheck(np.where(lost, np.nan, canonical), broken, floor, ceiling)
 
 
 def principal_law(canonical: Floats, *, upper: bool) -> Atoms:
-    """The s-convex least or greatest law with these s − 1 moments (Proposition 4.1).
+    """The s-convex least or greatest law with these s − 1 moments (moments × events).
 
     It is the one law whose next canonical moment is 0 or 1. Its atoms are Gauss, Radau or Lobatto
     nodes: the eigenvalues of the Jacobi matrix that the canonical moments give.

@@ -11,14 +11,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tailquote.basis_risk.solver.bounds import batches, event_bounds
-from tailquote.basis_risk.solver.envelope import by_place
+from tailquote.basis_risk.solver.envelope import Points
 from tailquote.basis_risk.solver.penalty import PenaltyCurves
-from tailquote.method import Progress, stage
+from tailquote.method import Progress, no_progress, stage
 from tailquote.records import Floats, Ints
 
 _ROUNDS = 150
 _TOLERANCE = 1e-10
 _SPARE_SAMPLES = 5
+# A cell narrower than this share of its payout cannot be split.
+_NARROWEST = 1e-14
 
 
 @dataclass(frozen=True)
@@ -36,19 +38,19 @@ def best_payouts(
     """Minimises Σ rate × W(c) with Σ rate × c ≤ `budget`, from the payouts in `curves`."""
     live = np.arange(len(curves))
     top = curves.high * np.where(np.isinf(curves.damage.alpha), curves.damage.mean, 1)
-    firsts = [
-        _sample(curves, canonical, live, payout, stage(progress, k / 30, (k + 1) / 30))
-        for k, payout in enumerate((np.zeros_like(top), np.minimum(curves.payout, top), top))
-    ]
-    samples = np.stack([firsts[0]] * _SPARE_SAMPLES + firsts, axis=1)
+    samples = _sample(curves, canonical, live, np.zeros_like(top), stage(progress, 0, 0.03))
+    # Copies of the first sample hold the room that later ones take.
+    samples = samples[np.zeros(1 + _SPARE_SAMPLES, np.intp)]
+    for payout in (np.minimum(curves.payout, top), top):
+        samples = samples.joined(_sample(curves, canonical, live, payout, no_progress))
     for step in range(_ROUNDS):
         model = _Model(samples)
         amounts, price = model.within(rate, budget)
         gaps, cell = model.gaps(amounts, price)
         each = np.arange(len(cell))
-        left, right = samples[0, cell, each], samples[0, cell + 1, each]
-        scale = samples[1].min(axis=0) + price * amounts
-        live = np.flatnonzero((gaps > _TOLERANCE * scale) & (right - left > 1e-14 * right))
+        left, right = samples.places[cell, each], samples.places[cell + 1, each]
+        scale = samples.values.min(axis=0) + price * amounts
+        live = np.flatnonzero((gaps > _TOLERANCE * scale) & (right - left > _NARROWEST * right))
         if not len(live):
             break
         # The model converges fast on a smooth W, the tangents find a kink, and halving is sure.
@@ -56,32 +58,31 @@ def best_payouts(
         margin = (right - left) * 1e-4
         places = np.clip(guess, left + margin, right - margin)[live]
         report = stage(progress, 1 - 0.9 ** (step + 1), 1 - 0.9 ** (step + 2))
-        samples[:, :, live] = _admit(
-            samples[:, :, live], _sample(curves, canonical, live, places, report)
-        )
+        new = _sample(curves, canonical, live, places, report)
+        samples[:, live] = _admit(samples.of_events(live), new)
     return BestPayouts(amounts, price, gaps)
 
 
 def _sample(
     curves: PenaltyCurves, canonical: Floats, events: Ints, payouts: Floats, progress: Progress
-) -> Floats:
-    """The payout, W and the slope of W for some events."""
-    found = np.array([payouts, payouts, payouts])
+) -> Points:
+    """One point on the W of each of these events, at its entry of `payouts`."""
+    values, slopes = np.empty((2, len(events)))
     for at in batches(np.arange(len(events)), progress):
-        batch = replace(curves[events[at]], payout=payouts[at])
-        worst = event_bounds(batch, canonical[:, events[at]], [len(canonical) + 1], sides=[1])
-        linear, severe = batch.parts(worst.nodes[1])
-        found[1, at] = (worst.weights[1] * (linear.value + severe.value)).sum(axis=0)
-        found[2, at] = (worst.weights[1] * (linear.by_payout + severe.by_payout)).sum(axis=0)
-    return found
+        batch, order = replace(curves[events[at]], payout=payouts[at]), len(canonical) + 1
+        worst = event_bounds(batch, canonical[:, events[at]], [order], sides=["upper"])["upper"]
+        linear, severe = batch.parts(worst.nodes)
+        values[at] = (worst.weights * (linear.value + severe.value)).sum(axis=0)
+        slopes[at] = (worst.weights * (linear.by_payout + severe.by_payout)).sum(axis=0)
+    return Points(payouts, values, slopes)[np.newaxis]
 
 
-def _admit(samples: Floats, new: Floats) -> Floats:
+def _admit(samples: Points, new: Points) -> Points:
     """Puts each new sample in place of a repeated one, or else of the farthest but the ends."""
-    inner = samples[0, 1:-1]
-    distance = np.where(inner == samples[0, :-2], np.inf, np.abs(inner - new[0]))
-    samples[:, 1 + np.argmax(distance, axis=0), np.arange(new.shape[1])] = new
-    return by_place(samples)
+    inner = samples.places[1:-1]
+    distance = np.where(inner == samples.places[:-2], np.inf, np.abs(inner - new.places))
+    samples[1 + np.argmax(distance, axis=0), np.arange(inner.shape[1])] = new
+    return samples.by_place()
 
 
 class _Model:
@@ -90,9 +91,9 @@ class _Model:
     Its slope is piecewise linear, and is that of a cell's chord where the cell's tangents meet.
     """
 
-    def __init__(self, samples: Floats) -> None:
+    def __init__(self, samples: Points) -> None:
         self.samples = samples
-        x, value, slope = samples[0], samples[1], np.maximum.accumulate(samples[2])
+        x, value, slope = samples.places, samples.values, np.maximum.accumulate(samples.slopes)
         width, turn = np.diff(x, axis=0), np.diff(slope, axis=0)
         chord = np.clip(_ratio(np.diff(value, axis=0), width), slope[:-1], slope[1:])
         before, after = _ratio(slope[1:] - chord, turn), _ratio(chord - slope[:-1], turn)
@@ -130,7 +131,7 @@ class _Model:
 
     def gaps(self, amounts: Floats, price: float) -> tuple[Floats, Ints]:
         """How far W + λc can be above its least value, and the cell that may hold that value."""
-        ceiling = _interpolate(amounts, self.samples[0], self.samples[1]) + price * amounts
+        ceiling = _interpolate(amounts, self.samples.places, self.samples.values) + price * amounts
         floors = self.floors + price * self.places
         cell = np.clip((self.slopes[::2] < -price).sum(axis=0) - 1, 0, len(floors) // 2 - 1)
         each = np.arange(len(cell))

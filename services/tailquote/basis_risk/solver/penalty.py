@@ -18,6 +18,11 @@ class Part(NamedTuple):
     by_payout: Floats
 
 
+class Parts(NamedTuple):
+    linear: Part
+    severe: Part
+
+
 @dataclass(frozen=True)
 class PenaltyCurves:
     """One curve for each event. Each is convex in the exposure, and in the payout."""
@@ -55,8 +60,8 @@ class PenaltyCurves:
         slope = (linear.by_exposure + severe.by_exposure) * (self.high - self.low)
         return linear.value + severe.value, slope
 
-    def parts(self, shares: Floats) -> tuple[Part, Part]:
-        """The linear part and the severe part."""
+    def parts(self, shares: Floats) -> Parts:
+        """The two parts of g at these shares of the range, each with the shape of `shares`."""
         y = self.exposures(shares)
         over, short = self.penalty.overpayment_weight, self.penalty.shortfall_weight
         excess = self._excess(y, self.payout, power=1)
@@ -67,15 +72,15 @@ class PenaltyCurves:
             (over + short) * excess.by_payout + over,
         )
         if self.penalty.kind == "linear" or not short:
-            return linear, Part(*np.zeros((3, *y.shape)))
+            return Parts(linear, Part(*np.zeros((3, *y.shape))))
         power = self.penalty.power if self.penalty.kind == "power" else None
         severe = self._excess(y, self.payout + self.critical_level, power)
-        return linear, Part(*(short * values for values in severe))
+        return Parts(linear, Part(*(short * values for values in severe)))
 
     def _excess(self, exposures: Floats, levels: Floats, power: int | None) -> Part:
         """E[(S·y − level)+^power], or with no power E[exp(κ(S·y − level)+) − 1]."""
         kappa = self.penalty.kappa
-        found = np.zeros((3, exposures.size))
+        value, by_exposure, by_payout = found = np.zeros((3, exposures.size))
         certain = np.isinf(self.damage.alpha)
 
         at = np.flatnonzero(certain & (self.damage.mean * exposures > levels))
@@ -84,7 +89,8 @@ class PenaltyCurves:
             mean = self.damage.mean[event]
             x = mean * exposures.ravel()[at] - levels[event]
             rise = power * x ** (power - 1) if power else kappa * np.exp(kappa * x)
-            found[:, at] = x**power if power else np.expm1(kappa * x), mean * rise, -rise
+            value[at] = x**power if power else np.expm1(kappa * x)
+            by_exposure[at], by_payout[at] = mean * rise, -rise
 
         at = np.flatnonzero(~certain & (exposures > levels))
         if len(at):
@@ -95,9 +101,9 @@ class PenaltyCurves:
             if power:
                 before, moment = damage.excess_moments(t, power, chance)
                 scale = y ** (power - 1)
-                found[0, at] = scale * y * moment
-                found[1:, at] = power * scale * (moment + t * before), -power * scale * before
+                value[at], by_payout[at] = scale * y * moment, -power * scale * before
+                by_exposure[at] = power * scale * (moment + t * before)
             else:
-                growth, slope = damage.excess_growth(t, kappa * y, chance)
-                found[:, at] = growth, slope / y, -kappa * (growth + chance)
+                value[at], slope = damage.excess_growth(t, kappa * y, chance)
+                by_exposure[at], by_payout[at] = slope / y, -kappa * (value[at] + chance)
         return Part(*found.reshape(3, *exposures.shape))

@@ -10,15 +10,35 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailquote.basis_risk.solver.envelope import Polynomials, by_place, overshoot
+from tailquote.basis_risk.solver.envelope import OnCurves, Points, Polynomials, overshoot
 from tailquote.basis_risk.solver.moments import Atoms, has_one_law, principal_law
 from tailquote.basis_risk.solver.penalty import PenaltyCurves
 from tailquote.records import Floats
 
 TOLERANCE = 1e-8
 _ROUNDS, _PIVOTS = 60, 100
+# Two nodes nearer than this share of the range are one.
 _CLOSEST = 1e-13
+# The rounding of a penalty, as a share of the penalty of paying an event that has no loss.
+_NOISE = 1e-13
+# The share of the tolerance that is spent on keeping the proof clear of rounding.
 _MARGIN = 0.1
+# How far an atom's empty neighbour stands towards the next atom.
+_NEIGHBOUR = 1e-5
+
+
+@dataclass(frozen=True)
+class _Basis(OnCurves):
+    """For each event, a law with the given moments on as many places as the order."""
+
+    weights: Floats
+
+    @property
+    def mean(self) -> Floats:
+        return np.asarray((self.values * self.weights).sum(axis=0))
+
+    def tolerance(self, noise: Floats) -> Floats:
+        return np.asarray(TOLERANCE * np.abs(self.mean) + noise)
 
 
 @dataclass(frozen=True)
@@ -50,30 +70,31 @@ def convex_side(curves: PenaltyCurves, mean: Floats, *, upper: bool) -> SharpSid
 
 
 def sharp_side(
-    curves: PenaltyCurves, knots: Floats, canonical: Floats, looser: SharpSide, *, upper: bool
+    curves: PenaltyCurves, knots: Points, canonical: Floats, looser: SharpSide, *, upper: bool
 ) -> SharpSide:
-    """Tightens `looser`, the bound from fewer moments. `knots` is the trace of the curves."""
+    """Tightens `looser`, the bound from fewer moments, by the moments in `canonical`.
+
+    `knots` is the trace of the curves, and `canonical` is (order − 1) × events. A lower bound is
+    found as the upper bound of the curves turned over.
+    """
     sign, penalty = 1.0 if upper else -1.0, curves.penalty
     order, events = len(canonical) + 1, len(curves)
     bound, polynomial = sign * looser.bound, np.zeros((order, events))
     polynomial[: len(looser.polynomial)] = sign * looser.polynomial
-    start = _first_basis(curves, sign, canonical)
-    basis = start[[0, 1, 3]]
+    basis, first_points = _first_basis(curves, sign, canonical)
 
     single = has_one_law(canonical)
-    bound[single], polynomial[:, single] = _value(basis)[single], np.nan
+    bound[single], polynomial[:, single] = basis.mean[single], np.nan
     live = np.flatnonzero(~single)
-    noise = 1e-13 * curves.payout * (penalty.overpayment_weight + penalty.shortfall_weight)
-    signed = knots * np.array([1, sign, sign])[:, None, None]
-    pool = np.concatenate([signed, start[:3]], axis=1).take(live, axis=2)
+    noise = _NOISE * curves.payout * (penalty.overpayment_weight + penalty.shortfall_weight)
+    pool = knots.times(sign).joined(first_points).of_events(live)
     # Empty cells divide by zero, and every such figure is then discarded by a comparison.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         for _ in range(_ROUNDS):
             if not len(live):
                 break
-            pool = by_place(pool)
-            basis[:, :, live] = best = _optimise(basis.take(live, axis=2), pool, noise[live])
-            value, tolerance = _value(best), _tolerance(best, noise[live])
+            basis[:, live] = best = _optimise(basis.of_events(live), pool, noise[live])
+            value, tolerance = best.mean, best.tolerance(noise[live])
             dual = _dual(best, tolerance)
             lift, places = overshoot(pool, dual, order // 2 + 1)
 
@@ -84,97 +105,84 @@ def sharp_side(
             polynomial[0, live[better]] += lift[better]
 
             going = np.flatnonzero(bound[live] - value > tolerance)
-            live, pool = live[going], pool.take(going, axis=2)
-            places = places[:, going]
-            values, slopes = curves[live](places)
-            pool = np.concatenate([pool, [places, sign * values, sign * slopes]], axis=1)
-    attained, law = _value(basis), Atoms(basis[0], basis[2])
+            live, places = live[going], places[:, going]
+            pool = pool.of_events(going).joined(Points(places, *curves[live](places)).times(sign))
     # Rounding must not undo the nesting of the orders.
-    bound = np.minimum(np.maximum(bound, attained), sign * looser.bound)
-    return SharpSide(sign * bound, sign * attained, law, sign * polynomial)
+    bound = np.minimum(np.maximum(bound, basis.mean), sign * looser.bound)
+    law = Atoms(basis.places, basis.weights)
+    return SharpSide(sign * bound, sign * basis.mean, law, sign * polynomial)
 
 
-# A basis holds the places, values and weights of its nodes: 3 × order × events.
-
-
-def _value(basis: Floats) -> Floats:
-    return np.asarray((basis[1] * basis[2]).sum(axis=0))
-
-
-def _tolerance(basis: Floats, noise: Floats) -> Floats:
-    return np.asarray(TOLERANCE * np.abs(_value(basis)) + noise)
-
-
-def _dual(basis: Floats, tolerance: Floats) -> Polynomials:
+def _dual(basis: _Basis, tolerance: Floats) -> Polynomials:
     """The polynomial through the nodes, raised by a little on average and by much far from them.
 
     Far from a narrow law its terms are huge, and their rounding would otherwise set the bound.
     """
-    nodes, values, weights = basis
-    degree = len(nodes) - 1
-    square = (nodes - (weights * nodes).sum(axis=0)) ** 2
+    nodes, degree = basis.places, len(basis.places) - 1
+    square = (nodes - (basis.weights * nodes).sum(axis=0)) ** 2
     margin = square ** (degree // 2) * (nodes if degree % 2 else 1)
-    margin *= _MARGIN * tolerance / (weights * margin).sum(axis=0)
-    return Polynomials.through(nodes, values + margin)
+    margin *= _MARGIN * tolerance / (basis.weights * margin).sum(axis=0)
+    return Polynomials.through(nodes, basis.values + margin)
 
 
-def _optimise(basis: Floats, pool: Floats, noise: Floats) -> Floats:
+def _optimise(basis: _Basis, pool: Points, noise: Floats) -> _Basis:
     """The best law on the places in the pool, reached by pivots from `basis`."""
-    live, current, columns = np.arange(basis.shape[2]), basis, pool[:2]
+    live, current, offers = np.arange(len(noise)), basis, OnCurves(pool.places, pool.values)
     for _ in range(_PIVOTS):
-        tolerance = _tolerance(current, noise[live])
-        gains = columns[1] - _dual(current, tolerance)(columns[0])
-        top, each = np.argmax(gains, axis=0), np.arange(len(live))
-        entering = columns[:, top, each]
-        going = np.flatnonzero(
-            (gains[top, each] > tolerance / 5)
-            & (np.abs(current[0] - entering[0]).min(axis=0) > _CLOSEST)
-        )
+        tolerance = current.tolerance(noise[live])
+        gains = offers.values - _dual(current, tolerance)(offers.places)
+        top = np.argmax(gains, axis=0), np.arange(len(live))
+        entering = offers[top]
+        is_new = np.abs(current.places - entering.places).min(axis=0) > _CLOSEST
+        going = np.flatnonzero((gains[top] > tolerance / 5) & is_new)
         if not len(going):
             break
-        live, columns = live[going], columns.take(going, axis=2)
-        basis[:, :, live] = current = _pivot(current.take(going, axis=2), entering[:, going])
+        live, offers = live[going], offers.of_events(going)
+        basis[:, live] = current = _pivot(current.of_events(going), entering[going])
     return basis
 
 
-def _pivot(basis: Floats, entering: Floats) -> Floats:
-    """Moves as much weight to the new place as keeps the moments and no weight below 0."""
-    nodes, _, weights = basis
-    lagrange = np.ones_like(nodes)
-    for k, node in enumerate(nodes):
-        factor = (entering[0] - node) / (nodes - node)
+def _pivot(basis: _Basis, entering: OnCurves) -> _Basis:
+    """Moves as much weight to each event's new place as keeps the moments and no weight below 0.
+
+    A unit of weight at the new place takes from each node the value there of that node's
+    Lagrange polynomial. The node that runs out first leaves the basis.
+    """
+    taken = np.ones_like(basis.places)
+    for k, node in enumerate(basis.places):
+        factor = (entering.places - node) / (basis.places - node)
         factor[k] = 1
-        lagrange *= factor
-    # Among empty nodes, the one with the largest pivot leaves.
-    leaving = np.argmin(np.where(lagrange > 0, (weights + 1e-200) / lagrange, np.inf), axis=0)
-    each = np.arange(len(leaving))
-    moved = weights[leaving, each] / lagrange[leaving, each]
-    basis[2] = np.maximum(weights - moved * lagrange, 0)
-    basis[:, leaving, each] = *entering, moved
-    return by_place(basis)
+        taken *= factor
+    # The tiny addition chooses among empty nodes: the one with the largest pivot leaves.
+    lasts = np.where(taken > 0, (basis.weights + 1e-200) / taken, np.inf)
+    leaving = np.argmin(lasts, axis=0), np.arange(lasts.shape[1])
+    moved = basis.weights[leaving] / taken[leaving]
+    basis.weights[:] = np.maximum(basis.weights - moved * taken, 0)
+    basis[leaving] = _Basis(entering.places, entering.values, moved)
+    return basis.by_place()
 
 
-def _first_basis(curves: PenaltyCurves, sign: float, canonical: Floats) -> Floats:
-    """Places, values, slopes and weights of the better of the two principal laws."""
-    starts = []
-    for upper in (False, True):
-        law = _as_basis(principal_law(canonical, upper=upper), canonical, upper=upper)
-        values, slopes = curves(law.nodes)
-        starts.append(np.array([law.nodes, sign * values, sign * slopes, law.weights]))
-    low, high = (_value(start[[0, 1, 3]]) for start in starts)
-    return np.where(high > low, starts[1], starts[0])
+def _first_basis(curves: PenaltyCurves, sign: float, canonical: Floats) -> tuple[_Basis, Points]:
+    """For each event, the better of its two principal laws, and the points at that law's nodes."""
+    basis, points = _principal_basis(curves, sign, canonical, upper=False)
+    other, other_points = _principal_basis(curves, sign, canonical, upper=True)
+    better = other.mean > basis.mean
+    basis[:, better], points[:, better] = other[:, better], other_points[:, better]
+    return basis, points
 
 
-def _as_basis(law: Atoms, canonical: Floats, *, upper: bool) -> Atoms:
-    """A principal law on s nodes: each inner atom gets an empty neighbour.
+def _principal_basis(
+    curves: PenaltyCurves, sign: float, canonical: Floats, *, upper: bool
+) -> tuple[_Basis, Points]:
+    """A principal law, filled out to a basis by an empty neighbour beside each inner atom.
 
     The polynomial then all but touches g at those atoms, which is optimal for an s-convex g.
     """
-    order = len(canonical) + 1
-    inner = slice(int(upper == (order % 2 == 0)), len(law.nodes) - upper)
-    after = np.concatenate([law.nodes[1:], np.ones((1, law.nodes.shape[1]))])
-    neighbours = (law.nodes + 1e-5 * (after - law.nodes))[inner]
-    nodes = np.concatenate([law.nodes, neighbours])
+    law, order = principal_law(canonical, upper=upper), len(canonical) + 1
+    starts_at_zero = upper == (order % 2 == 0)
+    inner = slice(1 if starts_at_zero else 0, -1 if upper else None)
+    neighbours = (law.nodes + _NEIGHBOUR * np.diff(law.nodes, axis=0, append=1))[inner]
+    places = np.concatenate([law.nodes, neighbours])
     weights = np.concatenate([law.weights, np.zeros_like(neighbours)])
-    nodes, weights = by_place(np.array([nodes, weights]))
-    return Atoms(nodes, weights)
+    points = Points(places, *curves(places)).times(sign)
+    return _Basis(places, points.values, weights).by_place(), points.by_place()

@@ -5,6 +5,7 @@ from math import fsum
 from tailquote.basis_risk.assessment import Assessment
 from tailquote.basis_risk.figures import bounds_by_order, largest_events
 from tailquote.basis_risk.inputs import read_events
+from tailquote.basis_risk.notices import bound_notices
 from tailquote.basis_risk.result import BasisRiskBoundsResult
 from tailquote.basis_risk.spec import BasisRiskBoundsSpec
 from tailquote.data import Table
@@ -28,10 +29,10 @@ def basis_risk_bounds(
     """
     events = read_events(data, spec)
     assessed = Assessment.of(events, spec, events.payout, progress)
-    result = BasisRiskBoundsResult(**assessed.fields(), events_per_year=fsum(events.rate))
+    result = BasisRiskBoundsResult(**dict(assessed.result()), events_per_year=fsum(events.rate))
     return Analysis(
         result=result,
-        warnings=assessed.warnings(result.bounds),
+        warnings=(*events.warnings, *bound_notices(assessed)),
         figures=(bounds_by_order(result, spec.penalty), largest_events(result, spec.penalty)),
         table=assessed.table(),
     )

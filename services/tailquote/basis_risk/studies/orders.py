@@ -28,11 +28,10 @@ def s_convex_extrema(
         raise InputError("impossible_moments", "Give finite moments, and 0 ≤ `low` ≤ `high`.")
     checked = check_moments(raw, np.array([float(low)]), np.array([float(high)]))
     if k := int(checked.broken[0]):
-        least, most = checked.limits[:, 0]
         raise InputError(
             "impossible_moments",
             f"No law on [{low:g}, {high:g}] has these moments: m{k} = {raw[k - 1, 0]:.12g} breaks "
-            f"{least:.12g} ≤ m{k} ≤ {most:.12g}.",
+            f"{checked.least[0]:.12g} ≤ m{k} ≤ {checked.most[0]:.12g}.",
         )
     if np.isnan(checked.canonical).any():
         raise FitError(

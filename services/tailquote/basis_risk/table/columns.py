@@ -1,6 +1,6 @@
 """Which column of the table holds each field."""
 
-from tailquote.basis_risk.spec import HIGHEST_ORDER, BasisRiskColumns, BasisRiskSpec
+from tailquote.basis_risk.spec import DAMAGE_SOURCES, HIGHEST_ORDER, BasisRiskColumns, BasisRiskSpec
 from tailquote.data import Table, find_column, label_key
 from tailquote.errors import InputError, Notice
 
@@ -16,7 +16,6 @@ _USUAL_NAMES = {
 }
 _USUAL_DEVIATIONS = (("deviation",), ("sdevi", "sdevc"), ("stddevi", "stddevc"), ("sdloss",))
 _UNITS = {"loss": " (in money)", "damage_mean": " (a ratio)"}
-_DAMAGE = (("alpha", "beta"), ("damage_mean", "damage_deviation"), ("loss", "deviation"))
 
 Names = dict[str, str | tuple[str, ...]]
 
@@ -36,7 +35,7 @@ def find_columns(data: Table, spec: BasisRiskSpec) -> tuple[BasisRiskColumns, li
                     return source
         return ()
 
-    damage, mean = choose(*_DAMAGE), choose(("m1",), ("exposure",))
+    damage, mean = choose(*DAMAGE_SOURCES), choose(("m1",), ("exposure",))
     if not damage:
         raise _lacking(
             "alpha",
@@ -67,13 +66,12 @@ def find_columns(data: Table, spec: BasisRiskSpec) -> tuple[BasisRiskColumns, li
     if has_range:
         fields += ["exposure_min", "exposure_max"]
 
-    guessed = [
-        f"{' + '.join(map(repr, names))} as `{field}`{_UNITS.get(field, '')}"
-        for field in fields
-        if field in found and field != "event"
-        for names in [found[field] if field == "deviation" else [found[field]]]
-        if names[0] != find_column(data, field)
-    ]
+    guessed = []
+    for field in fields:
+        names = found.get(field, ())
+        names = (names,) if isinstance(names, str) else names
+        if names and field != "event" and names[0] != find_column(data, field):
+            guessed.append(f"{' + '.join(map(repr, names))} as `{field}`{_UNITS.get(field, '')}")
     notice = Notice(
         code="columns_recognised",
         message=f"Read {', '.join(guessed)}. If that is wrong, map them in `columns`.",

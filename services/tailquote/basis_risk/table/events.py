@@ -6,10 +6,10 @@ from math import fsum
 import numpy as np
 
 from tailquote.basis_risk.solver.damage import Damage
-from tailquote.basis_risk.solver.exposure import ExposureLaws
 from tailquote.basis_risk.solver.moments import check_moments, raw_moments
 from tailquote.basis_risk.solver.penalty import PenaltyCurves
 from tailquote.basis_risk.spec import BasisRiskColumns, BasisRiskPenalty
+from tailquote.basis_risk.table.knowledge import Knowledge
 from tailquote.errors import Notice
 from tailquote.records import Floats, Ints, Texts
 
@@ -22,16 +22,10 @@ class Events:
     rows: Ints
     rate: Floats
     damage: Damage
-    low: Floats
-    high: Floats
-    canonical: Floats
-    """The exposure's canonical moments; NaN past those that an event has."""
+    exposure: Knowledge
     mean_loss: Floats
     payout: Floats
     critical_level: Floats
-    laws: ExposureLaws | None
-    """Set where every event has one."""
-    orders: tuple[int, ...]
     columns: BasisRiskColumns
     data_warnings: tuple[Notice, ...]
     """Those of `warnings` that come from the file and `where`, which every quote repeats."""
@@ -45,7 +39,8 @@ class Events:
         return fsum(self.rate * amounts)
 
     def curves(self, penalty: BasisRiskPenalty, payout: Floats) -> PenaltyCurves:
-        return PenaltyCurves(penalty, self.damage, payout, self.critical_level, self.low, self.high)
+        low, high = self.exposure.low, self.exposure.high
+        return PenaltyCurves(penalty, self.damage, payout, self.critical_level, low, high)
 
     def problem(
         self, penalty: BasisRiskPenalty, payout: Floats, *, beta_unimodal: bool
@@ -54,11 +49,12 @@ class Events:
 
         Without the Beta law that is the loss itself on [0, b], with E[X^k] = E[S^k] E[Y^k].
         """
+        low, high, canonical = self.exposure.low, self.exposure.high, self.exposure.canonical
         if beta_unimodal:
-            return self.curves(penalty, payout), self.canonical
+            return self.curves(penalty, payout), canonical
         zeros, ones = np.zeros(len(self)), np.ones(len(self))
-        start = np.divide(self.low, self.high, out=ones.copy(), where=self.high > 0)
-        loss = raw_moments(self.canonical, start, ones) * self.damage.moments(len(self.canonical))
+        start = np.divide(low, high, out=ones.copy(), where=high > 0)
+        loss = raw_moments(canonical, start, ones) * self.damage.moments(len(canonical))
         whole = Damage.total(len(self))
-        curves = PenaltyCurves(penalty, whole, payout, self.critical_level, zeros, self.high)
+        curves = PenaltyCurves(penalty, whole, payout, self.critical_level, zeros, high)
         return curves, check_moments(loss, zeros, ones).canonical

@@ -17,21 +17,25 @@ DEFAULT_ORDER_OF_A_LAW = 6
 # Moments that are this close to a law's, as a share, are that law's after rounding.
 _AGREEMENT = 1e-5
 
-# Formula 4.1 of the paper: the least and the greatest value of each of the first three moments.
-_LIMITS = {
-    1: ("exposure_min", "exposure_max"),
-    2: ("m1²", "m1·(a + b) − a·b"),
-    3: ("a·m2 + (m2 − a·m1)² ÷ (m1 − a)", "b·m2 − (b·m1 − m2)² ÷ (b − m1)"),
-}
+# The same to the last digits.
+_EXACT = 1e-13
+
+# The bounds on each of the first three moments, given those before it.
+_AT_LEAST = {1: "exposure_min", 2: "m1²", 3: "a·m2 + (m2 − a·m1)² ÷ (m1 − a)"}
+_AT_MOST = {1: "exposure_max", 2: "m1·(a + b) − a·b", 3: "b·m2 − (b·m1 − m2)² ÷ (b − m1)"}
 
 
 @dataclass(frozen=True)
 class Knowledge:
+    """One entry, or one column, for each event's exposure."""
+
     low: Floats
     high: Floats
     mean: Floats
     canonical: Floats
+    """The canonical moments; NaN past those that an event has."""
     laws: ExposureLaws | None
+    """Set where every event has one."""
     orders: tuple[int, ...]
     warnings: list[Notice]
 
@@ -61,7 +65,7 @@ def read_knowledge(rows: Rows, spec: BasisRiskSpec) -> Knowledge:
     canonical[:, differs] = np.nan
     most = count if (has_law & ~differs).any() else stated.max()
     # Where a law gives the same moments to the last digits, it gives them with less rounding.
-    own = ~(np.abs(implied - raw) <= 1e-13 * np.abs(raw)).all(axis=0, where=np.isfinite(raw))
+    own = ~(np.abs(implied - raw) <= _EXACT * np.abs(raw)).all(axis=0, where=np.isfinite(raw))
     np.copyto(canonical[: len(raw)], checked.canonical, where=own & np.isfinite(checked.canonical))
 
     known = np.isfinite(canonical).sum(axis=0)
@@ -72,31 +76,28 @@ def read_knowledge(rows: Rows, spec: BasisRiskSpec) -> Knowledge:
             f"{most}. Ask for orders up to {most + 1}, or add moments or a law.",
             field="orders",
         )
-    cautions = (
-        (
-            differs,
-            "law_disagrees",
-            "the moments are not those of the exposure law. The bounds use the moments, and "
-            "`expected` is not given.",
-        ),
-        (
-            ~has_law & has_law.any(),
-            "law_missing",
-            "there is no exposure law, so `expected` is not given.",
-        ),
-        (
-            (known < top - 1) & (known >= stated),
-            "fewer_moments",
-            f"there are fewer than {top - 1} moments. Such a row keeps the wider bounds of the "
-            "highest order that it allows.",
-        ),
-        (
-            known < np.minimum(stated, top - 1),
-            "moments_rounded",
-            "the higher raw moments have too few digits to say anything about so narrow a law. "
-            "Such a row keeps the wider bounds of its lower moments.",
-        ),
-    )
+    warnings = []
+    if differs.any():
+        message = (
+            f"In {rows.name(differs)}, the moments are not those of the exposure law. The bounds "
+            "use the moments, and `expected` is not given."
+        )
+        warnings.append(Notice(code="law_disagrees", message=message))
+    if has_law.any() and not has_law.all():
+        message = f"In {rows.name(~has_law)}, there is no exposure law, so `expected` is not given."
+        warnings.append(Notice(code="law_missing", message=message))
+    if (short := (known < top - 1) & (known >= stated)).any():
+        message = (
+            f"In {rows.name(short)}, there are fewer than {top - 1} moments. Such a row keeps the "
+            "wider bounds of the highest order that it allows."
+        )
+        warnings.append(Notice(code="fewer_moments", message=message))
+    if (rounded := known < np.minimum(stated, top - 1)).any():
+        message = (
+            f"In {rows.name(rounded)}, the higher raw moments have too few digits to say anything "
+            "about so narrow a law. Such a row keeps the wider bounds of its lower moments."
+        )
+        warnings.append(Notice(code="moments_rounded", message=message))
     return Knowledge(
         low=low,
         high=high,
@@ -104,11 +105,7 @@ def read_knowledge(rows: Rows, spec: BasisRiskSpec) -> Knowledge:
         canonical=canonical[: top - 1],
         laws=laws if has_law.all() and not differs.any() else None,
         orders=tuple(sorted(set(spec.orders or range(2, top + 1)))),
-        warnings=[
-            Notice(code=code, message=f"In {rows.name(where)}, {text}")
-            for where, code, text in cautions
-            if where.any()
-        ],
+        warnings=warnings,
     )
 
 
@@ -150,8 +147,12 @@ def _refuse_impossible(
     bad = checked.broken > 0
     first = int(np.argmax(bad))
     k = max(int(checked.broken[first]), 1)
-    moment, above = raw[k - 1, first], int(raw[k - 1, first] > checked.limits[1, first])
-    allowed = f"the {('least', 'most')[above]} that m1 to m{k - 1} allow"
+    moment = raw[k - 1, first]
+    if above := moment > checked.most[first]:
+        bound, limit = "≤ " + _AT_MOST.get(k, f"the most that m1 to m{k - 1} allow"), checked.most
+    else:
+        bound = "≥ " + _AT_LEAST.get(k, f"the least that m1 to m{k - 1} allow")
+        limit = checked.least
     field, remedy = f"m{k}", "Correct it, or widen the range."
     if field not in rows:
         field = "exposure" if k == 1 else "exposure_deviation"
@@ -164,8 +165,7 @@ def _refuse_impossible(
         field,
         lambda i: (
             f"no exposure law on [a, b] = [{low[i]:.12g}, {high[i]:.12g}] has these moments: "
-            f"m{k} = {moment:.12g} breaks m{k} {'≥≤'[above]} "
-            f"{_LIMITS[k][above] if k in _LIMITS else allowed} = {checked.limits[above, i]:.12g}"
+            f"m{k} = {moment:.12g} breaks m{k} {bound} = {limit[i]:.12g}"
         ),
         remedy,
     )

@@ -79,7 +79,7 @@ class Rows:
     def name(self, where: Bools) -> str:
         """`row 4`, or `rows 4, 9`, for a message."""
         rows = self.sample.rows[where].tolist()
-        return f"row{'s' * (len(rows) > 1)} {listing(rows)}"
+        return f"{'rows' if len(rows) > 1 else 'row'} {listing(rows)}"
 
     def refuse(
         self, bad: Bools, code: str, field: str, problem: Callable[[int], str], remedy: str

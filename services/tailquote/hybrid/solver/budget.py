@@ -13,10 +13,12 @@ from tailquote.records import Floats
 MOST_STEPS = 200
 # Enough to rank the starts of a search. A payout that needs more is left under its budget.
 FEW_STEPS = 8
+# The search ends once the bracket, or the unspent budget, is below this share.
+_NARROWEST, _UNSPENT = 1e-13, 1e-12
 
 
 def spending_shifts(criterion: Criterion, thetas: Floats, budget: float, steps: int) -> Floats:
-    """What to add to the height of each θ."""
+    """What to add to the height of each row of `thetas`, so that it costs the budget."""
     formula, spec, rows = criterion.formula, criterion.spec, criterion.losses
     spare = budget * (1 - ROUNDING / 2) - criterion.small_premium
     total = max(spare / (1 + spec.index_loading) / rows.weight, len(rows))
@@ -58,8 +60,8 @@ def _solve(
         # A step this short all but surely meets no kink, so it is taken unchecked.
         last = inside & (np.abs(step) < 1e-3 / heights.shape[1])
         shifts[unsolved] = np.where(last, guess, low)
-        going = ~last & (end - low > 1e-13 * (1 + np.abs(low)))
-        going &= (gap < 0) | (gap > 1e-12 * total)
+        going = ~last & (end - low > _NARROWEST * (1 + np.abs(low)))
+        going &= (gap < 0) | (gap > _UNSPENT * total)
         if not going.any():
             break
         shift = np.where(inside, guess, (low + end) / 2)

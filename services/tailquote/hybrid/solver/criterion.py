@@ -7,6 +7,7 @@ which rank payouts as it does and are on the scale of X/Y whatever the utility.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import expit, gammainc, gammaln, hyp1f1
@@ -19,6 +20,8 @@ from tailquote.records import Floats
 CELLS = 2**15
 # Stands in for a loss of zero, so that a payout on it is a vast ratio and not a division by 0.
 LEAST_LOSS = 1e-200
+# The least multiple of the smallest payout at which a matched trigger level may stand.
+_CLEAR_OF_FLOOR = 1.001
 
 
 @dataclass(frozen=True)
@@ -35,17 +38,18 @@ class Rows:
     def __len__(self) -> int:
         return len(self.top)
 
+    def thinned(self, most: int) -> Self:
+        """An even spread of at most so many rows, which together weigh as much as all."""
+        pick = evenly(len(self), most)
+        arrays = {name: v[..., pick].copy() for name, v in vars(self).items() if name != "weight"}
+        return replace(self, weight=self.weight * len(self) / len(self.top[pick]), **arrays)
+
 
 @dataclass(frozen=True)
 class LossRows(Rows):
     """Exceedances under the loss trigger, and all rows under the index trigger."""
 
     loss: Floats
-
-    def thinned(self, most: int) -> "LossRows":
-        pick = evenly(len(self), most)
-        weight = self.weight * len(self) / len(self.top[pick])
-        return LossRows(self.design[:, pick].copy(), self.top[pick], weight, self.loss[pick])
 
 
 @dataclass(frozen=True)
@@ -55,19 +59,13 @@ class IndexRows(Rows):
     exceedance: Floats
     tail_index: Floats
 
-    def thinned(self, most: int) -> "IndexRows":
-        pick = evenly(len(self), most)
-        top, chance, shape = (v[pick] for v in (self.top, self.exceedance, self.tail_index))
-        return IndexRows(self.design[:, pick].copy(), top, 1 / len(top), chance, shape)
-
 
 def evenly(size: int, most: int) -> slice:
     stride = -(-size // most) or 1
     return slice(stride // 2, None, stride)
 
 
-@dataclass(frozen=True)
-class Values:
+class Values(NamedTuple):
     """One entry for each θ."""
 
     equivalent: Floats
@@ -78,7 +76,11 @@ class Values:
 
 @dataclass(frozen=True)
 class Criterion:
-    """Equation 2.6 of Lopez and Nkameni, or with `index_rows` their two-step form."""
+    """The buyer's mean utility of the share of each loss that is paid, less price aversion.
+
+    It is scored on the losses as they happened, or with `index_rows` on each index row's fitted
+    tail, which Lopez and Nkameni call the two-step form.
+    """
 
     spec: HybridSpec
     formula: Formula
@@ -107,9 +109,8 @@ class Criterion:
         return (thetas[start : start + step] for start in range(0, len(thetas), step))
 
     def __call__(self, thetas: Floats) -> Values:
-        return Values(
-            *np.concatenate([self._evaluate(batch) for batch in self.batches(thetas)], axis=1)
-        )
+        """The values at each row of `thetas`, which is candidates × coefficients."""
+        return Values(*np.hstack([self._evaluate(batch) for batch in self.batches(thetas)]))
 
     def utility(self, equivalent: Floats) -> Floats:
         """The criterion itself."""
@@ -119,7 +120,7 @@ class Criterion:
     def _multiples(self, thetas: Floats, rows: Rows) -> Floats:
         return self.formula.multiple(self.formula.height(thetas @ rows.design), rows.top)
 
-    def _evaluate(self, thetas: Floats) -> Floats:
+    def _evaluate(self, thetas: Floats) -> Values:
         spec, rows = self.spec, self.losses
         paid = multiples = self._multiples(thetas, rows)
         misfiring = np.zeros(len(thetas))
@@ -143,12 +144,14 @@ class Criterion:
         else:
             # The contract pays no more than this on an index row whose price is not in π.
             most = np.maximum(paid.max(axis=1, keepdims=True, initial=1), self.largest_loss)
-            mean = self._two_step(np.minimum(self._multiples(thetas, self.index_rows), most), cut)
+            offered = np.minimum(self._multiples(thetas, self.index_rows), most)
+            mean = self._two_step(self.index_rows, offered, cut)
         if spec.utility.kind == "exponential":
             mean = -np.log(np.maximum(-mean, 1e-300)) / spec.utility.mu
-        return np.array([mean - self.aversion(premium), premium, misfiring])
+        return Values(mean - self.aversion(premium), premium, misfiring)
 
     def _cut(self, multiples: Floats) -> tuple[Floats, Floats]:
+        """Each candidate's trigger level, and how badly that level misfires."""
         if level := self.spec.trigger_level:
             cut = np.full((len(multiples), 1), max(level / self.formula.threshold, 1))
             return cut, np.zeros(len(cut))
@@ -156,12 +159,11 @@ class Criterion:
         cut = matching_cut(multiples, wanted)
         share = (multiples > cut).sum(axis=1) / wanted
         # The level must stand clear of the least payout, or rounding would decide what fires.
-        unclear = np.maximum(1.001 - cut[:, 0] / multiples.min(axis=1), 0)
+        unclear = np.maximum(_CLEAR_OF_FLOOR - cut[:, 0] / multiples.min(axis=1), 0)
         return cut, unclear + np.abs(share - np.clip(share, 0.5, 2))
 
-    def _two_step(self, multiples: Floats, cut: Floats | None) -> Floats:
-        rows = self.index_rows
-        assert rows is not None
+    def _two_step(self, rows: IndexRows, multiples: Floats, cut: Floats | None) -> Floats:
+        """The mean utility of each candidate, where each index row's loss follows its tail."""
         if cut is not None:
             multiples = np.where(multiples > cut, multiples, 1.0)
         if self.spec.reward_overpayment:
@@ -183,8 +185,8 @@ class Criterion:
 
     @cached_property
     def _at_floor(self) -> Floats:
-        assert self.index_rows is not None
-        shapes = self.index_rows.tail_index
+        """On each index row, the mean utility of a large loss that is paid the threshold."""
+        shapes = self.index_rows.tail_index if self.index_rows else np.empty(0)
         return pareto_utility(np.ones_like(shapes), shapes, self.spec.utility)
 
     def aversion(self, premium: Floats) -> Floats:

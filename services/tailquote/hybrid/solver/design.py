@@ -13,7 +13,7 @@ from tailquote.hybrid.solver.search import search
 from tailquote.hybrid.spec import HybridSpec
 from tailquote.hybrid.tail.fit import fit_tail
 from tailquote.hybrid.tail.models import Tail
-from tailquote.records import Bools, Floats, Ints
+from tailquote.records import Bools, Floats, Ints, finite_or_none
 
 # An optimum often lies on a kink, which the search finds to about this share.
 NEAR = 1e-6
@@ -36,14 +36,10 @@ class Outcome:
 
     def ratios(self) -> tuple[float | None, float]:
         """E[X/Y], null where a loss of zero is paid, and E[min(X/Y, 1)]."""
-        return payout_ratios(self.loss, self.paid)
-
-
-def payout_ratios(loss: Floats, paid: Floats) -> tuple[float | None, float]:
-    with np.errstate(divide="ignore", over="ignore"):
-        ratios = np.divide(paid, loss, out=np.ones_like(paid), where=paid != loss)
-        mean = float(ratios.mean())
-    return mean if np.isfinite(mean) else None, float(np.minimum(ratios, 1).mean())
+        paid, loss = self.paid, self.loss
+        with np.errstate(divide="ignore", over="ignore"):
+            ratios = np.divide(paid, loss, out=np.ones_like(paid), where=paid != loss)
+            return finite_or_none(ratios.mean()), float(np.minimum(ratios, 1).mean())
 
 
 @dataclass(frozen=True)

@@ -49,21 +49,19 @@ class Problem:
         return bool(self.budget) and self.space.intercept and self.criterion.spec.trigger == "loss"
 
     def __call__(self, points: Floats) -> tuple[Floats, Floats]:
-        if self.spends_budget:
-            points = np.vstack([self._spend(batch) for batch in self.criterion.batches(points)])
+        """The score of each point, and the points with their level moved to spend the budget."""
+        if self.budget and self.spends_budget:
+            batches = self.criterion.batches(self.space.thetas(points))
+            shifts = [spending_shifts(self.criterion, b, self.budget, self.steps) for b in batches]
+            points = points + self.space.level(np.concatenate(shifts) / self.space.span)
         values = self.criterion(self.space.thetas(points))
-        excess = values.misfiring * self.must_fire
+        excess = values.misfiring if self.must_fire else np.zeros(len(points))
         if self.budget:
             # A hair under the budget, so that rounding cannot take the contract over it.
             excess += np.maximum(np.log(values.premium / self.budget) + ROUNDING / 10, 0)
         untidy = np.log1p(np.sum(points**2, axis=1)) + 10 * np.log(values.premium)
         scores = values.equivalent - TIE_BREAK * untidy
         return np.where(excess > 0, REFUSED * (1 + excess), scores), points
-
-    def _spend(self, points: Floats) -> Floats:
-        assert self.budget is not None
-        shifts = spending_shifts(self.criterion, self.space.thetas(points), self.budget, self.steps)
-        return points + self.space.level(shifts / self.space.span)
 
 
 def search(
@@ -84,7 +82,7 @@ def search(
         # A flat payout that is as good says plainly that the index is of no use.
         scores, flat = problem(space.level(np.array([0.0, _highest(problem)])))
         if scores.max() > max(winner.score - 10 * TIE_BREAK, REFUSED):
-            return space.thetas(flat[int(scores[1] > scores[0])])
+            return space.thetas(flat[scores.argmax()])
         if winner.score > REFUSED:
             return space.thetas(winner.best)
     return None
@@ -94,19 +92,18 @@ def _highest(problem: Problem) -> float:
     """The height, in spans, at which a flat payout meets every cap or covers every loss."""
     criterion = problem.criterion
     largest = criterion.formula.height_of(10 * max(criterion.largest_loss, 1))
-    return (
-        float(min((criterion.index_rows or criterion.losses).top.max(), largest))
-        / problem.space.span
-    )
+    cap = (criterion.index_rows or criterion.losses).top.max()
+    return float(min(cap, largest)) / problem.space.span
 
 
 def _sizes(problem: Problem) -> tuple[int, int]:
     """The coordinates that are searched, and the draws in a generation."""
-    free = len(problem.space.origin) - problem.spends_budget
+    free = len(problem.space.origin) - (1 if problem.spends_budget else 0)
     return free, 16 + 6 * free
 
 
 def _race(problem: Problem, effort: Effort, rng: np.random.Generator) -> Cloud:
+    """Starts a cloud at each of the best distinct points, and drops the worst after each heat."""
     space = problem.space
     free, size = _sizes(problem)
     # Few rows make a rough criterion and an index trigger a broken one, but few rows are cheap.

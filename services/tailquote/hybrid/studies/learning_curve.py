@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from tailquote.data import Table
 from tailquote.errors import FitError, InputError, Notice, listing
 from tailquote.hybrid.figures import learning_figures
+from tailquote.hybrid.formula import ROUNDING
 from tailquote.hybrid.inputs import Events, Limits, find_limits, least_exceedances, read_events
 from tailquote.hybrid.notices import fit_notices
 from tailquote.hybrid.result import HybridLearningCurveResult, HybridLearningPoint
@@ -111,13 +112,19 @@ def _sizes(events: Events, limits: Limits, spec: HybridLearningCurveSpec) -> lis
     return sizes
 
 
-@dataclass(frozen=True)
-class _Trial:
-    """One shuffle at one size. Pairs are one step, then two."""
+class _Errors(NamedTuple):
+    """How far one estimator's criterion is from that on all rows."""
 
-    errors: Floats
-    errors_at_known_premium: Floats
-    regrets: Floats
+    largest: float
+    at_known_premium: float
+    regret: float
+
+
+class _Trial(NamedTuple):
+    """One shuffle at one size."""
+
+    one_step: _Errors
+    two_step: _Errors
     tail: Tail
 
 
@@ -143,7 +150,7 @@ class _Reference:
         premiums = values.premium * limits.threshold
         # With no cap, some of these would pay absurd sums that nobody would consider.
         keep = premiums <= REACH * max(limits.capped_premium, premiums[0])
-        affordable = premiums <= (limits.budget or np.inf) * (1 + 1e-8)
+        affordable = premiums <= (limits.budget or np.inf) * (1 + 10 * ROUNDING)
         scores = criterion.utility(values.equivalent)
         aversions = criterion.aversion(values.premium[keep])
         return cls(setting, criterion, thetas[keep], scores[keep], aversions, affordable[keep])
@@ -162,21 +169,24 @@ class _Reference:
         losses, small_premium = whole.loss_rows(known)
         one = replace(self.criterion, losses=losses, small_premium=small_premium)
         two = replace(one, index_rows=whole.index_rows(tail, MOST_INDEX_ROWS))
-        first, second = one(self.thetas), two(self.thetas)
-        equivalents = np.array([first.equivalent, second.equivalent])
-        estimates = one.utility(equivalents)
-        repriced = one.utility(equivalents + one.aversion(first.premium) - self.aversions)
-        picks = np.where(self.affordable, estimates, -np.inf).argmax(axis=1)
-        regrets = self.values[self.affordable].max() - self.values[picks]
-        errors, known_errors = np.abs(np.array([estimates, repriced]) - self.values).max(axis=2)
-        return _Trial(errors, known_errors, regrets, tail)
+        return _Trial(self._errors(one), self._errors(two), tail)
+
+    def _errors(self, criterion: Criterion) -> _Errors:
+        found = criterion(self.thetas)
+        estimates = criterion.utility(found.equivalent)
+        repriced = found.equivalent + criterion.aversion(found.premium) - self.aversions
+        pick = np.where(self.affordable, estimates, -np.inf).argmax()
+        return _Errors(
+            largest=np.abs(estimates - self.values).max(),
+            at_known_premium=np.abs(criterion.utility(repriced) - self.values).max(),
+            regret=self.values[self.affordable].max() - self.values[pick],
+        )
 
 
 def _average(size: int, trials: Sequence[_Trial]) -> HybridLearningPoint:
-    errors = np.array([trial.errors for trial in trials])
-    known = np.mean([trial.errors_at_known_premium for trial in trials], axis=0)
-    regrets = np.mean([trial.regrets for trial in trials], axis=0)
-    gains = errors[:, 0] - errors[:, 1]
+    one = _Errors(*np.mean([trial.one_step for trial in trials], axis=0))
+    two = _Errors(*np.mean([trial.two_step for trial in trials], axis=0))
+    gains = np.array([trial.one_step.largest - trial.two_step.largest for trial in trials])
     noise = float(gains.std(ddof=1) / np.sqrt(len(gains))) if len(gains) > 1 else None
     better: Literal["one_step", "two_step", "neither"] = "neither"
     if noise is not None and abs(gains.mean()) > 2 * noise:
@@ -185,14 +195,14 @@ def _average(size: int, trials: Sequence[_Trial]) -> HybridLearningPoint:
     return HybridLearningPoint(
         size=size,
         repeats_used=len(trials),
-        one_step_error=errors[:, 0].mean(),
-        two_step_error=errors[:, 1].mean(),
-        one_step_error_at_known_premium=known[0],
-        two_step_error_at_known_premium=known[1],
+        one_step_error=one.largest,
+        two_step_error=two.largest,
+        one_step_error_at_known_premium=one.at_known_premium,
+        two_step_error_at_known_premium=two.at_known_premium,
         difference_standard_error=noise,
         two_step_wins=np.mean(gains > 0),
-        one_step_regret=regrets[0],
-        two_step_regret=regrets[1],
+        one_step_regret=one.regret,
+        two_step_regret=two.regret,
         better=better,
         tail_coefficients=tuple(np.mean(fits, axis=0)) if fits else None,
         tail_coefficient_deviations=tuple(np.std(fits, axis=0)) if fits else None,

@@ -7,13 +7,14 @@ import numpy as np
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
 from tailquote.hybrid.figures import capped_figures
+from tailquote.hybrid.formula import ROUNDING
 from tailquote.hybrid.inputs import BUDGET_MULTIPLE, Events, find_limits, read_events
 from tailquote.hybrid.notices import fit_notices
 from tailquote.hybrid.result import HybridCappedPair, HybridVsCappedResult
-from tailquote.hybrid.solver.design import Outcome, Setting, payout_ratios
+from tailquote.hybrid.solver.design import Outcome, Setting
 from tailquote.hybrid.spec import HybridSpec, HybridVsCappedSpec
 from tailquote.method import Analysis, Progress, no_progress
-from tailquote.records import Floats
+from tailquote.numerics.measures import retention_with_mean
 
 
 def check_hybrid_vs_capped(data: Table, spec: HybridVsCappedSpec) -> None:
@@ -86,8 +87,11 @@ def _designs(events: Events, spec: HybridVsCappedSpec) -> list[HybridSpec]:
 
 def _pair(outcome: Outcome, indemnity_loading: float, index_loading: float) -> HybridCappedPair:
     premium = outcome.premium(indemnity_loading, index_loading)
-    cap = _cap_with_mean(outcome.loss, premium / (1 + indemnity_loading))
-    capped = None if cap is None else payout_ratios(outcome.loss, np.minimum(outcome.loss, cap))[1]
+    # What a cap leaves unpaid is a stop-loss. No cap costs more than full cover.
+    unpaid = outcome.loss.mean() - premium / (1 + indemnity_loading)
+    is_dearer = unpaid < -ROUNDING * outcome.loss.mean()
+    cap = None if is_dearer else retention_with_mean(outcome.loss, max(unpaid, 0))
+    capped = None if cap is None else float(np.mean(cap / np.maximum(outcome.loss, cap)))
     compensation, covered = outcome.ratios()
     return HybridCappedPair(
         threshold=outcome.rule.threshold,
@@ -100,16 +104,6 @@ def _pair(outcome: Outcome, indemnity_loading: float, index_loading: float) -> H
         capped_compensation_ratio=capped,
         capped_covered_ratio=capped,
     )
-
-
-def _cap_with_mean(ascending: Floats, mean: float) -> float | None:
-    """The m at which E[min(Y, m)] is the mean; None where even E[Y] is less."""
-    size = len(ascending)
-    if mean > ascending.mean() * (1 + 1e-12):
-        return None
-    # E[min(Y, m)] is the least of the lines that take the first k losses whole.
-    whole = np.append(0, np.cumsum(ascending[:-1]))
-    return float(np.max((mean * size - whole) / np.arange(size, 0, -1)))
 
 
 def _conclusion(pairs: Sequence[HybridCappedPair]) -> str:
