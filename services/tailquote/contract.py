@@ -10,6 +10,8 @@ import numpy as np
 
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
+from tailquote.exposure import EventReading, Exposure, SimulatedPayouts
+from tailquote.figures import Figure
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw, Law
 from tailquote.layer import Layer
@@ -27,6 +29,8 @@ class Payouts:
     warnings: tuple[Notice, ...] = ()
     events: Ints | None = None
     """Rows that share a number here are one event to a quote's terms. None: each row is one."""
+    readings: tuple[EventReading, ...] = ()
+    """How a hurricane or earthquake cover read each event."""
 
 
 @dataclass(frozen=True)
@@ -126,7 +130,7 @@ class Contract(Record):
     def most_payable(self) -> float:
         """The most that the rule can pay on one event, whatever the law thinks possible.
 
-        It is asked of the contract that `insuring` gave. A layer that lies mostly between the
+        It is asked of the contract that `covering` gave. A layer that lies mostly between the
         law's largest payout and this is not sold to a broker, so where in doubt leave it infinite.
         """
         return math.inf
@@ -162,8 +166,20 @@ class Contract(Record):
         """Zone → amount, where the rule pays a rate."""
         return None
 
+    def covering(self, exposure: Exposure) -> "Contract":
+        """The contract that a quote prices and settles: one that pays money on this exposure."""
+        if exposure.sites or exposure.rings:
+            field = "sites" if exposure.sites else "rings"
+            raise InputError(
+                "sites_not_used",
+                f"`{field}` applies only to a hurricane or earthquake contract with rings. "
+                "Remove it.",
+                field=field,
+            )
+        return self.insuring(exposure.sums_insured)
+
     def insuring(self, sums_insured: Mapping[str, float] | None) -> "Contract":
-        """The contract that a quote prices and settles: one that pays money for these sums."""
+        """`covering`, where the exposure is sums insured in zones."""
         if sums_insured is not None:
             raise InputError(
                 "sums_insured_not_used",
@@ -173,8 +189,17 @@ class Contract(Record):
             )
         return self
 
+    @property
+    def simulated(self) -> SimulatedPayouts | None:
+        """Given by the contract that `covering` gave, where it is priced on copies of events."""
+        return None
+
+    def figures(self) -> tuple[Figure, ...]:
+        """Charts of the contract that `covering` gave, such as a map of its sites."""
+        return ()
+
     def stakes(self, data: Table) -> Stakes | None:
-        """For scoring the contract that `insuring` gave; None where all rows are alike."""
+        """For scoring the contract that `covering` gave; None where all rows are alike."""
         return None
 
     def cautions(self, layer: Layer, frequency: Frequency, *, own_loading: bool) -> list[Notice]:

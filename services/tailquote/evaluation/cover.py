@@ -16,7 +16,7 @@ class RowCover:
     """Terms on a contract, and the rows that they are run on."""
 
     contract: Contract
-    """As `insuring` gave it."""
+    """As `covering` gave it."""
     terms: Terms
     paid: Payouts
     """Before the terms."""

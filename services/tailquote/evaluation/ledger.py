@@ -44,7 +44,7 @@ def read_ledger(
 ) -> Ledger:
     """Raises whatever is wrong with the request."""
     terms = terms or Terms()
-    insured = contract.insuring(terms.sums_insured)
+    insured = contract.covering(terms.exposure)
     annual = Cover.of(insured, terms).is_annual
     if annual and not spec.date and contract.frequency.basis != "per_period":
         raise InputError(

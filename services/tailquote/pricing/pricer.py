@@ -44,7 +44,7 @@ class Pricing:
 
     @classmethod
     def of(cls, contract: Contract, terms: Terms) -> Self:
-        contract = contract.insuring(terms.sums_insured)
+        contract = contract.covering(terms.exposure)
         cover = Cover.of(contract, terms)
         if not contract.takes_layers and terms.principle.kind != "contract":
             raise notices.swap_principle()

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from tailquote.contract import Contract, Payouts
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
+from tailquote.exposure import EventReading
 from tailquote.period import CoverPeriod
 from tailquote.pricing.cover import Cover
 from tailquote.pricing.terms import Terms
@@ -19,6 +20,8 @@ class Settlement(Record):
     reinstatement_shares: FloatArray
     """The reinstatement premium that each row causes, as a share of the up-front premium."""
     warnings: tuple[Notice, ...] = ()
+    events: tuple[EventReading, ...] = ()
+    """For a hurricane or earthquake cover: what was read of each event, before the terms."""
 
 
 def settle(
@@ -42,7 +45,7 @@ def settle(
     >>> paid.payouts.tolist(), paid.reinstatement_shares.tolist()
     ([30.0, 30.0, 0.0], [1.0, 0.0, 0.0])
     """
-    contract = contract.insuring(terms.sums_insured)
+    contract = contract.covering(terms.exposure)
     paid = contract.pay(data) if period is None else contract.pay_during(data, period)
     return recover(contract, terms, paid, years=years)
 
@@ -64,6 +67,7 @@ def recover(
             payouts=terms.share * cover.layer.recover(amounts),
             reinstatement_shares=np.zeros(len(amounts)),
             warnings=payouts.warnings,
+            events=payouts.readings,
         )
 
     year = np.zeros(len(amounts), dtype=np.intp)
@@ -86,6 +90,7 @@ def recover(
         payouts=terms.share * recovered[event] * parts,
         reinstatement_shares=shares[event] * parts,
         warnings=payouts.warnings,
+        events=payouts.readings,
     )
 
 

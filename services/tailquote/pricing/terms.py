@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tailquote.records import LoadingRate, NonNegative, Positive, Record, Text
+from tailquote.exposure import Exposure, Rings, Sites, SumsInsured
+from tailquote.records import LoadingRate, NonNegative, Positive, Record
 from tailquote.specs import EventsPerYear
 
 
@@ -94,10 +95,12 @@ class Terms(Charges):
     """Multiplies payouts and the technical premium."""
     events_per_year: EventsPerYear | None = None
     """Replaces the contract's frequency, for another volume of business."""
-    sums_insured: (
-        Annotated[dict[Text, NonNegative], Field(min_length=1, max_length=10_000)] | None
-    ) = None
+    sums_insured: SumsInsured | None = None
     """Zone → amount, for a contract with zones. Zones left out are not covered."""
+    sites: Sites | None = None
+    """The places insured, for a hurricane or earthquake contract. They add up for each event."""
+    rings: Rings | None = None
+    """Replace that contract's rings."""
 
     @model_validator(mode="after")
     def _reinstatements_need_a_limit(self) -> Self:
@@ -106,6 +109,13 @@ class Terms(Charges):
                 "`reinstatements` restore a `limit`, and none is given; give one or remove them"
             )
         return self
+
+    @property
+    def exposure(self) -> Exposure:
+        """What is insured, for `Contract.covering`."""
+        return Exposure.model_construct(
+            sums_insured=self.sums_insured, sites=self.sites, rings=self.rings
+        )
 
     @property
     def annual_terms(self) -> list[str]:
