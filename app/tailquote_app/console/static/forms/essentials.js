@@ -9,7 +9,8 @@ export function groupFields({ request_schema: schema, example, kind }) {
   const names = Object.keys(schema.properties).filter((name) => name !== "method");
   const about = (name) => resolve(schema.properties[name], schema.$defs);
   const isColumn = (name) => about(name)["x-column"] || about(name).items?.["x-column"];
-  const isNeeded = (name) => name in example || schema.required.includes(name);
+  const shown = { ...example, ...startingValues(schema) };
+  const isNeeded = (name) => name in shown || schema.required.includes(name);
 
   // The example's fields, those that move a price, and whatever these offer as their alternative.
   const chosen = names.filter((name) => isNeeded(name) || WEIGHTY.test(name));
@@ -35,6 +36,22 @@ export function groupFields({ request_schema: schema, example, kind }) {
       folded: true,
     },
   ];
+}
+
+/**
+ * What a new form starts with: each field's `x-start`, which may differ from the API's default.
+ * A record that is always sent, or that has an `x-start` itself, starts with its own fields' too.
+ */
+export function startingValues(schema, definitions = schema.$defs) {
+  const values = {};
+  for (const [name, property] of Object.entries(schema.properties ?? {})) {
+    const own = resolve(property, definitions);
+    const start = own["x-start"];
+    const inner = own.nullable && !start ? {} : startingValues(own, definitions);
+    const value = Object.keys(inner).length ? { ...inner, ...start } : start;
+    if (value !== undefined) values[name] = value;
+  }
+  return values;
 }
 
 const isCommon = (name) => ["where", "trend", "dispersion", "seed"].includes(name);

@@ -1,6 +1,6 @@
 import { COLLECTIONS, download, get, methods, post, Problem, upload } from "../api.js";
 import { columnLists } from "../forms/columns.js";
-import { groupFields } from "../forms/essentials.js";
+import { groupFields, startingValues } from "../forms/essentials.js";
 import { schemaForm } from "../forms/form.js";
 import { count, label, layer, moment } from "../format.js";
 import { action, card, go, heading, link } from "../views/parts.js";
@@ -34,8 +34,9 @@ export async function methodPage({ id, options: { from, ...ids } }) {
   if (!method) throw new Problem({ detail: "There is no such method." });
   const collection = COLLECTIONS[method.kind];
   const earlier = from && (await get(`${collection}/${encodeURIComponent(from)}`));
-  const values = earlier?.spec ?? { ...ids, contract_ids: ids.contract_id && [ids.contract_id] };
   const schema = method.request_schema;
+  const sourceIds = { ...ids, contract_ids: ids.contract_id && [ids.contract_id] };
+  const values = earlier?.spec ?? { ...startingValues(schema), ...sourceIds };
   const known = await resourcesFor(schema, values);
   const columns = columnLists();
   const run = async (request) => go(`${collection}/${(await post(collection, request)).id}`);
