@@ -20,6 +20,7 @@ from tailquote_app.quotes import routes as quotes
 from tailquote_app.report import routes as report
 from tailquote_app.service import Service
 from tailquote_app.web import failures, operations
+from tailquote_app.web.front import Front
 from tailquote_app.web.guard import Guard
 from tailquote_app.web.metrics import Metrics
 from tailquote_app.web.openapi import describe
@@ -76,8 +77,15 @@ def create_app(service: Service) -> FastAPI:
         app.add_middleware(
             CORSMiddleware,
             allow_origins=service.settings.cors_origins,
-            allow_methods=["GET", "POST", "DELETE"],
+            allow_methods=["GET", "HEAD", "POST", "DELETE"],
             allow_headers=["Authorization", "Idempotency-Key", "Prefer", "X-Request-Id"],
-            expose_headers=["Location", "Retry-After", "X-Request-Id", "Idempotent-Replayed"],
+            expose_headers=[
+                "Content-Disposition",
+                "Idempotent-Replayed",
+                "Location",
+                "Retry-After",
+                "X-Request-Id",
+            ],
         )
+    app.add_middleware(Front, root_path=service.settings.root_path)
     return app

@@ -2,18 +2,18 @@
 
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import wait
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from multiprocessing.context import BaseContext
 from typing import Any, TypeVar
 
 import psutil
-from pebble import ProcessExpired, concurrent
+from pebble import CONSTS, ProcessExpired, concurrent
 
 from tailquote import TailquoteError
 from tailquote.method import Progress
@@ -26,6 +26,9 @@ _PRELOADED = [
     "tailquote_app.cli",
     "tailquote_app.jobs.preload",
 ]
+
+# A child does not hear SIGTERM (see `warm_up`), so Pebble need not wait long before SIGKILL.
+CONSTS.term_timeout = 0.05
 
 
 class ChildError(TailquoteError):
@@ -59,12 +62,23 @@ def _context() -> BaseContext:
 
 
 def warm_up() -> None:
-    """Starts loading the numerical modules, so that the first upload does not wait for them."""
+    """Starts the process that children fork from, which loads the numerical modules for them.
+
+    Ctrl-C and systemd signal every process of a service, but only the parent may decide what
+    ends. So that process is born with both signals blocked, and its children inherit the block.
+    They all end when the parent does.
+    """
     _context()
     if sys.platform != "win32":
-        from multiprocessing import forkserver
+        from multiprocessing import forkserver, resource_tracker
 
-        forkserver.ensure_running()
+        # First, because starting it unblocks these signals.
+        resource_tracker.ensure_running()
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+        try:
+            forkserver.ensure_running()
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def run_in_child(
@@ -74,6 +88,7 @@ def run_in_child(
     carry_on: Callable[[float], bool] = lambda progress: True,
 ) -> T:
     """The answer of `task`, which must pickle. `carry_on` hears its progress and can stop it."""
+    warm_up()
     context = _context()
     progress = context.RawValue("d", 0.0)
     start: Any = concurrent.process(timeout=limits.seconds, context=context)  # type: ignore[call-overload]
@@ -109,12 +124,8 @@ def run_in_child(
 
 
 def _child(task: Callable[[Progress], T], limits: ChildLimits, progress: Any) -> T:
-    # A signal to the whole group (Ctrl-C) is for the parent, which decides what ends.
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.setpgid(0, 0)
-        if limits.background:
-            os.nice(5)
+    if limits.background and sys.platform != "win32":
+        os.nice(5)
     threading.Thread(target=_watch, args=(limits.megabytes,), daemon=True).start()
 
     def report(done: float) -> None:

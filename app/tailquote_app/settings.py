@@ -1,6 +1,6 @@
 """Every setting, each read from the environment variable `TAILQUOTE_<NAME>`."""
 
-import os
+import re
 from typing import Annotated, Literal
 
 from platformdirs import user_data_path
@@ -16,10 +16,19 @@ from pydantic import (
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from tailquote_app.errors import SetupError
+from tailquote_app.processors import usable_processors
+
+_PATH_PREFIX = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
+# With one of these, a path that still has its prefix looks like one that has lost it.
+_OWN_PATHS = {"v1", "console", "docs", "healthz", "readyz", "metrics"}
 
 
 def _default_database() -> str:
     return f"sqlite:///{user_data_path('tailquote', appauthor=False) / 'tailquote.db'}"
+
+
+def _default_concurrency() -> int:
+    return max(1, int(usable_processors() / 2))
 
 
 class Settings(BaseSettings):
@@ -40,9 +49,10 @@ class Settings(BaseSettings):
     rate_limit: NonNegativeInt = 6000
     rate_limit_admins: bool = False
     cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
+    root_path: str = ""
 
     max_queued_jobs: PositiveInt = 200
-    job_concurrency: PositiveInt = max(1, (os.cpu_count() or 1) // 2)
+    job_concurrency: PositiveInt = Field(default_factory=_default_concurrency)
     job_seconds: PositiveFloat = 1800
     job_megabytes: PositiveInt = 4000
     upload_seconds: PositiveFloat = 120
@@ -57,6 +67,15 @@ class Settings(BaseSettings):
         if isinstance(origins, str):
             return [origin.strip().rstrip("/") for origin in origins.split(",") if origin.strip()]
         return origins
+
+    @field_validator("root_path")
+    @classmethod
+    def _as_prefix(cls, given: str) -> str:
+        name = given.strip().strip("/")
+        prefix = f"/{name}" if name else ""
+        if not _PATH_PREFIX.fullmatch(prefix) or name in _OWN_PATHS:
+            raise ValueError("give a path that is not one of the service's own, such as /pricing")
+        return prefix
 
 
 def read_settings() -> Settings:

@@ -6,8 +6,10 @@ import socket
 import subprocess
 import tempfile
 import uuid
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import psycopg
 
 
@@ -20,6 +22,12 @@ def find_binaries():
     return Path(found).resolve().parent if found else None
 
 
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
 class Postgres:
     def __init__(self, binaries, *, durable=False):
         self._binaries = binaries
@@ -28,9 +36,7 @@ class Postgres:
         self._user = "nobody" if os.geteuid() == 0 else None
         if self._user:
             shutil.chown(self._folder, self._user)
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self._run(
             "initdb",
             "-D",
@@ -65,11 +71,34 @@ class Postgres:
         """Stops with no checkpoint, so that the next start has to recover."""
         self._run("pg_ctl", "stop", "-w", "-D", "data", "-m", "immediate", check=False)
 
-    def new_database(self):
-        name, server = f"test_{uuid.uuid4().hex}", f"postgresql://tailquote@127.0.0.1:{self.port}"
-        with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
-        return f"{server}/{name}"
+    @contextmanager
+    def frozen(self):
+        """Stops every process of this server, whose connections stay open and silent."""
+        first = psutil.Process(int((self._folder / "data/postmaster.pid").read_text().split()[0]))
+        first.suspend()
+        others = first.children()
+        try:
+            for process in others:
+                with suppress(psutil.NoSuchProcess):
+                    process.suspend()
+            yield
+        finally:
+            for process in (*others, first):
+                with suppress(psutil.NoSuchProcess):
+                    process.resume()
+
+    def url(self, database):
+        return f"postgresql://tailquote@127.0.0.1:{self.port}/{database}"
+
+    def execute(self, *statements, database="postgres"):
+        with psycopg.connect(self.url(database), autocommit=True) as connection:
+            for statement in statements:
+                connection.execute(statement)
+
+    def new_database(self, options=""):
+        name = f"test_{uuid.uuid4().hex}"
+        self.execute(f"CREATE DATABASE {name} {options}")
+        return self.url(name)
 
     def __enter__(self):
         return self

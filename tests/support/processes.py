@@ -38,7 +38,7 @@ def run(database_url, *arguments, **settings):
 class Process:
     """`serve` or `worker`, with its output in a file. Use it in a `with`."""
 
-    def __init__(self, database_url, *arguments, command=COMMAND, **settings):
+    def __init__(self, database_url, *arguments, command=COMMAND, own_group=False, **settings):
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name) / "output"
         with self._log.open("wb") as output:
@@ -48,6 +48,7 @@ class Process:
                 cwd=self._folder.name,
                 stdout=output,
                 stderr=output,
+                start_new_session=own_group,
             )
         self.database_url = database_url
 

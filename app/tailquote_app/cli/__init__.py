@@ -1,5 +1,6 @@
 """The `tailquote` command. A subcommand imports the service only when it runs."""
 
+import io
 import sys
 
 import typer
@@ -23,6 +24,9 @@ app.add_typer(keys.app, name="keys")
 
 
 def main() -> None:
+    # A file or pipe on Windows is cp1252, which lacks many letters. They are shown as escapes.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="tailquote")
     except TailquoteError as error:

@@ -112,7 +112,7 @@ def upload(
     with Client(url, key) as client:
         dataset = client.upload(file, **_fields(reading))
     if as_json:
-        print(dataset.model_dump_json(indent=2))
+        print(dataset.model_dump_json(indent=2, ensure_ascii=True))
         return
     heading(f"Dataset {dataset.id}")
     show_dataset(dataset)
@@ -136,7 +136,7 @@ def calibrate(
             method, dataset_id, **_fields(spec, loss=loss, index=index, years=years)
         )
         if as_json:
-            print(job.model_dump_json(indent=2))
+            print(job.model_dump_json(indent=2, ensure_ascii=True))
         else:
             _show_contract(client, job)
 
@@ -155,7 +155,7 @@ def quote(
     with Client(url, key) as client:
         made = client.quote(contract_id, **_fields(terms, attachment=attachment, limit=limit))
     if as_json:
-        print(made.model_dump_json(indent=2, exclude_unset=True))
+        print(made.model_dump_json(indent=2, ensure_ascii=True, exclude_unset=True))
         return
     heading(f"Quote {made.id}")
     show_quote(made)

@@ -15,11 +15,12 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from tailquote_app.errors import NotFoundError, SetupError
 from tailquote_app.ids import is_id
+from tailquote_app.storage import postgres
 
 T = TypeVar("T")
 
 UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
-"""The database is down, full or locked: the same statement may work later."""
+"""The database is down, frozen, read-only, full or locked: the same statement may work later."""
 
 _BUSY_SECONDS = 30
 
@@ -47,15 +48,7 @@ class Database:
             sa.event.listen(self.engine, "connect", _configure_sqlite)
             self._reader = self.engine
         else:
-            self.engine = sa.create_engine(
-                self.url,
-                connect_args={"connect_timeout": 5},
-                pool_size=10,
-                max_overflow=5,
-                pool_pre_ping=True,
-                **options,
-            )
-            sa.event.listen(self.engine, "connect", _configure_postgres)
+            self.engine = postgres.create_engine(self.url, **options)
             self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         # SQLite has one writer at a time, and sleeps between tries; a lock hands over at once.
         self._turn = threading.Lock() if self.is_sqlite else nullcontext()
@@ -69,6 +62,8 @@ class Database:
         with self._turn, self.engine.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                limit_idleness(connection, _BUSY_SECONDS)
             yield connection
 
     async def look_up(self, read: Callable[[], T]) -> T:
@@ -117,10 +112,9 @@ def _configure_sqlite(connection: sqlite3.Connection, record: object) -> None:
     connection.execute("PRAGMA journal_size_limit=67108864")
 
 
-def _configure_postgres(connection: Any, record: object) -> None:
-    # A process that is cut off inside a transaction must not keep its locks.
-    connection.execute(f"SET idle_in_transaction_session_timeout = '{_BUSY_SECONDS}s'")
-    connection.commit()
+def limit_idleness(connection: sa.Connection, seconds: int) -> None:
+    """A process that is cut off inside a PostgreSQL transaction must not keep its locks."""
+    connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = '{seconds}s'")
 
 
 def take_turn(connection: sa.Connection, purpose: str) -> None:

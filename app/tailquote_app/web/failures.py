@@ -42,8 +42,8 @@ def respond(error: Exception, body_type: object = None) -> Response:
     if isinstance(error, UNAVAILABLE) or getattr(error, "errno", None) == errno.ENOSPC:
         log.error("storage unavailable: %s", getattr(error, "orig", error))
         detail = (
-            "The database cannot be reached, or its disk is full. Try again shortly, with the "
-            "same `Idempotency-Key`."
+            "The database cannot be reached, is read-only or has a full disk. Try again shortly, "
+            "with the same `Idempotency-Key`."
         )
         return _send(Problem.plain(503, "storage_unavailable", detail), {"Retry-After": "2"})
     log.error("unexpected error", exc_info=error)

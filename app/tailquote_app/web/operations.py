@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from fastapi import APIRouter, Request, Response
 
 from tailquote.records import Record
-from tailquote_app.storage.tables import keys
+from tailquote_app.storage.tables import keys, workers
 from tailquote_app.web.calls import ReaderCall
 from tailquote_app.web.responses import produces
 
@@ -25,9 +25,13 @@ async def check_health() -> Health:
 
 @router.get("/readyz")
 def check_readiness(request: Request) -> Health:
-    """Answers 503 while the database does not."""
-    with request.app.state.service.database.read() as connection:
+    """Answers 503 while the database is down, frozen or read-only."""
+    database = request.app.state.service.database
+    with database.read() as connection:
         connection.execute(sa.select(keys.c.id).limit(1)).all()
+        # It changes no row, but a read-only server refuses it. SQLite would wait for its one lock.
+        if not database.is_sqlite:
+            connection.execute(workers.delete().where(sa.false()))
     return Health()
 
 

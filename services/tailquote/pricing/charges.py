@@ -9,6 +9,15 @@ from tailquote.pricing.terms import Charges
 
 _EXACT = Context(prec=400, rounding=ROUND_HALF_UP)
 _DIGITS_OF_A_METAL = 6
+_USUAL_DIGITS = 2
+# A contract outlives its currency's place in ISO 4217, whose list then forgets its minor unit.
+# These are the currencies that a contract can have whose minor unit is not a hundredth.
+_UNUSUAL_DIGITS = {
+    0: "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX UYI VND VUV XAF XOF XPF",
+    3: "BHD IQD JOD KWD LYD OMR TND",
+    4: "CLF UYW",
+    _DIGITS_OF_A_METAL: "XAG XAU XBA XBB XBC XBD XDR XPD XPT XSU XTS XUA XXX",
+}
 
 
 def gross_up(
@@ -41,8 +50,16 @@ def payable(premium: float, currency: str | None, unit: float) -> str | None:
     """
     if currency is None:
         return None
-    digits = Currency(currency).exponent
-    minor = Decimal(1).scaleb(-(_DIGITS_OF_A_METAL if digits is None else digits))
+    minor = Decimal(1).scaleb(-_minor_digits(currency))
     # The shortest decimal that is this float, so that 1.005 rounds as it reads.
     money = _EXACT.multiply(Decimal(repr(float(premium))), Decimal(repr(float(unit))))
     return format(_EXACT.plus(_EXACT.quantize(money, minor)), "f")
+
+
+def _minor_digits(currency: str) -> int:
+    try:
+        listed: int | None = Currency(currency).exponent
+    except ValueError:
+        unusual = (digits for digits, codes in _UNUSUAL_DIGITS.items() if currency in codes.split())
+        return next(unusual, _USUAL_DIGITS)
+    return _DIGITS_OF_A_METAL if listed is None else listed

@@ -100,6 +100,13 @@ def test_only_listed_origins_may_call_from_a_browser(server):
     assert (refusal.status_code, refusal.headers["access-control-allow-origin"]) == (401, ORIGIN)
 
 
+def test_a_browser_may_read_the_name_of_a_download(server):
+    dataset = server.api.upload({"loss": [1, 2]})
+    answer = server.api.get(f"/v1/datasets/{dataset['id']}/file", headers={"Origin": ORIGIN})
+    assert "table.csv" in answer.headers["content-disposition"]
+    assert "Content-Disposition" in answer.headers["access-control-expose-headers"].split(", ")
+
+
 @pytest.mark.parametrize("size", [2_000_010, 3_000_000])
 def test_a_file_past_the_limit_is_refused(server, size):
     content = b"loss\n" + b"1\n" * (size // 2)

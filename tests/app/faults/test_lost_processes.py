@@ -1,8 +1,11 @@
 """Servers and workers that die, or are told to stop, in the middle of a job."""
 
+import os
+import signal
 from contextlib import closing
 
 import psutil
+import pytest
 
 from tailquote_app.storage.database import Database
 from tests.support.api import body, eventually
@@ -70,11 +73,12 @@ def test_a_job_that_keeps_killing_its_worker_fails_and_says_so(new_database):
 
 
 def test_a_stop_hands_the_job_back_and_costs_no_attempt(database_url):
-    with Server(database_url, shutdown_seconds=0) as first:
+    with Server(database_url, own_group=True, shutdown_seconds=0) as first:
         job_id = start_slow_job(first.api)
         freeze_job(first)
         children = first.descendants()
-        assert first.stop() == 0
+        os.killpg(first.popen.pid, signal.SIGTERM)
+        assert first.popen.wait(60) == 0
         eventually(lambda: not any(map(is_alive, children)))
         assert "Traceback" not in first.output
     with Server(database_url, "--no-worker") as second:
@@ -83,3 +87,22 @@ def test_a_stop_hands_the_job_back_and_costs_no_attempt(database_url):
             job = ended(second.api, job_id)
             assert (job["status"], job["attempts"]) == ("succeeded", 1)
             assert worker.stop() == 0
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT], ids=["systemd", "Ctrl-C"])
+def test_a_signal_to_every_process_lets_the_job_finish(new_database, number):
+    url = new_database("sqlite")
+    with Server(url, "--no-worker") as server:
+        with Worker(url, own_group=True, shutdown_seconds=NEVER) as worker:
+            job_id = start_slow_job(server.api)
+            _, child = freeze_job(worker)
+            children = worker.descendants()
+            os.killpg(worker.popen.pid, number)
+            # systemd also reaches a process that has left the group.
+            child.send_signal(number)
+            child.resume()
+            assert worker.popen.wait(200) == 0
+            eventually(lambda: not any(map(is_alive, children)))
+            assert "Traceback" not in worker.output
+        job = ended(server.api, job_id)
+        assert (job["status"], job["attempts"]) == ("succeeded", 1)

@@ -104,3 +104,18 @@ def test_metrics_count_requests_by_route_and_jobs_by_status(api, contract_id):
     assert contract_id not in text
     assert re.search(r'tailquote_jobs\{status="succeeded"\} [1-9]', text)
     assert "tailquote_workers 1.0" in text
+
+
+@pytest.mark.parametrize("path", ["/healthz", "/readyz", "/", "/v1/methods"])
+def test_head_is_a_get_without_its_body(api, path):
+    head, whole = api.head(path), api.get(path)
+    assert (head.status_code, head.content) == (200, b"")
+    assert head.headers["content-length"] == whole.headers["content-length"]
+
+
+@pytest.mark.parametrize("lines", [("respond-async", "wait=200"), ("wait=200", "return=minimal")])
+def test_a_wait_is_heard_on_any_prefer_line(api, lines):
+    severity = {"kind": "gpd", "shape": 0.2, "scale": 1}
+    request = {"method": "stated_model", "events_per_year": 2, "severity": severity}
+    answer = api.post("/v1/calibrations", json=request, headers=[("Prefer", one) for one in lines])
+    assert body(answer, 201)["status"] == "succeeded"
