@@ -11,7 +11,7 @@ from iso4217 import Currency
 from tailquote.pricing import charges
 from tailquote_app import settings
 from tailquote_app.errors import SetupError
-from tailquote_app.processors import usable_processors
+from tailquote_app.settings.processors import usable_processors
 from tests.support.api import body
 from tests.support.processes import run
 

@@ -76,7 +76,7 @@ async def create_quote(call: QuoterCall, request: QuoteBody) -> Response:
         "decided_at": None,
         "month": f"{created_at:%Y-%m}",
     }
-    if earlier := await call.service.quotes.store(row, once.claim):
+    if earlier := await call.service.quotes.store(row, once):
         return await _replay(call, earlier)
     return answer(show(call.caller, row), 201, location=f"/v1/quotes/{quote_id}")
 

@@ -1,10 +1,9 @@
 """Stores new quotes. Those that arrive during one commit share the next, and its disk flush."""
 
 import asyncio
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import sqlalchemy as sa
 
@@ -13,16 +12,23 @@ from tailquote_app.storage import audit
 from tailquote_app.storage.database import Database
 from tailquote_app.storage.tables import quotes
 
-Claim = Callable[[sa.Connection, str], str | None]
-
 _INSERT = quotes.insert()
+
+
+class Once(Protocol):
+    """A request's idempotency key."""
+
+    @property
+    def order(self) -> tuple[str, str]: ...
+
+    def claim(self, connection: sa.Connection, resource_id: str) -> str | None: ...
 
 
 @dataclass(frozen=True)
 class _Waiting:
     row: dict[str, Any]
     event: dict[str, Any]
-    claim: Claim
+    once: Once
     done: asyncio.Future[str | None]
 
 
@@ -33,10 +39,10 @@ class QuoteWriter:
         self._waiting: list[_Waiting] = []
         self._draining: asyncio.Task[None] | None = None
 
-    async def store(self, row: dict[str, Any], claim: Claim) -> str | None:
-        """Returns after the commit: None, or the id of the twin that `claim` found instead."""
+    async def store(self, row: dict[str, Any], once: Once) -> str | None:
+        """Returns after the commit: None, or the id of the twin that `once` found instead."""
         event = audit.entry(row["key_id"], "quote.created", row["id"])
-        waiting = _Waiting(row, event, claim, asyncio.get_running_loop().create_future())
+        waiting = _Waiting(row, event, once, asyncio.get_running_loop().create_future())
         self._waiting.append(waiting)
         self._draining = self._draining or asyncio.create_task(self._drain())
         return await waiting.done
@@ -44,7 +50,9 @@ class QuoteWriter:
     async def _drain(self) -> None:
         loop = asyncio.get_running_loop()
         while self._waiting:
-            batch, self._waiting = self._waiting, []
+            # Each claim is a lock, so processes that took them in different orders could deadlock.
+            batch = sorted(self._waiting, key=lambda waiting: waiting.once.order)
+            self._waiting = []
             try:
                 outcomes = await loop.run_in_executor(self._thread, self._commit, batch)
             except Exception as error:
@@ -63,7 +71,7 @@ class QuoteWriter:
         with self._database.write() as connection:
             for waiting in batch:
                 try:
-                    outcomes.append(waiting.claim(connection, waiting.row["id"]))
+                    outcomes.append(waiting.once.claim(connection, waiting.row["id"]))
                 except ConflictError as conflict:
                     outcomes.append(conflict)
             if new := [one for one, found in zip(batch, outcomes, strict=True) if found is None]:

@@ -16,7 +16,7 @@ from pydantic import (
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from tailquote_app.errors import SetupError
-from tailquote_app.processors import usable_processors
+from tailquote_app.settings.processors import usable_processors
 
 _PATH_PREFIX = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
 # With one of these, a path that still has its prefix looks like one that has lost it.
