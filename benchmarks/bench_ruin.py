@@ -13,8 +13,9 @@ from tailquote.ruin import (
 from tailquote.ruin.examples import REINSURANCE, storms
 from tailquote.ruin.inputs import Events
 from tailquote.ruin.position import Position
+from tailquote.ruin.studies.claims import ResampledClaims
+from tailquote.ruin.studies.paths import PoissonSurplus
 from tailquote.ruin.studies.simulation import check
-from tailquote.ruin.studies.surplus import ResampledClaims, Surplus
 
 RELATIVE_ERROR = 0.02
 PLAIN_PATHS = 150_000
@@ -35,7 +36,9 @@ def rare_ruin():
 
     events = Events.of(check(contract, data, spec))
     position = Position.of(events.loss, contract.rule.parts(events), contract.insurer)
-    surplus = Surplus(ResampledClaims(DiscreteLaw.of(position.kept)), position.drift, spec.reserve)
+    surplus = PoissonSurplus(
+        ResampledClaims(DiscreteLaw.of(position.kept)), position.drift, spec.reserve
+    )
     # Plain paths must stop somewhere. Nearly all ruin comes within three times its typical time.
     horizon = 3 * surplus.claims_per_path(surplus.lundberg_rate, np.inf)
     rng = np.random.default_rng(0)

@@ -1,5 +1,7 @@
 """The tables of docs/methods/ruin.md: `python -m benchmarks.studies.ruin`."""
 
+import numpy as np
+
 from benchmarks.harness import table
 from benchmarks.studies.tables import header, row
 from tailquote.ruin import (
@@ -72,6 +74,31 @@ def simulations(data):
         ]
 
 
+def ten_years():
+    """Made-up loss ratios, as whole years and as claims, against a million plain walks."""
+    ratios = np.array([0.62, 0.71, 0.55, 0.93, 0.68, 0.74, 0.59, 1.02, 0.66, 0.70])
+    data = {"portfolio_loss": ratios, "state_loss": ratios.round(1)}
+    spec = FLORIDA.replace(years=None, reserve=0.5, cover="none")
+    for label, whole in (("Whole years", True), ("Claims", False)):
+        found = calibrate_ruin_reinsurance(data, spec.replace(one_per_period=whole))
+        none = found.result.covers["none"]
+        ever = ruin_simulation(found.contract, data, RuinSimulationSpec(horizons=[])).result
+        simulated = f"{ever.ruin_probability:.2g} ± {ever.standard_error:.1g}"
+        yield [label, f"{none.required_reserve:.2f}", f"{none.lundberg_bound:.2g}", simulated]
+    rng, level, worst = np.random.default_rng(0), np.zeros(10**6), np.zeros(10**6)
+    for _ in range(40):
+        level += rng.choice(ratios - 1.15 * ratios.mean(), len(level))
+        worst = np.maximum(worst, level)
+    plain = (worst > 0.5).mean()
+    reserve = np.quantile(worst, 0.995)
+    yield [
+        "Plain simulation of whole years",
+        f"{reserve:.2f}",
+        "",
+        f"{plain:.2g} ± {plain**0.5 / 1e3:.1g}",
+    ]
+
+
 if __name__ == "__main__":
     storms = table("florida_storms.csv")
     rates = ["In sample", "Cross-validated"]
@@ -79,3 +106,4 @@ if __name__ == "__main__":
     headings = ["Estimate", *rates, "Lead over indemnity", "Break-even loading", "Recommended"]
     show(headings, estimates(storms))
     show(["Cover", "Diffusion", "Simulated", "Lundberg bound"], simulations(storms))
+    show(["Rows taken as", "Required reserve", "Lundberg bound", "Simulated"], ten_years())

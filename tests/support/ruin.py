@@ -5,7 +5,7 @@ from scipy.optimize import brentq
 
 from tailquote.ruin import RuinReinsuranceSpec, calibrate_ruin_reinsurance
 from tailquote.ruin.inputs import Events, read_sample
-from tailquote.ruin.solver.design import Designer
+from tailquote.ruin.solver.choice import designer_for
 
 LOADINGS = {"own_loading": 0.15, "indemnity_loading": 0.4, "index_loading": 0.2}
 FLORIDA = {"loss": "portfolio_loss", "index": ["state_loss"], **LOADINGS}
@@ -23,7 +23,7 @@ def calibrate(data, **fields):
 def designer(data, **fields):
     """The covers alone, without the cost of cross-validating them."""
     asked = spec(**fields)
-    return Designer(Events.of(read_sample(data, asked, asked.loss, asked.index)), asked)
+    return designer_for(Events.of(read_sample(data, asked, asked.loss, asked.index)), asked)
 
 
 def noisy(size=2600, seed=0, noise=0.4):

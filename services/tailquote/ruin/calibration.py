@@ -17,7 +17,7 @@ from tailquote.ruin.figures import calibration_figures
 from tailquote.ruin.inputs import Events, check
 from tailquote.ruin.position import Position
 from tailquote.ruin.result import RuinCover, RuinCurves, RuinRecommendation, RuinReinsuranceResult
-from tailquote.ruin.solver.criteria import DIFFUSION, LUNDBERG
+from tailquote.ruin.solver.choice import designer_for
 from tailquote.ruin.solver.design import Designer
 from tailquote.ruin.spec import COVERS, ON_INDEX, CoverName, RuinReinsuranceSpec
 from tailquote.ruin.studies import sensitivity
@@ -33,6 +33,7 @@ def calibrate_ruin_reinsurance(
 
     From reserve x, ruin has probability exp(−b·x). With m(Y) = E[Z | Y], the covers that make b
     largest are (Z − η₁/b)+ on the claim, (m(Y) − η₂/b)+ on the index, and m(Y) − η₂/b as a swap.
+    With `one_per_period`, each row is a whole period and b is its adjustment coefficient.
 
     >>> from tailquote.ruin.examples import storms
     >>> spec = RuinReinsuranceSpec(
@@ -44,16 +45,16 @@ def calibrate_ruin_reinsurance(
     """
     sample = check(data, spec)
     events = Events.of(sample)
-    designer = Designer(events, spec)
-    needed = -np.log(spec.target_ruin_probability) / designer.covers["none"].rate
-    reserve = float(needed) if spec.reserve is None else spec.reserve
+    designer = designer_for(events, spec)
+    needed = _reserve_without_cover(designer)
+    reserve = needed if spec.reserve is None else spec.reserve
     break_even = sensitivity.break_even_index_loading(designer)
     progress(0.1)
     by_loading = sensitivity.loading_curve(designer, reserve, stage(progress, 0.1, 0.3))
 
     validation, warnings = None, []
     try:
-        validation = cross_validate(events, spec, stage(progress, 0.3, 0.95))
+        validation = cross_validate(designer, stage(progress, 0.3, 0.95))
     except TailquoteError as error:
         reason = (
             "No cover is recommended and every figure is in sample, which flatters the index. A "
@@ -63,7 +64,9 @@ def calibrate_ruin_reinsurance(
         recommended, why = None, _no_recommendation(reason)
     covers = {cover: _assess(designer, cover, reserve, validation) for cover in COVERS}
     if validation:
-        recommended, why = recommend(validation, {c: covers[c].events_paid for c in COVERS})
+        recommended, why = recommend(
+            designer, validation, {c: covers[c].events_paid for c in COVERS}
+        )
     card, card_warnings = _scorecard(designer, validation)
 
     rates = {cover: one.decay_rate for cover, one in covers.items()}
@@ -71,7 +74,8 @@ def calibrate_ruin_reinsurance(
     result = RuinReinsuranceResult(
         rows_used=len(events),
         cover=spec.cover,
-        criterion=spec.criterion,
+        model="one_per_period" if spec.one_per_period else "poisson",
+        criterion=spec.criterion_used,
         reserve=reserve,
         target_ruin_probability=spec.target_ruin_probability,
         mean_loss=events.loss.mean(),
@@ -85,7 +89,9 @@ def calibrate_ruin_reinsurance(
         scorecard=card,
         curves=RuinCurves(
             payout_against_index=sensitivity.payout_curve(designer),
-            ruin_against_reserve=sensitivity.reserve_curve(rates, 1.25 * max(reserve, needed)),
+            ruin_against_reserve=sensitivity.reserve_curve(
+                designer.model, rates, 1.25 * max(reserve, needed)
+            ),
             ruin_against_loading=by_loading,
         ),
     )
@@ -109,6 +115,14 @@ def calibrate_ruin_reinsurance(
     return calibration
 
 
+def _reserve_without_cover(designer: Designer) -> float:
+    """Meets the target. Where the rows show no ruin, it is that of a normal law like theirs."""
+    spec, losses, rate = designer.spec, designer.events.loss, designer.covers["none"].rate
+    if designer.model.is_highest(rate):
+        rate = designer.model.rate("diffusion", losses, spec.own_loading * float(losses.mean()))
+    return -float(np.log(spec.target_ruin_probability)) / rate
+
+
 def _no_recommendation(reason: str) -> RuinRecommendation:
     return RuinRecommendation(
         conclusive=False, reason=reason, index_advantage=None, index_advantage_interval=None
@@ -119,30 +133,37 @@ def _assess(
     designer: Designer, cover: CoverName, reserve: float, validation: Validation | None
 ) -> RuinCover:
     """Every figure comes from the payouts themselves, not from the equation that gave them."""
-    spec, rule = designer.spec, designer.covers[cover].rule
+    spec, model, rule = designer.spec, designer.model, designer.covers[cover].rule
     parts = rule.parts(designer.events)
     position = Position.of(designer.events.loss, parts, spec)
-    diffusion = DIFFUSION.rate(position.kept, position.drift)
-    lundberg = LUNDBERG.rate(position.kept, position.drift)
-    rate = diffusion if spec.criterion == "diffusion" else lundberg
+    diffusion = model.rate("diffusion", position.kept, position.drift)
+    lundberg = model.rate("lundberg", position.kept, position.drift)
+    rate = diffusion if spec.criterion_used == "diffusion" else lundberg
     held_out = validation.rates[cover] if validation else None
-    decays = -float(np.log(spec.target_ruin_probability))
+
+    def required_reserve(rate: float) -> float | None:
+        # Only indemnity bounds the kept loss. Otherwise the rows just lack a bad period.
+        unknown = model.is_highest(rate) and not parts.indemnity.any()
+        return None if unknown or not rate else -np.log(spec.target_ruin_probability) / rate
+
     return RuinCover(
         decay_rate=rate,
         retention=rule.indemnity_retention or rule.index_retention,
         index_retention=rule.index_retention,
-        ruin_probability=np.exp(-rate * reserve),
-        required_reserve=decays / rate if rate else None,
+        ruin_probability=model.probability(rate, reserve),
+        required_reserve=required_reserve(rate),
         premium_per_event=parts.premium(spec),
         expected_payout_per_event=parts.total.mean(),
         events_paid=np.count_nonzero(parts.total > 0),
         diffusion_rate=diffusion,
         lundberg_rate=lundberg,
-        lundberg_bound=np.exp(-lundberg * reserve),
-        lundberg_required_reserve=decays / lundberg if lundberg else None,
+        lundberg_bound=model.probability(lundberg, reserve),
+        lundberg_required_reserve=required_reserve(lundberg),
         cross_validated_rate=held_out,
         cross_validated_rate_interval=validation.interval(cover) if validation else None,
-        cross_validated_ruin_probability=None if held_out is None else np.exp(-held_out * reserve),
+        cross_validated_ruin_probability=None
+        if held_out is None
+        else model.probability(held_out, reserve),
     )
 
 
@@ -192,7 +213,7 @@ def _contract(
             indemnity_loading=spec.indemnity_loading,
             index_loading=spec.index_loading,
             reserve=reserve,
-            criterion=spec.criterion,
+            criterion=spec.criterion_used,
             where=spec.where,
             trend=spec.trend,
         ),

@@ -70,5 +70,10 @@ class RuinReinsuranceContract(Contract):
     insurer: RuinInsurer
 
     @property
+    def most_payable(self) -> float:
+        largest = self.rule.largest_payout
+        return np.inf if largest is None else largest
+
+    @property
     def takes_layers(self) -> bool:
         return self.rule.cover != "derivative"

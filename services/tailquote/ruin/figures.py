@@ -23,7 +23,12 @@ _LOWEST_SHOWN = 1e-9
 
 
 def calibration_figures(designer: Designer, result: RuinReinsuranceResult) -> tuple[Figure, ...]:
-    figures = [_against_reserve(result), _against_loading(result), _against_index(designer, result)]
+    least = designer.model.least_probability
+    figures = [
+        _against_reserve(result, least),
+        _against_loading(result, least),
+        _against_index(designer, result),
+    ]
     if result.recommended:
         figures.append(_rates(result))
     if result.cover in ON_INDEX:
@@ -32,8 +37,11 @@ def calibration_figures(designer: Designer, result: RuinReinsuranceResult) -> tu
     return tuple(figures)
 
 
-def _lines(x: Sequence[float], curves: Mapping[CoverName, Sequence[float]]) -> list[Series]:
-    lowest = min(_LOWEST_SHOWN, min(max(curves.values(), key=sum)) / 10)
+def _lines(
+    x: Sequence[float], curves: Mapping[CoverName, Sequence[float]], least: float
+) -> list[Series]:
+    """Each curve stops where it is too low to matter, or reaches the `least` probability given."""
+    lowest = max(min(_LOWEST_SHOWN, min(max(curves.values(), key=sum)) / 10), least)
     lines = []
     for cover, values in curves.items():
         shown = np.where(np.array(values) > lowest, values, np.nan)
@@ -42,7 +50,7 @@ def _lines(x: Sequence[float], curves: Mapping[CoverName, Sequence[float]]) -> l
     return [line for line in lines if line.x]
 
 
-def _against_reserve(result: RuinReinsuranceResult) -> Figure:
+def _against_reserve(result: RuinReinsuranceResult, least: float) -> Figure:
     curve = result.curves.ruin_against_reserve
     return Figure(
         name="ruin_against_reserve",
@@ -50,7 +58,7 @@ def _against_reserve(result: RuinReinsuranceResult) -> Figure:
         x=Axis(title="Reserve", unit="money"),
         y=_RUIN,
         series=(
-            *_lines(curve.reserves, curve.ruin_probabilities),
+            *_lines(curve.reserves, curve.ruin_probabilities, least),
             Series(name="Reserve held", mark="vertical", x=(result.reserve,), tone="muted"),
             Series(
                 name="Target", mark="horizontal", y=(result.target_ruin_probability,), tone="alert"
@@ -60,10 +68,10 @@ def _against_reserve(result: RuinReinsuranceResult) -> Figure:
     )
 
 
-def _against_loading(result: RuinReinsuranceResult) -> Figure:
+def _against_loading(result: RuinReinsuranceResult, least: float) -> Figure:
     curve = result.curves.ruin_against_loading
     uninsured = [result.covers["none"].ruin_probability] * len(curve.loadings)
-    series = _lines(curve.loadings, {"none": uninsured, **curve.ruin_probabilities})
+    series = _lines(curve.loadings, {"none": uninsured, **curve.ruin_probabilities}, least)
     if (tie := result.break_even_index_loading) is not None:
         series.append(Series(name="Break-even loading", mark="vertical", x=(tie,), tone="alert"))
     return Figure(

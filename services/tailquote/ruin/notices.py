@@ -1,25 +1,43 @@
 """What the reader of a calibration must know."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
-from tailquote.errors import Notice, amount
+from tailquote.errors import Notice, amount, listing
 from tailquote.records import Floats
 from tailquote.ruin.estimators.copula import RuinJointFit
 from tailquote.ruin.estimators.regression import LinearEstimator
 from tailquote.ruin.result import RuinReinsuranceResult
 from tailquote.ruin.solver.design import TIE, Designer
+from tailquote.ruin.solver.models import SurplusModel
+from tailquote.ruin.studies.validation import FEWEST_LOSSES
 from tailquote.tails import fit_gpd
-from tailquote.uncertainty import FEW_PAYOUTS
 
 _FEWEST_EXCESSES = 10
 
 POISSON_ASSUMED = Notice(
     code="poisson_assumed",
-    message="The ruin figures assume that claims arrive as a Poisson process. `dispersion` and "
-    "`one_per_period` change quotes only; clustered claims make ruin more likely.",
+    message="The ruin figures assume that claims arrive as a Poisson process. `dispersion` "
+    "changes quotes only; clustered claims make ruin more likely.",
 )
+_SWAP_AT_NO_CHARGE = Notice(
+    code="swap_at_no_charge",
+    message="With `one_per_period` the derivative is struck at its mean payout, so its expected "
+    "payout and its premium are zero. The seller takes the risk and earns nothing for it: quote "
+    "it under a principle that charges for risk.",
+)
+
+
+def remote_notices(model: SurplusModel, probabilities: Iterable[float | None]) -> Iterator[Notice]:
+    if model.least_probability in probabilities:
+        yield Notice(
+            code="ruin_too_remote",
+            message=f"A probability given as {model.least_probability:g} is at most that on these "
+            "rows. Nothing smaller is shown, because it would rest wholly on there being no worse "
+            "row than those seen.",
+        )
 
 
 def tail_notices(loss: Floats, fit: RuinJointFit | None = None) -> Iterator[Notice]:
@@ -61,6 +79,8 @@ def price_notices(designer: Designer, result: RuinReinsuranceResult) -> Iterator
             message=f"The best {result.cover} cover at this loading is to buy none: it pays on "
             "no observed event, so its price is zero. That is not the price of any protection.",
         )
+    if result.cover == "derivative" and designer.spec.one_per_period:
+        yield _SWAP_AT_NO_CHARGE
     rule = designer.covers[result.cover].rule
     blend = result.cover == "blended" and chosen.events_paid
     if blend and not rule.parts(designer.events).indemnity.any():
@@ -84,13 +104,13 @@ def design_notices(designer: Designer, result: RuinReinsuranceResult) -> Iterato
     if not result.recommendation.conclusive and result.recommended:
         yield Notice(code="data_cannot_tell", message=result.recommendation.reason)
     # Not among the price cautions: a quote gives its own.
-    if chosen.premium_per_event < 0:
+    if chosen.premium_per_event < 0 and not spec.one_per_period:
         yield Notice(
             code="negative_premium",
             message="The derivative's premium is negative: on average the buyer pays the seller, "
             "and is paid a loading for doing so.",
         )
-    if (losses := np.count_nonzero(designer.events.loss)) < 3 * FEW_PAYOUTS:
+    if (losses := np.count_nonzero(designer.events.loss)) < FEWEST_LOSSES:
         yield Notice(
             code="few_losses",
             message=f"Only {losses} of the rows hold a loss. Every rate is rough, and the "
@@ -130,9 +150,49 @@ def design_notices(designer: Designer, result: RuinReinsuranceResult) -> Iterato
             f"truth, at {chosen.lundberg_bound:.3g}. Run `ruin_simulation`, or choose `criterion` "
             "lundberg.",
         )
-    if spec.dispersion > 1 or spec.one_per_period:
-        yield POISSON_ASSUMED
+    yield from _model_notices(designer, result)
     yield from _estimate_notices(designer, result)
+
+
+def _model_notices(designer: Designer, result: RuinReinsuranceResult) -> Iterator[Notice]:
+    spec, model, covers = designer.spec, designer.model, result.covers
+    if spec.dispersion > 1:
+        yield POISSON_ASSUMED
+    if spec.one_per_period:
+        yield Notice(
+            code="ruin_by_period",
+            message="Each row is taken as a whole period, and ruin is tested at the end of each. "
+            "The decay rate is the adjustment coefficient, whatever `criterion` says, and "
+            "`ruin_probability` is Lundberg's upper bound. `ruin_simulation` gives the probability "
+            "itself.",
+        )
+    elif spec.years == result.rows_used or spec.events_per_year == 1:
+        yield Notice(
+            code="rows_may_be_periods",
+            message="There is exactly one row a year, and each is taken as a claim that arrives "
+            "at random. If each is a whole year's loss, set `one_per_period` instead: otherwise "
+            "ruin and the reserve can be overstated a hundredfold.",
+        )
+    if model.is_highest(covers["none"].decay_rate):
+        yield Notice(
+            code="no_losing_period",
+            message=f"The worst period cost {amount(designer.events.loss.max())}, against a "
+            f"premium of {amount((1 + spec.own_loading) * result.mean_loss)}. The rows therefore "
+            "show no ruin and no use for cover, which does not make the insurer safe, and they "
+            "give no `required_reserve`. Supply a longer history or a model's simulated years.",
+        )
+    elif safe := [f"`{c}`" for c, one in covers.items() if model.is_highest(one.decay_rate)]:
+        yield Notice(
+            code="ruin_not_seen",
+            message=f"Under {listing(safe)}, no period in the data makes a loss to speak of. The "
+            "decay rate is shown at its ceiling of 1,000 ÷ the mean loss, and the cover is the "
+            "cheapest that reaches it. That holds only if the cover can be bought at its price on "
+            "these rows and, for a cover on the index, if the index never does worse than it has.",
+        )
+    shown = [
+        (one.ruin_probability, one.cross_validated_ruin_probability) for one in covers.values()
+    ]
+    yield from remote_notices(model, chain(*shown))
 
 
 def _estimate_notices(designer: Designer, result: RuinReinsuranceResult) -> Iterator[Notice]:

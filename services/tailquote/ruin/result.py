@@ -8,11 +8,14 @@ from tailquote.ruin.spec import CoverName, CriterionName
 from tailquote.scorecard import Scorecard
 from tailquote.specs import DataResult
 
+HorizonUnit = Literal["years", "events", "periods"]
+
 
 class RuinCover(Record):
     """One cover. Rates are per unit of money, and 0 means that ruin is certain.
 
-    All but the `cross_validated` figures are in sample.
+    All but the `cross_validated` figures are in sample. No probability is given as less than
+    1e-12, or 1e-6 with `one_per_period`.
     """
 
     decay_rate: float
@@ -24,7 +27,7 @@ class RuinCover(Record):
     ruin_probability: float
     """exp(−decay_rate × reserve)."""
     required_reserve: float | None
-    """Where that falls to the target; null where no reserve is enough."""
+    """Where that falls to the target; null where none is enough, or the rows cannot say."""
     premium_per_event: float
     expected_payout_per_event: float
     events_paid: int
@@ -83,6 +86,8 @@ class RuinReinsuranceResult(DataResult):
 
     cover: CoverName
     """The one in the contract."""
+    model: Literal["poisson", "one_per_period"] = "poisson"
+    """Whether each row is a claim of a Poisson process, or a whole period."""
     criterion: CriterionName
     reserve: float
     target_ruin_probability: float
@@ -120,7 +125,7 @@ class RuinOutlook(Record):
     standard_error: float
     """Of the simulation alone. It leaves out the error of the data."""
     repeats: int
-    """Paths simulated; 0 where ruin is certain, or too remote for a number."""
+    """Paths simulated; 0 where ruin is certain, or too remote to show."""
     diffusion_rate: float
     diffusion_probability: float
     lundberg_rate: float
@@ -133,10 +138,10 @@ class RuinSimulationResult(RuinOutlook, DataResult):
 
     cover: CoverName
     reserve: float
-    horizon_unit: Literal["years", "events"]
+    horizon_unit: HorizonUnit
     premium_per_event: float
     """The cover's loadings on its payouts over these rows."""
     exact_probability: float | None
-    """For exponential claims: exp(−η₀x ÷ ((1 + η₀)E[Z])) ÷ (1 + η₀)."""
+    """By the closed form for exponential claims; null for resampled ones."""
     without_cover: RuinOutlook | None
     """The same insurer with no reinsurance; null where that is the case simulated."""

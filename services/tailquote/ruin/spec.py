@@ -22,7 +22,7 @@ class RuinReinsuranceSpec(CalibrationSpec):
 
     method: Literal["ruin_reinsurance"] = "ruin_reinsurance"
     loss: NumberColumn
-    """The insurer's claim from each event, zero included."""
+    """The insurer's claim from each event, zero included; with `one_per_period`, the period's."""
     index: Annotated[NumberColumns, Field(min_length=1, max_length=20)]
     """What the index cover follows, such as the industry loss. Only `linear` takes several."""
     own_loading: _Loading = Field(examples=[0.15])
@@ -36,7 +36,10 @@ class RuinReinsuranceSpec(CalibrationSpec):
     conditional_mean: Literal["isotonic", "linear", "copula"] = "isotonic"
     """How the loss is estimated from the index."""
     criterion: CriterionName = "diffusion"
-    """The rate that the covers maximise. `lundberg` is the safer one where claims are large."""
+    """The rate that the covers maximise. `lundberg` is the safer one where claims are large.
+
+    With `one_per_period` it is always `lundberg`, the adjustment coefficient of a period.
+    """
     cover: CoverName = "index"
     """Which cover becomes the contract."""
     target_ruin_probability: Probability = 0.005
@@ -45,6 +48,11 @@ class RuinReinsuranceSpec(CalibrationSpec):
     """Of every interval, and so of a conclusive recommendation."""
     resamples: Annotated[int, Field(strict=True, ge=100, le=10_000)] = 500
     """Bootstrap resamples of the cross-validated rates."""
+
+    @property
+    def criterion_used(self) -> CriterionName:
+        """A few skewed years are too far from normal for the diffusion approximation."""
+        return "lundberg" if self.one_per_period else self.criterion
 
     @model_validator(mode="after")
     def _loadings_in_order(self) -> Self:
@@ -75,7 +83,7 @@ class RuinReinsuranceSpec(CalibrationSpec):
 
 
 class RuinSimulationSpec(Spec):
-    """The surplus under a `ruin_reinsurance` contract, claim by claim."""
+    """The surplus under a `ruin_reinsurance` contract, claim by claim or period by period."""
 
     method: Literal["ruin_simulation"] = "ruin_simulation"
     reserve: NonNegative | None = None
@@ -83,7 +91,7 @@ class RuinSimulationSpec(Spec):
     horizons: Annotated[
         tuple[Annotated[float, Field(strict=True, ge=1e-3, le=1e9)], ...], Field(max_length=10)
     ] = (1, 10, 100)
-    """In years, or in expected events where the contract has no frequency. For ever is added."""
+    """In years or periods; in expected events if the contract has neither. For ever is added."""
     claims: Literal["resampled", "exponential"] = "resampled"
     """`exponential` checks the simulation: such claims, with no cover, have an exact answer."""
     repeats: Annotated[int, Field(strict=True, ge=100, le=1_000_000)] = 2000

@@ -4,6 +4,9 @@ NOTES: dict[str, str] = {
     "cover_repriced": "The simulation charges what the cover costs on its own rows.",
     "diffusion_design_kept": "The simpler design was better on these rows, and was kept.",
     "no_break_even": "The index cover beats indemnity at no loading.",
+    "ruin_by_period": "Each row is a whole period, and ruin is tested at the end of each.",
+    "ruin_not_seen": "Under some cover no period makes a loss, so the rows show no ruin.",
+    "ruin_too_remote": "A probability is too small to tell, and is shown at the least one given.",
     "repeats_reduced": "Fewer paths were simulated than was asked.",
 }
 
@@ -21,7 +24,10 @@ CAUTIONS: dict[str, str] = {
     "index_not_trended": "`trend` restated the loss, but not an index that may be money.",
     "index_raises_ruin": "The index cover makes ruin more likely than no cover.",
     "infinite_variance": "The losses may have no finite variance, and so no decay rate.",
+    "no_losing_period": "No period cost more than its premium, so the rows cannot show ruin.",
     "poisson_assumed": "The ruin figures take claims to arrive as a Poisson process.",
+    "rows_may_be_periods": "There is one row a year, and each was taken as a single claim.",
     "ruin_certain": "The cover takes the insurer's whole margin, so ruin is certain.",
     "simulated_in_sample": "The simulation ran on the rows that the cover was fitted to.",
+    "swap_at_no_charge": "The swap is struck at its mean, so nothing is charged for its risk.",
 }

@@ -97,6 +97,10 @@ class ZoneIndexContract(Contract):
     def sums_insured(self) -> Mapping[str, float]:
         return dict(zip((terms.zone for terms in self.rule.zones), self.sums.tolist(), strict=True))
 
+    @property
+    def most_payable(self) -> float:
+        return float(self.sums @ self.rule.largest_rates)
+
     def insuring(self, sums_insured: Mapping[str, float] | None) -> "ZoneIndexContract":
         sums, changes = self.sums, {}
         if sums_insured is not None:

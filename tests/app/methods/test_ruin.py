@@ -1,8 +1,9 @@
+import numpy as np
 import pytest
 
 from tests.support.api import body, problem
 from tests.support.ruin import FLORIDA, LOADINGS
-from tests.support.shared import reference, shared_path
+from tests.support.shared import reference, shared_path, table
 
 METHOD = "ruin_reinsurance"
 
@@ -64,3 +65,16 @@ def test_what_is_knowable_at_once_is_refused_at_once(api, storms):
     problem(refused, 422, "constant_index")
     other = api.submit("analyses", "ruin_simulation", storms, contract_id=api.model_contract())
     problem(other, 422, "wrong_contract")
+
+
+def test_floridas_yearly_totals_are_whole_periods(api):
+    storms = table("florida_storms.csv")
+    year = storms["date"].astype("datetime64[Y]").astype(int) - 30
+    totals = {name: np.bincount(year, storms[name]) for name in ("portfolio_loss", "state_loss")}
+    job = api.calibrate(METHOD, api.upload(totals), **FLORIDA, one_per_period=True, cover="none")
+    losses, rate = totals["portfolio_loss"], job["result"]["covers"]["none"]["decay_rate"]
+    assert np.exp(rate * (losses - 1.15 * losses.mean())).mean() == pytest.approx(1)
+    assert not job["result"]["recommendation"]["conclusive"]
+    found = api.analyse("ruin_simulation", contract_id=job["contract_id"], repeats=200)["result"]
+    assert found["horizon_unit"] == "periods"
+    assert 0.003 < found["ruin_probability"] < found["lundberg_bound"] == pytest.approx(0.005)

@@ -162,7 +162,12 @@ def test_each_criterion_wins_on_its_own_rate(estimate):
 def test_the_claim_frequency_does_not_matter():
     first, *others = (
         calibrate(noisy(), **frequency)
-        for frequency in ({}, {"years": 3}, {"events_per_year": 0.01}, {"one_per_period": True})
+        for frequency in (
+            {},
+            {"years": 3},
+            {"events_per_year": 0.01},
+            {"years": 3, "dispersion": 2},
+        )
     )
     assert all(other.result == first.result for other in others)
     assert "poisson_assumed" in codes(others[-1]) - codes(first)

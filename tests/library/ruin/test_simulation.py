@@ -9,7 +9,8 @@ from tailquote import FitError, InputError
 from tailquote.laws import DiscreteLaw
 from tailquote.registry import methods
 from tailquote.ruin import RuinSimulationSpec, ruin_simulation
-from tailquote.ruin.studies.surplus import ExponentialClaims, ResampledClaims, Surplus
+from tailquote.ruin.studies.claims import ExponentialClaims, ResampledClaims
+from tailquote.ruin.studies.paths import PoissonSurplus
 from tests.support.ruin import calibrate, codes, noisy
 
 DATA = noisy()
@@ -29,7 +30,7 @@ def run(surplus, horizon, repeats=4000, tilt=None):
     return surplus.simulate(horizon, tilt, repeats, np.random.default_rng(0))
 
 
-@pytest.mark.parametrize("means", [0, 10, 70, 300])
+@pytest.mark.parametrize("means", [0, 10, 70, 200])
 def test_exponential_claims_give_the_exact_answer_below_the_lundberg_bound(means):
     reserve = means * DATA["loss"].mean()
     found = simulate("index", claims="exponential", reserve=reserve, horizons=[]).result
@@ -51,7 +52,7 @@ def test_exponential_claims_give_the_exact_answer_within_a_horizon(horizon):
         return size * (np.cos(swing) - np.cos(swing + 2 * angle)) / (1 + beta - 2 * root * cos)
 
     exact = beta * np.exp(-(1 - beta) * reserve) - quad(later, 0, np.pi, limit=200)[0] / np.pi
-    found = run(Surplus(ExponentialClaims(1.0), 0.25, reserve), horizon)
+    found = run(PoissonSurplus(ExponentialClaims(1.0), 0.25, reserve), horizon)
     assert abs(found.probability - exact) < 4 * found.standard_error < 0.2 * exact
 
 
@@ -60,7 +61,7 @@ def test_resampled_claims_of_one_size_give_erlangs_formula():
     terms = [
         (load * (k - reserve)) ** k * np.exp(load * (reserve - k)) / factorial(k) for k in range(9)
     ]
-    found = run(Surplus(ResampledClaims(DiscreteLaw.of([1.0])), 0.3, reserve), np.inf)
+    found = run(PoissonSurplus(ResampledClaims(DiscreteLaw.of([1.0])), 0.3, reserve), np.inf)
     assert abs(found.probability - (1 - (1 - load) * sum(terms))) < 4 * found.standard_error
 
 
@@ -80,7 +81,9 @@ def test_tilting_agrees_with_a_plain_loop_where_payouts_can_exceed_claims(drift)
                 return True
 
     plain = np.mean([ruined() for _ in range(8000)])
-    found = run(Surplus(ResampledClaims(DiscreteLaw.of(values)), drift, 10), 8, repeats=20_000)
+    found = run(
+        PoissonSurplus(ResampledClaims(DiscreteLaw.of(values)), drift, 10), 8, repeats=20_000
+    )
     error = np.hypot(found.standard_error, np.sqrt(plain * (1 - plain) / 8000))
     assert abs(found.probability - plain) < 4 * error
 
@@ -138,7 +141,9 @@ def test_other_data_reprice_the_cover_and_the_same_data_are_called_in_sample():
 
 
 def test_no_request_runs_for_ever():
-    assert simulate("index", reserve=1e30).result.ruin_probability == 0
+    remote = simulate("index", reserve=1e30)
+    assert (remote.result.ruin_probability, remote.result.repeats) == (1e-12, 0)
+    assert "ruin_too_remote" in codes(remote)
     thin = calibrate(DATA, own_loading=1e-4, cover="none").contract
     with pytest.raises(FitError, match="Lower `reserve`"):
         ruin_simulation(thin, DATA, RuinSimulationSpec())

@@ -11,6 +11,7 @@ from tailquote.ruin.estimators.curves import RuinSchedule
 from tailquote.ruin.estimators.regression import spread_out
 from tailquote.ruin.result import RuinLoadingCurve, RuinPayoutCurve, RuinReserveCurve
 from tailquote.ruin.solver.design import TIE, Designer
+from tailquote.ruin.solver.models import SurplusModel
 from tailquote.ruin.spec import CoverName
 
 _POINTS = 100
@@ -23,16 +24,16 @@ def break_even_index_loading(designer: Designer) -> float | None:
     At indemnity's own loading no cover beats indemnity, so the answer is at most that. Where
     indemnity is not worth buying, it is the loading at which index cover stops being so.
     """
-    spec, target = designer.spec, designer.covers["indemnity"].rate
+    spec, target = designer.spec, designer.covers["indemnity"]
 
     def lead(loading: float) -> float:
-        return designer.on_index("index", loading).rate / target - 1 - TIE
+        return designer.on_index("index", loading).merit / target.merit - 1 - TIE
 
     # At the insurer's own loading a perfect index has no finite rate.
     lowest = spec.own_loading + 1e-4 * (spec.indemnity_loading - spec.own_loading)
     if lead(lowest) <= 0:
         return None
-    if lead(spec.indemnity_loading) >= -2 * TIE and target > designer.covers["none"].rate:
+    if lead(spec.indemnity_loading) >= -2 * TIE and target.rate > designer.covers["none"].rate:
         return spec.indemnity_loading
     return float(brentq(lead, lowest, spec.indemnity_loading, xtol=1e-11))
 
@@ -59,12 +60,15 @@ def payout_curve(designer: Designer) -> RuinPayoutCurve:
     )
 
 
-def reserve_curve(rates: Mapping[CoverName, float], highest: float) -> RuinReserveCurve:
+def reserve_curve(
+    model: SurplusModel, rates: Mapping[CoverName, float], highest: float
+) -> RuinReserveCurve:
     reserves = np.linspace(0, highest, 41)
     return RuinReserveCurve(
         reserves=reserves.tolist(),
         ruin_probabilities={
-            cover: np.exp(-rate * reserves).tolist() for cover, rate in rates.items()
+            cover: tuple(model.probability(rate, reserve) for reserve in reserves)
+            for cover, rate in rates.items()
         },
     )
 
@@ -74,11 +78,12 @@ def loading_curve(designer: Designer, reserve: float, progress: Progress) -> Rui
     given = (spec.index_loading, spec.indemnity_loading)
     even = spec.own_loading + 1.5 * (max(given) - spec.own_loading) * np.linspace(0, 1, _LOADINGS)
     loadings: Floats = np.union1d(even[1:][~np.isclose(even[1:, None], given).any(axis=1)], given)
-    rates = np.empty((2, len(loadings)))
-    for at, loading in enumerate(loadings):
-        rates[:, at] = designer.indemnity(loading).rate, designer.on_index("index", loading).rate
-        progress((at + 1) / len(loadings))
-    indemnity, index = np.exp(-rates * reserve).tolist()
+    indemnity, index = [], []
+    for done, loading in enumerate(loadings, start=1):
+        indemnity.append(designer.model.probability(designer.indemnity(loading).rate, reserve))
+        index.append(designer.model.probability(designer.on_index("index", loading).rate, reserve))
+        progress(done / len(loadings))
     return RuinLoadingCurve(
-        loadings=loadings.tolist(), ruin_probabilities={"indemnity": indemnity, "index": index}
+        loadings=loadings.tolist(),
+        ruin_probabilities={"indemnity": tuple(indemnity), "index": tuple(index)},
     )

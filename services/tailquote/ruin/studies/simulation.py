@@ -7,17 +7,22 @@ import numpy as np
 from tailquote.contract import Contract
 from tailquote.data import Sample, Table, find_column
 from tailquote.errors import FitError, InputError, Notice, amount
+from tailquote.frequency import Basis
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.method import Analysis, Progress, no_progress, stage
+from tailquote.records import Floats
 from tailquote.ruin.contract import RuinReinsuranceContract
 from tailquote.ruin.figures import horizon_figure
 from tailquote.ruin.inputs import Events, read_sample
-from tailquote.ruin.notices import POISSON_ASSUMED, tail_notices
+from tailquote.ruin.notices import POISSON_ASSUMED, remote_notices, tail_notices
 from tailquote.ruin.position import Position
-from tailquote.ruin.result import RuinHorizon, RuinOutlook, RuinSimulationResult
+from tailquote.ruin.result import HorizonUnit, RuinHorizon, RuinOutlook, RuinSimulationResult
+from tailquote.ruin.solver.models import PeriodModel, PoissonModel, SurplusModel
 from tailquote.ruin.spec import RuinSimulationSpec
-from tailquote.ruin.studies.surplus import Estimate, ExponentialClaims, ResampledClaims, Surplus
+from tailquote.ruin.studies.claims import ExponentialClaims, ResampledClaims
+from tailquote.ruin.studies.paths import PeriodSurplus, PoissonSurplus
+from tailquote.ruin.studies.surplus import Estimate, Surplus
 from tailquote.specs import DataSpec
 
 # Claims drawn for one horizon: some ten seconds of work.
@@ -25,6 +30,11 @@ MOST_CLAIMS = 2e8
 _FEWEST_PATHS = 100
 _FEWEST_RUINS = 10
 _UNDERFLOW = -700.0
+_HORIZON_UNITS: dict[Basis, HorizonUnit] = {
+    "per_year": "years",
+    "per_event": "events",
+    "per_period": "periods",
+}
 
 
 def _ruin_contract(contract: Contract) -> RuinReinsuranceContract:
@@ -56,6 +66,7 @@ def ruin_simulation(
 
     Claims arrive as a Poisson process, and c is (1 + η₀)·E[Z] less the reinsurance premium, for
     each expected event. Exponential tilting makes a rare ruin as cheap to resolve as a common one.
+    A `per_period` contract draws exactly one row in each period instead.
 
     >>> from tailquote.ruin import RuinReinsuranceSpec, calibrate_ruin_reinsurance
     >>> from tailquote.ruin.examples import REINSURANCE, storms
@@ -71,33 +82,40 @@ def ruin_simulation(
     reserve = insurer.reserve if spec.reserve is None else spec.reserve
     mean, exponential = float(events.loss.mean()), spec.claims == "exponential"
     cover = "none" if exponential else contract.rule.cover
-    claims = (
-        ExponentialClaims(mean) if exponential else ResampledClaims(DiscreteLaw.of(events.loss))
-    )
-    bare = Surplus(claims, insurer.own_loading * mean, reserve)
+    per_period = frequency.basis == "per_period"
+    model = PeriodModel(mean) if per_period else PoissonModel()
     rng = np.random.default_rng(spec.seed)
 
-    def outlook(surplus: Surplus, start: float, end: float) -> RuinOutlook:
-        return _outlook(surplus, spec, frequency.count, rng, stage(progress, start, end))
+    def resampled(kept: Floats, drift: float) -> Surplus:
+        if per_period:
+            net = kept - kept.mean() - drift
+            return PeriodSurplus(ResampledClaims(DiscreteLaw.of(net)), drift, reserve)
+        return PoissonSurplus(ResampledClaims(DiscreteLaw.of(kept)), drift, reserve)
 
+    def outlook(surplus: Surplus, start: float, end: float) -> RuinOutlook:
+        return _outlook(surplus, model, spec, frequency.count, rng, stage(progress, start, end))
+
+    margin = insurer.own_loading * mean
     premium, without, exact = 0.0, None, None
-    if cover == "none":
-        found = outlook(bare, 0, 1)
+    if exponential:
+        kind = PeriodSurplus if per_period else PoissonSurplus
+        found = outlook(kind(ExponentialClaims(mean), margin, reserve), 0, 1)
+        # The deficit at ruin is exponential too, which turns Lundberg's bound into an equality.
+        rate = found.lundberg_rate
+        exact = model.shown((1 - rate * mean) * np.exp(-rate * reserve))
+    elif cover == "none":
+        found = outlook(resampled(events.loss, margin), 0, 1)
     else:
         parts = contract.rule.parts(events)
         position, premium = Position.of(events.loss, parts, insurer), parts.premium(insurer)
-        kept = ResampledClaims(DiscreteLaw.of(position.kept))
-        found = outlook(Surplus(kept, position.drift, reserve), 0, 0.5)
-        without = outlook(bare, 0.5, 1)
-    if exponential:
-        growth = 1 + insurer.own_loading
-        exact = float(np.exp(-insurer.own_loading * reserve / (growth * mean)) / growth)
+        found = outlook(resampled(position.kept, position.drift), 0, 0.5)
+        without = outlook(resampled(events.loss, margin), 0.5, 1)
     result = RuinSimulationResult(
         **dict(found),
         rows_used=len(events),
         cover=cover,
         reserve=reserve,
-        horizon_unit="years" if frequency.basis == "per_year" else "events",
+        horizon_unit=_HORIZON_UNITS[frequency.basis],
         premium_per_event=premium,
         exact_probability=exact,
         without_cover=without,
@@ -105,13 +123,14 @@ def ruin_simulation(
     on_rows = () if exponential else (*tail_notices(events.loss), *_on_rows(contract, result))
     return Analysis(
         result=result,
-        warnings=(*sample.warnings, *on_rows, *_on_paths(result, spec)),
+        warnings=(*sample.warnings, *on_rows, *_on_paths(result, spec, model)),
         figures=(horizon_figure(result),) if spec.horizons else (),
     )
 
 
 def _outlook(
     surplus: Surplus,
+    model: SurplusModel,
     spec: RuinSimulationSpec,
     events_per_unit: float,
     rng: np.random.Generator,
@@ -122,7 +141,10 @@ def _outlook(
 
     def run(turn: int, events: float) -> tuple[Estimate, int]:
         report = stage(progress, turn / runs, (turn + 1) / runs)
-        return _estimate(surplus, events, spec.repeats, rng, report)
+        estimate, paths = _estimate(surplus, events, spec.repeats, rng, report)
+        if estimate.probability < model.least_probability:
+            estimate = Estimate(model.least_probability, 0.0, estimate.ruined)
+        return estimate, paths
 
     ever, repeats = run(0, np.inf) if surplus.drift > 0 else (Estimate(1.0, 0.0, 0), 0)
     finite = []
@@ -134,19 +156,23 @@ def _outlook(
                 horizon=horizon,
                 ruin_probability=estimate.probability if resolved else None,
                 standard_error=estimate.standard_error if resolved else None,
-                diffusion_probability=surplus.diffusion_probability(horizon * events_per_unit),
+                diffusion_probability=model.shown(
+                    surplus.diffusion_probability(horizon * events_per_unit)
+                ),
                 repeats=paths,
             )
         )
     progress(1.0)
+    diffusion = min(surplus.diffusion_rate, model.highest_rate)
+    lundberg = min(surplus.lundberg_rate, model.highest_rate)
     return RuinOutlook(
         ruin_probability=ever.probability,
         standard_error=ever.standard_error,
         repeats=repeats,
-        diffusion_rate=surplus.diffusion_rate,
-        diffusion_probability=np.exp(-surplus.diffusion_rate * surplus.reserve),
-        lundberg_rate=surplus.lundberg_rate,
-        lundberg_bound=np.exp(-surplus.lundberg_rate * surplus.reserve),
+        diffusion_rate=diffusion,
+        diffusion_probability=model.probability(diffusion, surplus.reserve),
+        lundberg_rate=lundberg,
+        lundberg_bound=model.probability(lundberg, surplus.reserve),
         horizons=finite,
     )
 
@@ -155,6 +181,8 @@ def _estimate(
     surplus: Surplus, horizon: float, repeats: int, rng: np.random.Generator, progress: Progress
 ) -> tuple[Estimate, int]:
     """The estimate, and the paths that it took."""
+    if not surplus.can_be_ruined(horizon):
+        return Estimate(0.0, 0.0, 0), 0
     tilt = surplus.tilt_for(horizon)
     if surplus.log_bound(tilt, horizon) < _UNDERFLOW:
         return Estimate(0.0, 0.0, 0), 0
@@ -173,7 +201,8 @@ def _estimate(
 
 def _on_rows(contract: RuinReinsuranceContract, result: RuinSimulationResult) -> Iterator[Notice]:
     quoted = contract.loading.premium(contract.law, Layer())
-    if not np.isclose(result.premium_per_event, quoted, rtol=1e-9, atol=0):
+    rounding = 1e-12 * abs(contract.law.upper_bound)
+    if not np.isclose(result.premium_per_event, quoted, rtol=1e-9, atol=rounding):
         yield Notice(
             code="cover_repriced",
             message=f"On these rows the cover costs {amount(result.premium_per_event)} an event at "
@@ -186,11 +215,13 @@ def _on_rows(contract: RuinReinsuranceContract, result: RuinSimulationResult) ->
             message="These are the rows that the index cover was fitted to, which flatters it. "
             "Compare the calibration's cross-validated rates, or give another dataset.",
         )
-    if contract.frequency.dispersion > 1 or contract.frequency.basis == "per_period":
+    if contract.frequency.dispersion > 1:
         yield POISSON_ASSUMED
 
 
-def _on_paths(result: RuinSimulationResult, spec: RuinSimulationSpec) -> Iterator[Notice]:
+def _on_paths(
+    result: RuinSimulationResult, spec: RuinSimulationSpec, model: SurplusModel
+) -> Iterator[Notice]:
     if not result.lundberg_rate:
         yield Notice(
             code="ruin_certain",
@@ -206,6 +237,8 @@ def _on_paths(result: RuinSimulationResult, spec: RuinSimulationSpec) -> Iterato
             message=f"Paths are long, so as few as {min(cut):,} of the {spec.repeats:,} asked for "
             "were simulated. The standard errors allow for that.",
         )
+    shown = [one.ruin_probability for one in outlooks] + [one.ruin_probability for one in finite]
+    yield from remote_notices(model, shown)
     if any(one.ruin_probability is None for one in finite):
         yield Notice(
             code="horizon_not_resolved",

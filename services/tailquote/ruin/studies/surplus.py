@@ -1,84 +1,25 @@
-"""The Cramér–Lundberg surplus, simulated by exponential tilting.
+"""The insurer's surplus, simulated by exponential tilting.
 
-Time is counted in expected events. S is the claims kept less the premium kept, and ruin is S
-passing the reserve. With κ(θ) = E[exp(θX)] − 1 − θ·income, the process tilted by θ has claims
-weighted by exp(θX) arriving at the rate E[exp(θX)]. A path ruined at time τ then counts for
-exp(−θ·S + τ·κ(θ)), which is unbiased at any θ (Siegmund's algorithm, where κ(θ) = 0).
+S is the losses kept less the premium kept, and ruin is S passing the reserve. Let κ(θ) be
+ln E[exp(θS)] over one unit of time. Tilting by θ weights each loss X by exp(θX), so that paths head
+for ruin. A path ruined at time τ then counts for exp(−θ·S + τ·κ(θ)), which is unbiased at any θ
+(Siegmund's algorithm, where κ(θ) = 0).
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from tailquote.laws import DiscreteLaw
 from tailquote.method import Progress, no_progress
 from tailquote.records import Floats
-from tailquote.ruin.solver.criteria import LARGEST_EXPONENT, LUNDBERG, rising_root
+from tailquote.ruin.solver.criteria import rising_root
+from tailquote.ruin.studies.claims import Claims
 
-_BLOCK = 2**16
-
-
-class Claims(Protocol):
-    """The law of X, the part of a claim that the insurer keeps."""
-
-    @property
-    def steepest(self) -> float:
-        """The largest tilt that can be used."""
-
-    def moment(self, order: int, tilt: float = 0.0) -> float:
-        """E[X^order · exp(tilt·X)]."""
-
-    def lundberg_rate(self, drift: float) -> float: ...
-
-    def draw(self, tilt: float, shape: tuple[int, int], rng: np.random.Generator) -> Floats: ...
-
-
-@dataclass(frozen=True)
-class ResampledClaims:
-    law: DiscreteLaw
-
-    @property
-    def steepest(self) -> float:
-        return LARGEST_EXPONENT / (self.law.upper_bound if self.law.upper_bound > 0 else self._size)
-
-    def moment(self, order: int, tilt: float = 0.0) -> float:
-        return float(self._weights(tilt) @ self.law.values**order)
-
-    def lundberg_rate(self, drift: float) -> float:
-        return LUNDBERG.rate(self.law.values, drift, self.law.probabilities)
-
-    def draw(self, tilt: float, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
-        ladder = np.cumsum(self._weights(tilt))
-        rungs = np.searchsorted(ladder[:-1], ladder[-1] * rng.random(shape))
-        return np.asarray(self.law.values[rungs])
-
-    @property
-    def _size(self) -> float:
-        return float(np.abs(self.law.values).max()) or 1.0
-
-    def _weights(self, tilt: float) -> Floats:
-        return self.law.probabilities * np.exp(tilt * self.law.values)
-
-
-@dataclass(frozen=True)
-class ExponentialClaims:
-    mean: float
-
-    @property
-    def steepest(self) -> float:
-        return (1 - 1e-6) / self.mean
-
-    def moment(self, order: int, tilt: float = 0.0) -> float:
-        return (1, 1, 2)[order] * self.mean**order / (1 - tilt * self.mean) ** (order + 1)
-
-    def lundberg_rate(self, drift: float) -> float:
-        return drift / (self.mean * (self.mean + drift))
-
-    def draw(self, tilt: float, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
-        return rng.exponential(self.mean / (1 - tilt * self.mean), shape)
+BLOCK = 2**16
+"""How many draws are held at once."""
 
 
 @dataclass(frozen=True)
@@ -90,8 +31,8 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Surplus:
-    """An insurer that starts from `reserve` and expects to gain `drift` on each event."""
+class Surplus(ABC):
+    """An insurer that starts from `reserve` and expects to gain `drift` in each unit of time."""
 
     claims: Claims
     drift: float
@@ -99,20 +40,52 @@ class Surplus:
 
     @cached_property
     def income(self) -> float:
-        """The premium kept, for each expected event."""
+        """The premium kept in a unit of time."""
         return self.claims.moment(1) + self.drift
 
-    @cached_property
+    @property
+    @abstractmethod
+    def variance(self) -> float:
+        """Of the losses kept in a unit of time."""
+
+    @property
+    @abstractmethod
     def lundberg_rate(self) -> float:
-        return self.claims.lundberg_rate(self.drift)
+        """The positive root of κ; 0 where ruin is certain."""
+
+    @abstractmethod
+    def cumulant(self, tilt: float) -> float:
+        """κ(tilt)."""
+
+    @abstractmethod
+    def claims_per_path(self, tilt: float, horizon: float) -> float:
+        """Roughly how many claims a path takes to be ruined or to reach the horizon."""
+
+    @abstractmethod
+    def _pace(self, tilt: float) -> float:
+        """κ′(tilt), the speed at which the tilted process heads for ruin."""
+
+    @abstractmethod
+    def _ruins(
+        self, horizon: float, tilt: float, paths: int, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        """τ and S at τ, for each path that is ruined within the horizon."""
 
     @property
     def diffusion_rate(self) -> float:
-        return 2 * self.drift / self.claims.moment(2) if self.drift > 0 else 0.0
+        if self.drift <= 0:
+            return 0.0
+        return 2 * self.drift / self.variance if self.variance else np.inf
+
+    def can_be_ruined(self, horizon: float) -> bool:
+        return True
+
+    def _pace_needed(self, horizon: float) -> float:
+        return float(self.reserve + np.sqrt(self.variance)) / horizon
 
     def diffusion_probability(self, horizon: float) -> float:
         """That Brownian motion with the same drift and variance reaches 0 within the horizon."""
-        variance, gain = self.claims.moment(2), self.drift * horizon
+        variance, gain = self.variance, self.drift * horizon
         if not variance:
             return float(self.reserve + gain <= 0)
         spread = np.sqrt(variance * horizon)
@@ -121,15 +94,9 @@ class Surplus:
         )
         return min(float(ndtr(-(gain + self.reserve) / spread) + np.exp(min(reflected, 0))), 1.0)
 
-    def cumulant(self, tilt: float) -> float:
-        """κ(tilt)."""
-        if tilt == self.lundberg_rate:
-            return 0.0
-        return self.claims.moment(0, tilt) - 1 - tilt * self.income
-
     def tilt_for(self, horizon: float) -> float:
         """The Lundberg rate, or the steeper tilt under which ruin typically comes in time."""
-        pace = (self.reserve + np.sqrt(self.claims.moment(2))) / horizon
+        pace = self._pace_needed(horizon)
         steepest = self.claims.steepest
         if self._pace(self.lundberg_rate) >= pace:
             return self.lundberg_rate
@@ -137,20 +104,10 @@ class Surplus:
             return steepest
         return rising_root(lambda tilt: self._pace(min(tilt, steepest)) / pace - 1, steepest / 2)
 
-    def claims_per_path(self, tilt: float, horizon: float) -> float:
-        """Roughly how many claims a path takes to be ruined or to reach the horizon."""
-        pace, arrivals = self._pace(tilt), self.claims.moment(0, tilt)
-        way = self.reserve + np.sqrt(self.claims.moment(2, tilt) / arrivals)
-        return float(1 + arrivals * min(way / pace if pace > 0 else np.inf, horizon))
-
     def log_bound(self, tilt: float, horizon: float) -> float:
         """The logarithm of the most that one path can count for."""
         growth = self.cumulant(tilt)
         return -tilt * self.reserve + (growth * horizon if growth > 0 else 0.0)
-
-    def _pace(self, tilt: float) -> float:
-        """κ′(tilt), the speed at which the tilted process heads for ruin."""
-        return self.claims.moment(1, tilt) - self.income
 
     def simulate(
         self,
@@ -162,10 +119,10 @@ class Surplus:
     ) -> Estimate:
         """The probability of ruin within the horizon. A tilt of 0 is plain simulation."""
         logs = []
-        for start in range(0, repeats, _BLOCK // 8):
-            time, shortfall = self._ruins(horizon, tilt, min(_BLOCK // 8, repeats - start), rng)
+        for start in range(0, repeats, BLOCK // 8):
+            time, shortfall = self._ruins(horizon, tilt, min(BLOCK // 8, repeats - start), rng)
             logs.append(time * self.cumulant(tilt) - tilt * shortfall)
-            progress(min((start + _BLOCK // 8) / repeats, 1))
+            progress(min((start + BLOCK // 8) / repeats, 1))
         ruined = np.concatenate(logs)
         if not len(ruined):
             return Estimate(0.0, 0.0, 0)
@@ -174,31 +131,3 @@ class Surplus:
         scale = float(np.exp(ruined.max()))
         error = scale * float(weights.std(ddof=1) / np.sqrt(repeats))
         return Estimate(min(scale * float(weights.mean()), 1.0), error, len(ruined))
-
-    def _ruins(
-        self, horizon: float, tilt: float, paths: int, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
-        """τ and S at τ, for each path that is ruined within the horizon."""
-        wait = 1 / self.claims.moment(0, tilt)
-        stride = int(min(self.claims_per_path(tilt, horizon) / 4, _BLOCK)) + 1
-        clock, level = np.zeros((2, paths, 1))
-        times, levels = [], []
-        while len(clock):
-            shape = len(clock), min(stride, _BLOCK // len(clock))
-            waits, claims = rng.exponential(wait, shape), self.claims.draw(tilt, shape, rng)
-            time = clock + np.cumsum(waits, axis=1)
-            after = level + np.cumsum(claims - self.income * waits, axis=1)
-            peak = np.maximum(after, after - claims) if self.income < 0 else after
-            passed = peak > self.reserve
-            ended = passed.any(axis=1)
-            first = np.flatnonzero(ended), passed[ended].argmax(axis=1)
-            when, depth = time[first], after[first]
-            if self.income < 0:
-                # An insurer that pays more premium than it earns can be ruined between claims.
-                early = np.maximum(depth - claims[first] - self.reserve, 0)
-                when, depth = when + early / self.income, np.where(early > 0, self.reserve, depth)
-            times.append(when[when <= horizon])
-            levels.append(depth[when <= horizon])
-            going = ~ended & (time[:, -1] <= horizon)
-            clock, level = time[going, -1:], after[going, -1:]
-        return np.concatenate(times), np.concatenate(levels)

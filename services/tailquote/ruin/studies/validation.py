@@ -16,12 +16,12 @@ from tailquote.numerics.resampling import (
     splits,
 )
 from tailquote.records import Floats, Interval, Ints
-from tailquote.ruin.inputs import Events
 from tailquote.ruin.position import Position
 from tailquote.ruin.result import RuinRecommendation
-from tailquote.ruin.solver.criteria import BLOCK, CRITERIA
+from tailquote.ruin.solver.choice import designer_for
+from tailquote.ruin.solver.criteria import BLOCK
 from tailquote.ruin.solver.design import TIE, Designer
-from tailquote.ruin.spec import COVERS, CoverName, RuinReinsuranceSpec
+from tailquote.ruin.spec import COVERS, CoverName
 from tailquote.uncertainty import FEW_PAYOUTS
 
 Choice = Literal["none", "indemnity", "index"]
@@ -32,6 +32,8 @@ _CHOICES: dict[Choice, str] = {
     "index": "index cover",
 }
 _MOST_DEALS = 20
+FEWEST_LOSSES = 30
+"""A bootstrap of fewer losses gives intervals that are too narrow to settle a choice."""
 _ROWS_TO_DEAL = 5000
 _MOST_RESAMPLED_ROWS = 20_000_000
 
@@ -56,13 +58,14 @@ class Validation:
         return self.payouts[test], self.premiums[test]
 
 
-def cross_validate(events: Events, spec: RuinReinsuranceSpec, progress: Progress) -> Validation:
+def cross_validate(designer: Designer, progress: Progress) -> Validation:
     """Designs every cover again without each fold, and rates the pooled held-out payouts.
 
     Each cover is charged its loading on those payouts. Charging the fold's own premium instead
     would reward a cover for being underpriced by luck. A short history is dealt into folds
     several times, because much hangs on which large events share one.
     """
+    events, spec = designer.events, designer.spec
     size, rng = len(events), np.random.default_rng(spec.seed)
     deals = int(np.clip(_ROWS_TO_DEAL // size, 1, _MOST_DEALS))
     kept, margins = np.empty((2, len(COVERS), deals, size))
@@ -72,7 +75,7 @@ def cross_validate(events: Events, spec: RuinReinsuranceSpec, progress: Progress
         seen, unseen, deal = events.take(train), events.take(test), turn // FOLDS
         if not seen.loss.any():
             raise FitError("no_losses", "Without one fold of the rows, every loss is zero.")
-        designs = Designer(seen, spec).covers
+        designs = designer_for(seen, spec).covers
         for at, cover in enumerate(COVERS):
             parts = designs[cover].rule.parts(unseen)
             position = Position.of(unseen.loss, parts, spec)
@@ -86,7 +89,7 @@ def cross_validate(events: Events, spec: RuinReinsuranceSpec, progress: Progress
         pooled = weights if deals == 1 else np.tile(weights / deals, deals)
         drifts = margins.reshape(len(COVERS), -1) @ pooled
         return [
-            CRITERIA[spec.criterion].rate(claims.ravel(), float(drift), pooled)
+            designer.model.rate(spec.criterion_used, claims.ravel(), float(drift), pooled)
             for claims, drift in zip(kept, drifts, strict=True)
         ]
 
@@ -108,12 +111,12 @@ def cross_validate(events: Events, spec: RuinReinsuranceSpec, progress: Progress
 
 
 def recommend(
-    validation: Validation, events_paid: Mapping[CoverName, int]
+    designer: Designer, validation: Validation, events_paid: Mapping[CoverName, int]
 ) -> tuple[Choice, RuinRecommendation]:
     """The best out of sample of no cover, and of the indemnity and index covers that pay.
 
     It is conclusive where the interval of its lead over each rival lies above zero, and rests on
-    enough payouts: a bootstrap of a few cannot show the miss that has not happened yet.
+    enough losses and payouts: a bootstrap of a few cannot show the miss that has not happened yet.
     """
     choices = [choice for choice in _CHOICES if choice == "none" or events_paid[choice]]
     top = max(validation.rates[choice] for choice in choices)
@@ -123,8 +126,13 @@ def recommend(
     thin = [r for r in rivals if max(events_paid[best], events_paid[r]) < FEW_PAYOUTS]
     lead = f"Out of sample, {_CHOICES[best]} has the highest decay rate"
     interval = f"the {100 * validation.confidence:g}% bootstrap interval of its lead"
+    doubt = _doubt(designer)
     if not rivals:
         reason = "At these loadings, neither indemnity nor index cover is worth buying."
+        if doubt:
+            reason += f" That settles nothing, because {doubt}."
+    elif doubt:
+        reason = f"{lead}, but that settles nothing, because {doubt}. Decide on other grounds."
     elif close or thin:
         why = f"{interval} includes zero"
         if not close:
@@ -138,8 +146,17 @@ def recommend(
         beaten = " and over ".join(_CHOICES[r] for r in rivals)
         reason = f"{lead}, and {interval} over {beaten} lies above zero."
     return best, RuinRecommendation(
-        conclusive=not (close or thin),
+        conclusive=not (doubt or close or thin),
         reason=reason,
         index_advantage=validation.rates["index"] - validation.rates["indemnity"],
         index_advantage_interval=validation.interval("index", "indemnity"),
     )
+
+
+def _doubt(designer: Designer) -> str | None:
+    """Why these rows cannot settle the choice, whatever the bootstrap says."""
+    if (losses := np.count_nonzero(designer.events.loss)) < FEWEST_LOSSES:
+        return f"only {losses} of the rows hold a loss, and at least {FEWEST_LOSSES} are needed"
+    if designer.model.is_highest(designer.covers["none"].rate):
+        return "no period in the data makes a loss to speak of"
+    return None
