@@ -17,10 +17,18 @@ class Caller:
     key_id: str
     name: str
     role: Role
+    organisation: str | None = None
 
     @property
     def is_broker(self) -> bool:
         return self.role == "broker"
+
+    @property
+    def broker(self) -> str | None:
+        """Whose book a broker's quotes go to: its organisation's, or else its own key's."""
+        if not self.is_broker:
+            return None
+        return f"organisation:{self.organisation}" if self.organisation else self.key_id
 
 
 # These two have no row: one lives in the environment, the other is whoever can run commands.

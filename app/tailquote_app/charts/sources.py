@@ -18,9 +18,9 @@ Spec = dict[str, Any]
 
 
 def of_job(database: Database, kind: JobKind, job_id: str) -> list[Spec]:
-    row = job_store.get(database, kind, job_id, jobs.c.spec, jobs.c.figures)
-    context = JobContext.of(database, row["spec"])
-    return _draw(map(Figure.model_validate, context.named(row["figures"] or [])), context.money)
+    context = JobContext.of(database, job_store.value(database, kind, job_id, jobs.c.spec))
+    figures = job_store.value(database, kind, job_id, jobs.c.figures)
+    return _draw(map(Figure.model_validate, context.named(figures or [])), context.money)
 
 
 def of_contract(service: Service, contract_id: str, terms: Terms | None = None) -> list[Spec]:

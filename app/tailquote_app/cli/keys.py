@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tailquote_app.ids import new_id
 from tailquote_app.roles import OPERATOR, Role
 from tailquote_app.settings import read_settings
 
@@ -30,13 +29,16 @@ def _transaction() -> Iterator["sa.Connection"]:
 def create(
     name: Annotated[str, typer.Option(help="Whose key it is.")],
     role: Annotated[Role, typer.Option()],
+    organisation: Annotated[
+        str | None, typer.Option(help="Broker keys of one organisation share their quotes.")
+    ] = None,
 ) -> None:
     """Create a key and print its secret, once."""
     from tailquote_app.keys import store
 
     secret = store.random_secret()
     with _transaction() as connection:
-        store.insert(connection, OPERATOR, new_id("key"), name=name, role=role, secret=secret)
+        store.insert(connection, OPERATOR, store.new_key(name, role, organisation or None), secret)
     print(secret)
 
 

@@ -72,7 +72,11 @@ def get_contract(call: AnyCall, contract_id: str) -> Response:
 
 
 def _contract(call: Call, contract_id: str) -> Response:
-    query = by_id(contracts, *store.LISTED) if call.caller.is_broker else by_id(contracts)
+    query = (
+        by_id(contracts, *store.LISTED)
+        if call.caller.is_broker
+        else by_id(contracts, *store.LISTED, contracts.c.definition)
+    )
     return answer(show(call.caller, store.get(call.database, call.caller, contract_id, query)))
 
 

@@ -11,47 +11,50 @@ from tailquote_app.errors import NotFoundError
 from tailquote_app.roles import Caller
 from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch
+from tailquote_app.storage.rows import Calibrated, JobRow
 from tailquote_app.storage.tables import contracts, datasets
 
-LISTED = tuple(column for column in contracts.c if column.name != "definition")
+_UNLISTED = ("definition", "bulk", "publication_version", "withdrawn_version")
+LISTED = tuple(column for column in contracts.c if column.name not in _UNLISTED)
 OFFER = by_id(contracts, contracts.c.status, contracts.c.publication)
 
 
 def insert(
     connection: sa.Connection,
     stamp: tuple[str, datetime],
-    job: sa.RowMapping,
-    columns: Mapping[str, Any],
+    job: JobRow,
+    calibrated: Calibrated,
 ) -> None:
     """Stores the contract that a calibration gave."""
     contract_id, created_at = stamp
 
     def sha256(field: str) -> str | None:
-        query = sa.select(datasets.c.sha256).where(datasets.c.id == job["spec"].get(field))
+        query = sa.select(datasets.c.sha256).where(datasets.c.id == job.spec.get(field))
         return connection.execute(query).scalar()
 
     provenance = {
         "dataset_sha256": sha256("dataset_id"),
         "index_dataset_sha256": sha256("index_dataset_id"),
-        "spec": job["spec"],
+        "spec": job.spec,
         "version": tailquote.__version__,
-        "key_id": job["key_id"],
+        "key_id": job.key_id,
         "created_at": created_at,
     }
     connection.execute(
         contracts.insert().values(
             id=contract_id,
             created_at=created_at,
-            calibration_id=job["id"],
+            calibration_id=job.id,
             status="draft",
             provenance=provenance,
-            **{name: job[name] for name in ("key_id", "dataset_id", "method", "name")},
-            **columns,
+            key_id=job.key_id,
+            dataset_id=job.dataset_id,
+            method=job.method,
+            name=job.name,
+            **vars(calibrated),
         )
     )
-    record(
-        connection, job["key_id"], "contract.created", contract_id, {"calibration_id": job["id"]}
-    )
+    record(connection, job.key_id, "contract.created", contract_id, {"calibration_id": job.id})
 
 
 def get(

@@ -1,7 +1,7 @@
 import hashlib
 from datetime import datetime
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
@@ -12,8 +12,6 @@ from tailquote.records import Record, Text
 from tailquote_app.datasets import store, tasks
 from tailquote_app.datasets.reading import ColumnProfile, Limits, ParsedFile, Reading
 from tailquote_app.datasets.upload import REQUEST_BODY, Upload, UploadOptions, label, receive
-from tailquote_app.ids import new_id
-from tailquote_app.storage.audit import record
 from tailquote_app.storage.tables import datasets
 from tailquote_app.web.calls import Call, ReaderCall, UnderwriterCall
 from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency
@@ -87,28 +85,13 @@ async def create_dataset(
 def _keep(
     call: Call, once: Idempotency, upload: Upload, sha256: str, parsed: ParsedFile
 ) -> tuple[str, str | None]:
-    dataset_id, created_at = new_id("ds")
-    row: dict[str, Any] = {
-        "id": dataset_id,
-        "created_at": created_at,
-        "key_id": call.caller.key_id,
-        "name": upload.options.name or label(parsed.name) or upload.filename,
-        "filename": upload.filename,
-        "sha256": sha256,
-        "size": len(upload.content),
-        "row_count": parsed.row_count,
-        "columns": parsed.columns,
-        "reading": parsed.reading,
-        "warnings": parsed.warnings,
-        "parquet": parsed.parquet,
-        "original": upload.content,
-    }
+    name = upload.options.name or label(parsed.name) or upload.filename
+    row = store.new_dataset(call.caller, parsed, name, upload.filename, sha256, len(upload.content))
     with call.database.write() as connection:
-        if earlier := once.claim(connection, dataset_id):
+        if earlier := once.claim(connection, row.id):
             return earlier, earlier
-        connection.execute(datasets.insert(), row)
-        record(connection, call.caller.key_id, "dataset.created", dataset_id, {"sha256": sha256})
-    return dataset_id, None
+        store.insert(connection, row, parquet=parsed.parquet, original=upload.content)
+    return row.id, None
 
 
 @router.get("", response_model=Page[Dataset])
@@ -135,8 +118,8 @@ async def list_dataset_rows(
 
 @router.get("/{dataset_id}/file", **produces("application/octet-stream", "The bytes as uploaded."))
 def get_dataset_file(call: ReaderCall, dataset_id: str) -> Response:
-    row = store.original(call.database, dataset_id)
-    return download(row["original"], row["filename"] or dataset_id, "application/octet-stream")
+    filename, content = store.original(call.database, dataset_id)
+    return download(content, filename or dataset_id, "application/octet-stream")
 
 
 @router.delete("/{dataset_id}", status_code=204)

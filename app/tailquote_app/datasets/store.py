@@ -1,19 +1,47 @@
 """Datasets live in the database, which is all that API processes and workers share."""
 
 import sqlalchemy as sa
+from pydantic_core import to_jsonable_python
 
+from tailquote_app.datasets.reading import ParsedFile
 from tailquote_app.errors import ConflictError
+from tailquote_app.ids import new_id
 from tailquote_app.roles import Caller
 from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch
+from tailquote_app.storage.rows import DatasetRow, columns_of
 from tailquote_app.storage.tables import datasets, job_datasets, jobs
 
-SHOWN = tuple(column for column in datasets.c if column.name not in ("parquet", "original"))
+SHOWN = columns_of(DatasetRow, datasets)
 
 
-def get(database: Database, dataset_id: str) -> sa.RowMapping:
+def new_dataset(
+    by: Caller, parsed: ParsedFile, name: str | None, filename: str | None, sha256: str, size: int
+) -> DatasetRow:
+    dataset_id, created_at = new_id("ds")
+    return DatasetRow(
+        id=dataset_id,
+        created_at=created_at,
+        key_id=by.key_id,
+        name=name,
+        filename=filename,
+        sha256=sha256,
+        size=size,
+        row_count=parsed.row_count,
+        columns=to_jsonable_python(parsed.columns),
+        reading=to_jsonable_python(parsed.reading),
+        warnings=to_jsonable_python(parsed.warnings),
+    )
+
+
+def insert(connection: sa.Connection, row: DatasetRow, *, parquet: bytes, original: bytes) -> None:
+    connection.execute(datasets.insert().values(**vars(row), parquet=parquet, original=original))
+    record(connection, row.key_id, "dataset.created", row.id, {"sha256": row.sha256})
+
+
+def get(database: Database, dataset_id: str) -> DatasetRow:
     with database.read() as connection:
-        return fetch(connection, by_id(datasets, *SHOWN), dataset_id, "dataset")
+        return DatasetRow(**fetch(connection, by_id(datasets, *SHOWN), dataset_id, "dataset"))
 
 
 def parquet(database: Database, dataset_id: str, *, field: str | None = None) -> bytes:
@@ -22,10 +50,12 @@ def parquet(database: Database, dataset_id: str, *, field: str | None = None) ->
         return bytes(fetch(connection, query, dataset_id, "dataset", field=field)["parquet"])
 
 
-def original(database: Database, dataset_id: str) -> sa.RowMapping:
+def original(database: Database, dataset_id: str) -> tuple[str | None, bytes]:
+    """The file's name, and its bytes as they were uploaded."""
     with database.read() as connection:
         query = by_id(datasets, datasets.c.filename, datasets.c.original)
-        return fetch(connection, query, dataset_id, "dataset")
+        row = fetch(connection, query, dataset_id, "dataset")
+    return row["filename"], row["original"]
 
 
 def hold(connection: sa.Connection, dataset_id: str, job_id: str) -> None:

@@ -10,11 +10,9 @@ from fastapi.openapi.models import Example
 from tailquote.records import Text
 from tailquote_app.datasets import store as dataset_store
 from tailquote_app.errors import NotFoundError
-from tailquote_app.ids import new_id
 from tailquote_app.jobs import schemas, store
 from tailquote_app.jobs.inputs import DATASET_FIELDS, gather
 from tailquote_app.jobs.store import COLLECTIONS, PREFIXES
-from tailquote_app.storage.audit import record
 from tailquote_app.storage.rows import JobKind, JobStatus
 from tailquote_app.storage.tables import jobs
 from tailquote_app.web.calls import Call, ReaderCall, UnderwriterCall
@@ -71,7 +69,7 @@ def router_for(kind: JobKind) -> APIRouter:
             job_id, earlier = await run_in_threadpool(_enqueue, call, once, kind, task.request)
         waited = await _wait(call, kind, job_id, prefer)
         row = await run_in_threadpool(store.get, call.database, kind, job_id)
-        status = 201 if waited and row["ended_at"] else 202
+        status = 201 if waited and row.ended_at else 202
         return answer(row, status, location=f"/v1/{collection}/{job_id}", replayed=bool(earlier))
 
     @router.get("", name=f"list_{collection}", response_model=Page[schemas.JobSummary])
@@ -91,7 +89,7 @@ def router_for(kind: JobKind) -> APIRouter:
     @router.post("/{job_id}/cancel", name=f"cancel_{kind}", response_model=job)
     def cancel(call: UnderwriterCall, job_id: str) -> Response:
         """Stops a job that has not ended."""
-        store.get(call.database, kind, job_id, jobs.c.id)
+        store.value(call.database, kind, job_id, jobs.c.id)
         with call.database.write() as connection:
             store.cancel(connection, call.caller, kind, job_id)
         return answer(store.get(call.database, kind, job_id))
@@ -101,7 +99,7 @@ def router_for(kind: JobKind) -> APIRouter:
     )
     def get_table(call: ReaderCall, job_id: str) -> Response:
         """Figures for each row or event, from the methods that give them."""
-        content = store.get(call.database, kind, job_id, jobs.c.download)["download"]
+        content = store.value(call.database, kind, job_id, jobs.c.download)
         if content is None:
             raise NotFoundError(
                 "no_table", f"This {kind} has not succeeded, or its method gives no table."
@@ -114,33 +112,16 @@ def router_for(kind: JobKind) -> APIRouter:
 def _enqueue(
     call: Call, once: Idempotency, kind: JobKind, request: dict[str, Any]
 ) -> tuple[str, str | None]:
-    job_id, created_at = new_id(PREFIXES[kind])
+    job = store.new_job(call.caller, kind, request)
     with call.database.write() as connection:
-        if earlier := once.claim(connection, job_id):
+        if earlier := once.claim(connection, job.id):
             return earlier, earlier
         store.require_room(connection, call.service.settings.max_queued_jobs)
-        connection.execute(
-            jobs.insert().values(
-                id=job_id,
-                created_at=created_at,
-                key_id=call.caller.key_id,
-                kind=kind,
-                method=request["method"],
-                name=request["name"],
-                dataset_id=request.get("dataset_id"),
-                status="queued",
-                progress=0,
-                attempts=0,
-                workflow_id=call.service.queue.enqueue(connection, job_id),
-                warnings=[],
-                spec=request,
-            )
-        )
+        store.insert(connection, call.service.queue, kind, job)
         for dataset_id in {request[field] for field in DATASET_FIELDS if request.get(field)}:
-            dataset_store.hold(connection, dataset_id, job_id)
-        record(connection, call.caller.key_id, f"{kind}.created", job_id)
+            dataset_store.hold(connection, dataset_id, job.id)
     call.service.queue.wake()
-    return job_id, None
+    return job.id, None
 
 
 async def _wait(call: Call, kind: JobKind, job_id: str, prefer: str | None) -> bool:
@@ -150,8 +131,8 @@ async def _wait(call: Call, kind: JobKind, job_id: str, prefer: str | None) -> b
         return False
     began, seconds = time.monotonic(), min(float(asked[1]), _LONGEST_WAIT)
     while (waited := time.monotonic() - began) < seconds and not call.service.closing.is_set():
-        row = await run_in_threadpool(store.get, call.database, kind, job_id, jobs.c.ended_at)
-        if row["ended_at"] or await call.request.is_disconnected():
+        ended = await run_in_threadpool(store.value, call.database, kind, job_id, jobs.c.ended_at)
+        if ended or await call.request.is_disconnected():
             break
         await anyio.sleep(min(0.01 + waited / 20, 0.25))
     return True

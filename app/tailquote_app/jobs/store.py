@@ -1,33 +1,72 @@
 """A job's row and its changes of status. Each change is guarded, so a job ends only once."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
 from tailquote_app.errors import BusyError, ConflictError, NotFoundError
-from tailquote_app.ids import now
+from tailquote_app.ids import new_id, now
 from tailquote_app.roles import Caller
 from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch, take_turn
-from tailquote_app.storage.rows import JobKind
+from tailquote_app.storage.queue import JobQueue
+from tailquote_app.storage.rows import JobKind, JobRow, Json, ListedJob, columns_of
 from tailquote_app.storage.tables import jobs
+
+T = TypeVar("T")
 
 UNFINISHED = jobs.c.status.in_(["queued", "running"])
 PREFIXES: dict[JobKind, str] = {"calibration": "cal", "analysis": "ana"}
 COLLECTIONS: dict[JobKind, str] = {"calibration": "calibrations", "analysis": "analyses"}
 
-_NOT_LISTED = ("kind", "workflow_id", "spec", "result", "figures", "download")
-LISTED = tuple(column for column in jobs.c if column.name not in _NOT_LISTED)
-SHOWN = (*LISTED, jobs.c.spec, jobs.c.result)
+LISTED = columns_of(ListedJob, jobs)
+SHOWN = columns_of(JobRow, jobs)
 
 
-def get(
-    database: Database, kind: JobKind, job_id: str, *columns: sa.ColumnElement[Any]
+def new_job(by: Caller, kind: JobKind, request: Json) -> JobRow:
+    job_id, created_at = new_id(PREFIXES[kind])
+    return JobRow(
+        id=job_id,
+        created_at=created_at,
+        key_id=by.key_id,
+        method=request["method"],
+        name=request["name"],
+        dataset_id=request.get("dataset_id"),
+        status="queued",
+        warnings=[],
+        spec=request,
+    )
+
+
+def insert(connection: sa.Connection, queue: JobQueue, kind: JobKind, job: JobRow) -> None:
+    """Stores a job and its workflow together, so that neither can exist alone."""
+    workflow_id = queue.enqueue(connection, job.id)
+    connection.execute(jobs.insert().values(**vars(job), kind=kind, workflow_id=workflow_id))
+    record(connection, job.key_id, f"{kind}.created", job.id)
+
+
+def get(database: Database, kind: JobKind, job_id: str) -> JobRow:
+    with database.read() as connection:
+        return read(connection, kind, job_id)
+
+
+def read(connection: sa.Connection, kind: JobKind, job_id: str) -> JobRow:
+    return JobRow(**_fetch(connection, kind, job_id, *SHOWN))
+
+
+def value(database: Database, kind: JobKind, job_id: str, column: sa.ColumnElement[T]) -> T:
+    """One column alone, as a result can be large."""
+    with database.read() as connection:
+        found: T = _fetch(connection, kind, job_id, column.label("value"))["value"]
+    return found
+
+
+def _fetch(
+    connection: sa.Connection, kind: JobKind, job_id: str, *columns: sa.ColumnElement[Any]
 ) -> sa.RowMapping:
     if not job_id.startswith(f"{PREFIXES[kind]}_"):
         raise NotFoundError.of(kind)
-    with database.read() as connection:
-        return fetch(connection, by_id(jobs, *(columns or SHOWN)), job_id, kind)
+    return fetch(connection, by_id(jobs, *columns), job_id, kind)
 
 
 def require_room(connection: sa.Connection, most: int) -> None:
@@ -39,10 +78,26 @@ def require_room(connection: sa.Connection, most: int) -> None:
         )
 
 
+def _held(job_id: str, workflow_id: str) -> sa.Update:
+    return jobs.update().where(jobs.c.id == job_id, jobs.c.workflow_id == workflow_id, UNFINISHED)
+
+
 def change(connection: sa.Connection, job_id: str, workflow_id: str, /, **values: Any) -> bool:
     """Changes an unfinished job, unless another workflow has taken it over."""
-    mine = jobs.update().where(jobs.c.id == job_id, jobs.c.workflow_id == workflow_id, UNFINISHED)
-    return bool(connection.execute(mine.values(**values)).rowcount)
+    return bool(connection.execute(_held(job_id, workflow_id).values(**values)).rowcount)
+
+
+def start(
+    connection: sa.Connection, job_id: str, workflow_id: str, *, most_attempts: int
+) -> JobRow | None:
+    """Counts an attempt, if `change` would change the job and it has one left."""
+    begin = (
+        _held(job_id, workflow_id)
+        .where(jobs.c.attempts < most_attempts)
+        .values(status="running", progress=0, started_at=now(), attempts=jobs.c.attempts + 1)
+    )
+    row = connection.execute(begin.returning(*SHOWN)).mappings().first()
+    return JobRow(**row) if row else None
 
 
 def cancel(connection: sa.Connection, by: Caller, kind: JobKind, job_id: str) -> None:

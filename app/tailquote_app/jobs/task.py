@@ -8,8 +8,7 @@ from tailquote.method import Method, Progress
 from tailquote.registry import methods
 from tailquote_app.datasets.reading import StoredTable
 from tailquote_app.exports import to_csv
-
-Json = dict[str, Any]
+from tailquote_app.storage.rows import Calibrated, Json
 
 
 @dataclass(frozen=True)
@@ -18,8 +17,7 @@ class Outcome:
     warnings: list[Json]
     figures: list[Json]
     download: bytes | None
-    contract: Json | None
-    """The columns of the contract's row that the library decides."""
+    contract: Calibrated | None
 
 
 @dataclass
@@ -68,18 +66,18 @@ class Task:
         )
 
 
-def _columns(contract: Contract) -> Json:
+def _columns(contract: Contract) -> Calibrated:
     definition = contract.model_dump(mode="json")
     try:
         # Priced from what is stored, which also proves that it opens.
         price = quote(load_contract(definition)).model_dump(mode="json")
     except TailquoteError:
         price = None
-    return {
-        "basis": contract.frequency.basis,
-        "currency": contract.currency,
-        "unit": contract.unit,
-        "price": price,
-        "terms": contract.rule.term_sheet().model_dump(mode="json"),
-        "definition": definition,
-    }
+    return Calibrated(
+        basis=contract.frequency.basis,
+        currency=contract.currency,
+        unit=contract.unit,
+        price=price,
+        terms=contract.rule.term_sheet().model_dump(mode="json"),
+        definition=definition,
+    )

@@ -5,7 +5,6 @@ from fastapi import APIRouter, Body, Query, Response
 from pydantic import Field
 
 from tailquote.records import Record, Text
-from tailquote_app.ids import new_id
 from tailquote_app.keys import store
 from tailquote_app.roles import Role
 from tailquote_app.storage.tables import keys
@@ -20,12 +19,15 @@ router = APIRouter(prefix="/v1/keys", tags=["Keys"])
 class KeyRequest(Record):
     name: Annotated[Text, Field(min_length=1)]
     role: Role
+    organisation: Annotated[Text, Field(min_length=1)] | None = None
+    """Broker keys of one organisation share its quotes and its capacity."""
 
 
 class Identity(Record):
     id: str
     name: str
     role: Role
+    organisation: str | None
 
 
 class Key(Identity):
@@ -40,6 +42,7 @@ class NewKey(Key):
 
 class KeyListing(Listing):
     role: Role | None = None
+    organisation: Text | None = None
 
 
 @router.post("", status_code=201, response_model=NewKey, openapi_extra=IDEMPOTENT)
@@ -55,16 +58,14 @@ def create_key(
             return store.random_secret()
         return store.derived_secret(call.secret, once.key, key_id)
 
-    stamp = new_id("key")
+    key = store.new_key(request.name, request.role, request.organisation)
     with call.database.write() as connection:
-        earlier = once.claim(connection, stamp[0])
-        secret = secret_of(earlier or stamp[0])
+        if earlier := once.claim(connection, key.id):
+            key = store.get(connection, earlier)
+        secret = secret_of(key.id)
         if not earlier:
-            store.insert(
-                connection, call.caller, stamp, name=request.name, role=request.role, secret=secret
-            )
-        row = store.get(connection, earlier or stamp[0])
-    return answer({**row, "key": secret}, 201, replayed=bool(earlier))
+            store.insert(connection, call.caller, key, secret)
+    return answer({**vars(key), "key": secret}, 201, replayed=bool(earlier))
 
 
 @router.get("", response_model=Page[Key])
@@ -76,7 +77,10 @@ def list_keys(call: AdminCall, listing: Annotated[KeyListing, Query()]) -> Respo
 @router.get("/current")
 async def get_current_key(call: AnyCall) -> Identity:
     """Says whose key this is, and its role."""
-    return Identity(id=call.caller.key_id, name=call.caller.name, role=call.caller.role)
+    caller = call.caller
+    return Identity(
+        id=caller.key_id, name=caller.name, role=caller.role, organisation=caller.organisation
+    )
 
 
 @router.delete("/{key_id}", status_code=204)

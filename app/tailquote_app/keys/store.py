@@ -3,7 +3,6 @@
 import base64
 import hmac
 import secrets
-from datetime import datetime
 
 import sqlalchemy as sa
 
@@ -11,9 +10,10 @@ from tailquote_app.ids import digest, new_id, now
 from tailquote_app.roles import OPERATOR, Caller, Role
 from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch, take_turn
+from tailquote_app.storage.rows import KeyRow, columns_of
 from tailquote_app.storage.tables import keys
 
-SHOWN = (keys.c.id, keys.c.name, keys.c.role, keys.c.created_at, keys.c.revoked_at)
+SHOWN = columns_of(KeyRow, keys)
 
 
 def _spell(bits: bytes) -> str:
@@ -30,23 +30,21 @@ def derived_secret(parent_secret: str, idempotency_key: str, key_id: str) -> str
     return _spell(hmac.digest(parent_secret.encode(), message, "sha256"))
 
 
-def insert(
-    connection: sa.Connection,
-    by: Caller,
-    stamp: tuple[str, datetime],
-    *,
-    name: str,
-    role: Role,
-    secret: str,
-) -> None:
-    key_id, created_at = stamp
-    row = {"id": key_id, "created_at": created_at, "key_id": by.key_id}
-    connection.execute(keys.insert(), row | {"name": name, "role": role, "sha256": digest(secret)})
-    record(connection, by.key_id, "key.created", key_id, {"name": name, "role": role})
+def new_key(name: str, role: Role, organisation: str | None = None) -> KeyRow:
+    key_id, created_at = new_id("key")
+    return KeyRow(id=key_id, created_at=created_at, name=name, role=role, organisation=organisation)
 
 
-def get(connection: sa.Connection, key_id: str) -> sa.RowMapping:
-    return fetch(connection, by_id(keys, *SHOWN), key_id, "key")
+def insert(connection: sa.Connection, by: Caller, key: KeyRow, secret: str) -> None:
+    connection.execute(keys.insert().values(**vars(key), key_id=by.key_id, sha256=digest(secret)))
+    details = {"name": key.name, "role": key.role}
+    if key.organisation:
+        details["organisation"] = key.organisation
+    record(connection, by.key_id, "key.created", key.id, details)
+
+
+def get(connection: sa.Connection, key_id: str) -> KeyRow:
+    return KeyRow(**fetch(connection, by_id(keys, *SHOWN), key_id, "key"))
 
 
 def revoke(connection: sa.Connection, by: Caller, key_id: str) -> None:
@@ -64,5 +62,5 @@ def create_first_admin(database: Database) -> str | None:
         if connection.execute(admins.limit(1)).first():
             return None
         secret = random_secret()
-        insert(connection, OPERATOR, new_id("key"), name="First admin", role="admin", secret=secret)
+        insert(connection, OPERATOR, new_key("First admin", "admin"), secret)
         return secret

@@ -49,7 +49,7 @@ class Report:
 def gather(service: Service, contract_id: str, quote: Row | None = None) -> Report:
     """`quote` is as a reader sees it."""
     with service.database.read() as connection:
-        listed = (column for column in contracts.c if column.name != "definition")
+        listed = (column for column in contracts.c if column.name not in ("definition", "bulk"))
         contract = fetch(connection, by_id(contracts, *listed), contract_id, "contract")
         query = by_id(jobs, jobs.c.result, jobs.c.warnings)
         job = fetch(connection, query, contract["calibration_id"], "calibration")

@@ -57,16 +57,14 @@ def get_analysis_summary(call: ReaderCall, job_id: str) -> ResultSummary:
 
 
 def _summary(call: Call, kind: JobKind, job_id: str) -> ResultSummary:
-    downloadable = jobs.c.download.is_not(None).label("has_download")
-    job = job_store.get(call.database, kind, job_id, *job_store.SHOWN, downloadable)
-    if job["result"] is None:
+    job = job_store.get(call.database, kind, job_id)
+    if job.result is None:
         raise NotFoundError("no_result", f"This {kind} has not succeeded. Read its `status`.")
-    context = JobContext.of(call.database, job["spec"])
-    summary = summarise(job["method"], context.named(job["result"]), context.money)
-    if job["contract_id"]:
+    context = JobContext.of(call.database, job.spec)
+    summary = summarise(job.method, context.named(job.result), context.money)
+    if job.contract_id:
         query = by_id(contracts, contracts.c.price)
-        if price := contract_store.get(call.database, call.caller, job["contract_id"], query)[
-            "price"
-        ]:
+        if price := contract_store.get(call.database, call.caller, job.contract_id, query)["price"]:
             summary = lead_with_price(summary, price)
-    return summary.replace(has_download=job["has_download"])
+    has_table = job_store.value(call.database, kind, job_id, jobs.c.download.is_not(None))
+    return summary.replace(has_download=has_table)

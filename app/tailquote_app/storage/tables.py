@@ -4,6 +4,8 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
+from tailquote_app.storage.severities import WarningsJson
+
 
 class Moment(sa.TypeDecorator[datetime]):
     """A time in UTC on both databases; SQLite would drop the zone."""
@@ -44,6 +46,10 @@ def _table(name: str, *items: sa.schema.SchemaItem) -> sa.Table:
     )
 
 
+def _version(name: str) -> sa.Column[int]:
+    return sa.Column(name, sa.Integer, nullable=False, server_default="0")
+
+
 # Large values stand last in each table, because SQLite reads through them to reach what follows.
 
 keys = _table(
@@ -52,6 +58,7 @@ keys = _table(
     sa.Column("role", Word, nullable=False),
     sa.Column("sha256", sa.String(64), nullable=False, unique=True),
     sa.Column("revoked_at", Moment),
+    sa.Column("organisation", sa.Text),
 )
 
 datasets = _table(
@@ -63,7 +70,7 @@ datasets = _table(
     sa.Column("row_count", sa.BigInteger, nullable=False),
     sa.Column("columns", Json, nullable=False),
     sa.Column("reading", Json, nullable=False),
-    sa.Column("warnings", Json, nullable=False),
+    sa.Column("warnings", WarningsJson, nullable=False),
     sa.Column("parquet", sa.LargeBinary, nullable=False),
     sa.Column("original", sa.LargeBinary, nullable=False),
 )
@@ -82,9 +89,9 @@ jobs = _table(
     sa.Column("ended_at", Moment),
     sa.Column("contract_id", Id),
     sa.Column("error", Json),
-    sa.Column("warnings", Json, nullable=False),
+    sa.Column("warnings", WarningsJson, nullable=False),
     sa.Column("spec", Json, nullable=False),
-    sa.Column("result", Json),
+    sa.Column("result", WarningsJson),
     sa.Column("figures", Json),
     sa.Column("download", sa.LargeBinary),
     sa.Index(None, "status", "id"),
@@ -109,10 +116,15 @@ contracts = _table(
     sa.Column("currency", sa.String(3)),
     sa.Column("unit", sa.Double, nullable=False),
     sa.Column("publication", Json),
-    sa.Column("price", Json),
+    sa.Column("price", WarningsJson),
     sa.Column("provenance", Json, nullable=False),
     sa.Column("terms", Json, nullable=False),
-    sa.Column("definition", Json, nullable=False),
+    sa.Column("definition", WarningsJson, nullable=False),
+    # Counts every publication and withdrawal. A quote from before the last withdrawal is void.
+    _version("publication_version"),
+    _version("withdrawn_version"),
+    # Large records, kept apart from the definition that lists and quotes read.
+    sa.Column("bulk", Json),
     sa.Index(None, "status", "id"),
     sa.Index(None, "dataset_id", "id"),
 )
@@ -120,7 +132,7 @@ contracts = _table(
 quotes = _table(
     "quotes",
     sa.Column("contract_id", Id, sa.ForeignKey("contracts.id"), nullable=False),
-    # `open`, `bound` or `declined`. An open quote past `expires_at` is shown as expired.
+    # An open quote past `expires_at` is shown as expired.
     sa.Column("status", Word, nullable=False),
     sa.Column("expires_at", Moment, nullable=False),
     sa.Column("decided_at", Moment),
@@ -136,7 +148,24 @@ quotes = _table(
     sa.Column("book_expected_payout", sa.Double, nullable=False),
     sa.Column("book_limit", sa.Double),
     sa.Column("terms", Json, nullable=False),
-    sa.Column("price", Json, nullable=False),
+    sa.Column("price", WarningsJson, nullable=False),
+    _version("publication_version"),
+    sa.Column("broker", sa.Text),
+    sa.Column("organisation", sa.Text),
+    sa.Column("insured", sa.Text),
+    sa.Column("inception", Moment),
+    sa.Column("expiry", Moment),
+    sa.Column("offered", sa.Boolean, nullable=False, server_default=sa.true()),
+    sa.Column("valid_days", sa.Double),
+    sa.Column("approved_at", Moment),
+    sa.Column("cancelled_at", Moment),
+    sa.Column("cancellation_reason", sa.Text),
+    sa.Column("metadata", Json),
+    sa.Column("referral_reasons", WarningsJson),
+    sa.Column("original", Json),
+    sa.Index(None, "broker", "id"),
+    sa.Index(None, "insured", "id"),
+    sa.Index(None, "contract_id", "status"),
     sa.Index(None, "contract_id", "id"),
     sa.Index(None, "key_id", "id"),
     sa.Index(None, "status", "id"),
@@ -161,6 +190,8 @@ idempotency_keys = sa.Table(
     sa.Column("request_sha256", sa.String(64), nullable=False),
     sa.Column("resource_id", Id, nullable=False),
     sa.Column("created_at", Moment, nullable=False),
+    # What a change of state answered, for its retries.
+    sa.Column("answer", Json),
 )
 
 workers = sa.Table(

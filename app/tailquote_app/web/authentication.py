@@ -7,7 +7,7 @@ from tailquote_app.roles import Caller
 from tailquote_app.storage.database import Database
 from tailquote_app.storage.tables import keys
 
-_ACTIVE = sa.select(keys.c.id, keys.c.name, keys.c.role).where(
+_ACTIVE = sa.select(keys.c.id, keys.c.name, keys.c.role, keys.c.organisation).where(
     keys.c.sha256 == sa.bindparam("sha256"), keys.c.revoked_at.is_(None)
 )
 

@@ -16,8 +16,9 @@ from tailquote_app.jobs.task import Outcome
 from tailquote_app.logs import event, log
 from tailquote_app.problems import Problem
 from tailquote_app.settings import Settings
-from tailquote_app.storage.database import UNAVAILABLE, Database, by_id, fetch
+from tailquote_app.storage.database import UNAVAILABLE, Database
 from tailquote_app.storage.queue import JobQueue
+from tailquote_app.storage.rows import JobRow
 from tailquote_app.storage.tables import jobs
 
 T = TypeVar("T")
@@ -64,38 +65,31 @@ class Attempt:
             with self._database.write() as connection:
                 requeue(connection, self._queue, *self._ids, attempts=jobs.c.attempts - 1)
 
-    def _compute(self, job: sa.RowMapping) -> None:
-        event("job started", job_id=job["id"], method=job["method"], attempt=job["attempts"])
+    def _compute(self, job: JobRow) -> None:
+        event("job started", job_id=job.id, method=job.method, attempt=job.attempts)
         ending: Outcome | Problem
         try:
-            task = self._patiently(lambda: gather(self._database, job["spec"]))
+            task = self._patiently(lambda: gather(self._database, job.spec))
             ending = run_in_child(task.run, self._limits, carry_on=self._report)
         except AbandonedError:
             raise
         except TailquoteError as error:
             ending = Problem.of(error)
         except Exception:
-            log.exception("job %s failed unexpectedly", job["id"])
+            log.exception("job %s failed unexpectedly", job.id)
             ending = _UNEXPECTED
         self._patiently(lambda: self._end(job, ending))
 
-    def _start(self) -> sa.RowMapping | None:
+    def _start(self) -> JobRow | None:
+        """The job, now running; None where it has ended, is another's, or has been given up."""
         with self._database.write() as connection:
-            query = by_id(jobs, *store.LISTED, jobs.c.spec).with_for_update()
-            if fetch(connection, query, self._ids[0], "job")["attempts"] >= MOST_ATTEMPTS:
+            job = store.start(connection, *self._ids, most_attempts=MOST_ATTEMPTS)
+            if job is None:
+                # Of those three, this changes only a job that has used up its attempts.
                 store.change(
                     connection, *self._ids, status="failed", ended_at=now(), error=_GAVE_UP
                 )
-                return None
-            started = store.change(
-                connection,
-                *self._ids,
-                status="running",
-                progress=0,
-                started_at=now(),
-                attempts=jobs.c.attempts + 1,
-            )
-            return fetch(connection, query, self._ids[0], "job") if started else None
+            return job
 
     def _report(self, progress: float) -> bool:
         """Whether the job is still wanted."""
@@ -107,7 +101,7 @@ class Attempt:
         except UNAVAILABLE:
             return True
 
-    def _end(self, job: sa.RowMapping, ending: Outcome | Problem) -> None:
+    def _end(self, job: JobRow, ending: Outcome | Problem) -> None:
         values: dict[str, Any] = {"status": "failed", "error": ending}
         stamp = new_id("con")
         if isinstance(ending, Outcome):
@@ -125,7 +119,7 @@ class Attempt:
                 return
             if isinstance(ending, Outcome) and ending.contract:
                 contract_store.insert(connection, stamp, job, ending.contract)
-        event("job ended", job_id=job["id"], status=values["status"])
+        event("job ended", job_id=job.id, status=values["status"])
 
     def _patiently(self, action: Callable[[], T]) -> T:
         """Waits out a database that is down or full, so that a finished fit is not lost."""
