@@ -3,9 +3,11 @@
 import json
 import math
 import subprocess
+from unittest import mock
 
 import numpy as np
 from scipy import optimize, stats
+from scipy.optimize import elementwise
 
 from benchmarks.harness import (
     PEER_PYTHON,
@@ -17,8 +19,10 @@ from benchmarks.harness import (
     table,
 )
 from tailquote.excess_layer import ExcessLayerSpec, calibrate_excess_layer
-from tailquote.excess_layer.losses import RankedLosses
-from tailquote.excess_layer.scan import scan_gpd, scan_pareto
+from tailquote.excess_layer.inputs import RankedLosses
+from tailquote.excess_layer.pareto import intervals
+from tailquote.excess_layer.pareto.hill import HillTails
+from tailquote.excess_layer.studies.scan import scan_gpd, scan_pareto
 
 SPEC = ExcessLayerSpec(loss="loss")
 ALLOWED = stats.chi2.ppf(0.9, 1)
@@ -76,6 +80,33 @@ def three_intervals():
         "×",
         at_least=100,
         detail=f"{seconds * 1e3:.0f} ms against {slow:.1f} s; Danish fire losses",
+    )
+
+
+def vectorised_roots():
+    """Why `step_to` is kept: the same scan with SciPy's bracket and root in its place."""
+    ranked, _ = RankedLosses.read(table("danish_fire.csv"), SPEC)
+    tails = HillTails.of([ranked.largest(count) for count in range(20, 251)], ranked.rows)
+
+    def with_scipy(level, target, guess, most):
+        def gap(steps, problems):
+            return np.minimum(level(steps, problems.astype(int)), 1e6) - target
+
+        problems = (np.arange(len(guess)),)
+        found = elementwise.bracket_root(gap, guess / 2, guess, xmin=0, xmax=most, args=problems)
+        tolerances = {"fatol": 1e-11 * target}
+        return elementwise.find_root(gap, found.bracket, args=problems, tolerances=tolerances).x
+
+    seconds, ours = best_time(lambda: intervals.premium_intervals(tails, 1.1, 0.9))
+    with mock.patch.object(intervals, "step_to", with_scipy):
+        slow, theirs = best_time(lambda: intervals.premium_intervals(tails, 1.1, 0.9))
+    np.testing.assert_allclose(ours, theirs, rtol=1e-7)
+    yield Measurement(
+        "The same intervals, beside SciPy's vectorised root finder",
+        slow / seconds,
+        "×",
+        at_least=2,
+        detail=f"{seconds * 1e3:.0f} ms against {slow * 1e3:.0f} ms",
     )
 
 
@@ -138,4 +169,4 @@ def million_losses():
         )
 
 
-BENCHMARKS = [gpd_scan, three_intervals, million_losses]
+BENCHMARKS = [gpd_scan, three_intervals, vectorised_roots, million_losses]

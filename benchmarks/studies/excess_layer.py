@@ -82,6 +82,25 @@ def quoted_layers():
         )
 
 
+def yearly_intervals():
+    """Ten years of Pareto(1.5) losses from 1, with a random count, and layers a xs a."""
+    starts = np.array([1.0, 2, 5, 20, 100])
+    header("Losses", "Spec", *(f"{start:g} xs {start:g}" for start in starts))
+    for size, fields in [(50, {}), (50, {"threshold": 1}), (200, {"dispersion": 5})]:
+        rng, hits = np.random.default_rng(0), np.zeros(len(starts))
+        spec = ExcessLayerSpec(loss="loss", years=10, **fields)
+        truths = size / 10 * 2 * (starts**-0.5 - (2 * starts) ** -0.5)
+        extra = spec.dispersion - 1
+        means = rng.gamma(size / extra, extra, REPEATS) if extra else np.full(REPEATS, size)
+        for count in rng.poisson(means):
+            fitted = calibrate_excess_layer({"loss": rng.random(count) ** (-1 / 1.5)}, spec)
+            for i, start in enumerate(starts):
+                ends = quote(fitted.contract, Terms(attachment=start, limit=start)).interval
+                hits[i] += ends.lower <= truths[i] <= ends.upper
+        named = ", ".join(f"`{key}` {value}" for key, value in fields.items()) or "defaults"
+        row(str(size), named, *(f"{100 * count / REPEATS:.1f}" for count in hits))
+
+
 def censored_tilting():
     """Policy limits that vary, and cut a third of the losses."""
     header("Tilting weights", "Coverage of the tail index")
@@ -111,3 +130,4 @@ if __name__ == "__main__":
     printed_normal_interval()
     censored_tilting()
     quoted_layers()
+    yearly_intervals()

@@ -11,7 +11,7 @@ from tailquote import Contract, Terms, quote
 from tailquote.frequency import Frequency
 from tailquote.laws import GpdLaw
 from tailquote.loading import FlatLoading
-from tailquote.models.contract import ModelLossRule
+from tailquote.loss_rule import LossRule
 
 DANISH_TAIL = GpdLaw(location=10, shape=0.497, scale=6.975)
 
@@ -24,7 +24,7 @@ def contract_of(law, rate=None, dispersion=1.0, *, basis=None, years=None, **fie
         dispersion=dispersion,
         years=years,
     )
-    fields = {"method": "any", "rule": ModelLossRule(), "loading": FlatLoading(loading=0)} | fields
+    fields = {"method": "any", "rule": LossRule(), "loading": FlatLoading(loading=0)} | fields
     return Contract(law=law, frequency=frequency, **fields)
 
 

@@ -6,32 +6,33 @@ from functools import partial
 import numpy as np
 
 from tailquote.data import Table
-from tailquote.errors import Notice
-from tailquote.excess_layer import checks, figures
-from tailquote.excess_layer.contract import ExcessLayerContract, ExcessLayerRule
-from tailquote.excess_layer.hill import HillTails
-from tailquote.excess_layer.intervals import premium_intervals
-from tailquote.excess_layer.law import ExcessLayerLaw, ExcessLayerLoading, tail_premium
-from tailquote.excess_layer.losses import RankedLosses, Tail
-from tailquote.excess_layer.regions import pareto_outline
+from tailquote.excess_layer import figures, notices
+from tailquote.excess_layer.contract import ExcessLayerContract
+from tailquote.excess_layer.inputs import RankedLosses, Tail
+from tailquote.excess_layer.law import ExcessLayerLaw, tail_premium
+from tailquote.excess_layer.pareto.hill import HillTails
+from tailquote.excess_layer.pareto.intervals import premium_intervals
+from tailquote.excess_layer.pareto.regions import pareto_outline
 from tailquote.excess_layer.result import ExcessLayerResult, LayerIntervals, TailFitTest
-from tailquote.excess_layer.scan import (
+from tailquote.excess_layer.spec import ExcessLayerSpec
+from tailquote.excess_layer.studies.scan import (
     as_interval,
     as_layer_intervals,
     scan_gpd,
     scan_pareto,
     tails_around,
 )
-from tailquote.excess_layer.spec import ExcessLayerSpec
 from tailquote.excess_layer.threshold import choose_tail
-from tailquote.excess_layer.uncertainty import ExcessLayerUncertainty, unbounded_interval
 from tailquote.figures import Figure
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
+from tailquote.loading import HazardLoading
+from tailquote.loss_rule import LossRule
 from tailquote.method import Calibration, Progress, no_progress, stage
 from tailquote.records import finite_or_none
 from tailquote.tails import TailOutline
+from tailquote.uncertainty.tail import TailUncertainty
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,14 @@ def calibrate_excess_layer(
     >>> fitted = calibrate_excess_layer({"loss": losses}, spec)
     >>> price = quote(fitted.contract, Terms(attachment=5, limit=5))
     >>> [round(x, 1) for x in (price.interval.lower, price.premium, price.interval.upper)]
-    [7.2, 10.0, 13.0]
+    [7.1, 10.0, 13.2]
     """
     ranked, sample = RankedLosses.read(data, spec)
     tail = choose_tail(ranked, spec)
     progress(0.2)
     is_gpd = spec.tail_model == "gpd"
     fit = (_fit_gpd if is_gpd else _fit_pareto)(tail, ranked.rows, spec)
-    statistic = checks.fit_statistic(tail, fit.shape, fit.scale)
+    statistic = notices.fit_statistic(tail, fit.shape, fit.scale)
     progress(0.5)
 
     smaller = ranked.losses[tail.count :]
@@ -79,11 +80,11 @@ def calibrate_excess_layer(
         scale=fit.scale,
     )
     contract = ExcessLayerContract(
-        rule=ExcessLayerRule(loss=spec.loss, default_attachment=tail.threshold),
+        rule=LossRule(loss=spec.loss, default_attachment=tail.threshold),
         law=law,
         frequency=Frequency.of(spec, sample.events),
-        loading=ExcessLayerLoading(risk_aversion=spec.risk_aversion),
-        uncertainty=ExcessLayerUncertainty(
+        loading=HazardLoading(risk_aversion=spec.risk_aversion),
+        uncertainty=TailUncertainty(
             confidence=spec.confidence,
             method="profile_likelihood" if is_gpd else spec.interval,
             outline=fit.outline,
@@ -94,8 +95,8 @@ def calibrate_excess_layer(
         unit=spec.unit,
         warnings=(
             *sample.warnings,
-            *checks.data_notices(ranked, tail),
-            *checks.fit_notices(tail, fit.shape, statistic),
+            *notices.data_notices(ranked, tail),
+            *notices.fit_notices(tail, fit.shape, statistic),
         ),
     )
     stated = "tail_count" if spec.tail_count else None
@@ -121,14 +122,14 @@ def calibrate_excess_layer(
         fit_test=TailFitTest(
             name="kolmogorov_smirnov" if is_gpd else "koning_peng",
             statistic=statistic,
-            critical_value=checks.CRITICAL_VALUE,
-            rejected=statistic > checks.CRITICAL_VALUE,
+            critical_value=notices.CRITICAL_VALUE,
+            rejected=statistic > notices.CRITICAL_VALUE,
         ),
     )
     return Calibration(
         result=result,
         contract=contract,
-        warnings=(*contract.warnings, *_result_notices(spec, result, contract)),
+        warnings=(*contract.warnings, *notices.result_notices(spec, result, contract)),
         figures=_figures(ranked, tail, law, spec, stage(progress, 0.6, 1)),
     )
 
@@ -149,40 +150,6 @@ def _fit_gpd(tail: Tail, rows: int, spec: ExcessLayerSpec) -> _Fit:
     profile = as_interval(ends, spec.confidence, "profile_likelihood")
     intervals = LayerIntervals(normal=None, likelihood_ratio=profile, data_tilting=None)
     return _Fit(fit.shape, fit.scale, outline, intervals)
-
-
-def _result_notices(
-    spec: ExcessLayerSpec, result: ExcessLayerResult, contract: ExcessLayerContract
-) -> list[Notice]:
-    """Caveats on the layer above the threshold. A quote gets those of its own layer instead."""
-    layer, rho = Layer(result.threshold), spec.risk_aversion
-    notices = contract.cautions(layer, contract.frequency, own_loading=True)
-    # A quote can make a per-event contract yearly, so say this now.
-    given = contract.rows_as_given(layer, contract.frequency)
-    if given and contract.frequency.basis == "per_event":
-        notices.append(given)
-    regions = result.intervals.likelihood_ratio, result.intervals.data_tilting
-    if result.premium_per_event is None:
-        notices.append(
-            Notice(
-                code="infinite_premium",
-                message=f"The tail index of {result.tail_index:.3g} × the risk aversion of {rho:g} "
-                "is 1 or more, so an unlimited layer has no finite premium and "
-                "`premium_per_event` is null, as is any end of its intervals that is infinite. "
-                "Layers with a `limit` quote as usual.",
-            )
-        )
-    elif any(interval and interval.upper is None for interval in regions):
-        notices.append(unbounded_interval(rho))
-    if spec.tail_model == "gpd" and spec.interval == "data_tilting":
-        notices.append(
-            Notice(
-                code="interval_replaced",
-                message="Data tilting applies only to a Pareto tail. Quotes on this contract carry "
-                "the GPD's profile-likelihood interval.",
-            )
-        )
-    return notices
 
 
 def _figures(

@@ -4,53 +4,32 @@ from typing import Literal
 
 import numpy as np
 
-from tailquote.contract import Contract, Payouts, Rule, TermSheet
-from tailquote.data import Losses, Table, observe
+from tailquote.contract import Contract
 from tailquote.errors import Notice, amount
-from tailquote.excess_layer.law import ExcessLayerLaw, ExcessLayerLoading
+from tailquote.excess_layer.law import ExcessLayerLaw
 from tailquote.excess_layer.threshold import LARGE_TAIL_SHARE
-from tailquote.excess_layer.uncertainty import ExcessLayerUncertainty
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
+from tailquote.laws.base import ROUNDING
 from tailquote.layer import Layer
-
-
-class ExcessLayerRule(Rule):
-    """The payout is the loss. A quote's attachment and limit make it a layer."""
-
-    kind: Literal["loss"] = "loss"
-    loss: str
-    """The column."""
-    default_attachment: float
-
-    def pay(self, data: Table) -> Payouts:
-        return Payouts(observe(data, loss=Losses(self.loss))["loss"])
-
-    def term_sheet(self) -> TermSheet:
-        return TermSheet(
-            summary=f"Excess-of-loss cover on each event's {self.loss!r}.",
-            columns=(self.loss,),
-            clauses=(
-                "Each event recovers the part of its loss above the quote's attachment, up to the "
-                "quote's limit.",
-                f"A quote that names no attachment attaches at {amount(self.default_attachment)}.",
-            ),
-        )
+from tailquote.loading import HazardLoading
+from tailquote.loss_rule import LossRule
+from tailquote.uncertainty import TailUncertainty
 
 
 class ExcessLayerContract(Contract):
     """Quotes any layer, with an interval, from the observed losses and their fitted tail."""
 
     method: Literal["excess_layer"] = "excess_layer"
-    rule: ExcessLayerRule
+    rule: LossRule
     law: ExcessLayerLaw
-    loading: ExcessLayerLoading
-    uncertainty: ExcessLayerUncertainty
+    loading: HazardLoading
+    uncertainty: TailUncertainty
     observed: DiscreteLaw
 
     @property
     def default_attachment(self) -> float:
-        return self.rule.default_attachment
+        return self.law.threshold
 
     def cautions(self, layer: Layer, frequency: Frequency, *, own_loading: bool) -> list[Notice]:
         found = [self._below_data(layer), self._beyond_data(layer, own_loading)]
@@ -61,18 +40,17 @@ class ExcessLayerContract(Contract):
         return [notice for notice in found if notice]
 
     def rows_as_given(self, layer: Layer, frequency: Frequency) -> Notice | None:
-        """Warns where the error of the number of rows is a large part of a yearly price's."""
+        """Warns where a stated frequency's error, if it was counted, is much of the price's."""
         share = max(self.law.tail_share, float(self.law.survival(layer.attachment)))
-        # Clustered events tell less about their rate than independent ones.
-        dispersion = frequency.dispersion if frequency.years else 1
-        if share * dispersion <= LARGE_TAIL_SHARE * (1 + 1e-12):
+        if frequency.years or share <= LARGE_TAIL_SHARE * (1 + ROUNDING):
             return None
-        error = np.sqrt(dispersion / self.uncertainty.sample_size)
+        error = np.sqrt(1 / self.uncertainty.sample_size)
         return Notice(
             code="rows_taken_as_given",
             message="The interval takes the number of rows as given. As the price rests on "
             f"{share:.0%} of them, a yearly price looks surer than it is: a frequency counted "
-            f"from these rows has a standard error of {error:.1%}, which the interval leaves out.",
+            f"from these rows has a standard error of {error:.1%}, which the interval leaves out. "
+            "Calibrate with `years` to include it.",
         )
 
     def _small_claims(self) -> Notice:
@@ -109,7 +87,7 @@ class ExcessLayerContract(Contract):
             )
         if layer.top <= largest:
             return None
-        loading = self.loading if own_loading else ExcessLayerLoading(risk_aversion=1)
+        loading = self.loading if own_loading else HazardLoading(risk_aversion=1)
         whole = loading.premium(law, layer)
         seen = loading.premium(law, Layer(layer.attachment, max(largest - layer.attachment, 0)))
         if np.isinf(whole) or seen > whole / 2:

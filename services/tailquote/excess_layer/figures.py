@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import exprel
 
-from tailquote.excess_layer.checks import CRITICAL_VALUE
+from tailquote.excess_layer.inputs import RankedLosses, Tail
 from tailquote.excess_layer.law import ExcessLayerLaw
-from tailquote.excess_layer.losses import RankedLosses, Tail
-from tailquote.excess_layer.scan import ParetoScan, spread_counts
+from tailquote.excess_layer.notices import CRITICAL_VALUE
+from tailquote.excess_layer.studies.scan import ParetoScan, spread_counts
 from tailquote.figures import Axis, Figure, Series
 from tailquote.records import Floats
 

@@ -2,8 +2,6 @@
 
 from tailquote.excess_layer.calibration import calibrate_excess_layer, check_excess_layer
 from tailquote.excess_layer.contract import ExcessLayerContract
-from tailquote.excess_layer.coverage import interval_coverage
-from tailquote.excess_layer.diagnostics import check_tail_diagnostics, tail_diagnostics
 from tailquote.excess_layer.examples import simulated_claims
 from tailquote.excess_layer.result import (
     ExcessLayerResult,
@@ -11,6 +9,8 @@ from tailquote.excess_layer.result import (
     TailDiagnosticsResult,
 )
 from tailquote.excess_layer.spec import ExcessLayerSpec, IntervalCoverageSpec, TailDiagnosticsSpec
+from tailquote.excess_layer.studies.coverage import interval_coverage
+from tailquote.excess_layer.studies.diagnostics import check_tail_diagnostics, tail_diagnostics
 from tailquote.method import Example, Method
 
 METHODS: tuple[Method, ...] = (

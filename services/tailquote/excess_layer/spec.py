@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from tailquote.records import Column, Confidence, NonNegative, NumberColumn, Record
 from tailquote.specs import CalibrationSpec, DataSpec, Spec
+from tailquote.tails import FEWEST_EXCEEDANCES
 
-FEWEST_EXCEEDANCES = 10
 MOST_TAIL_COUNTS = 1000
 # Simulated losses held at once, and their sum over every tail count studied.
 _MOST_HELD = 2_000_000

@@ -3,9 +3,10 @@
 import numpy as np
 
 from tailquote.errors import InputError, amount
-from tailquote.excess_layer.losses import LEAST_THRESHOLD, RankedLosses, Tail
-from tailquote.excess_layer.spec import FEWEST_EXCEEDANCES, ExcessLayerSpec
+from tailquote.excess_layer.inputs import LEAST_THRESHOLD, RankedLosses, Tail
+from tailquote.excess_layer.spec import ExcessLayerSpec
 from tailquote.records import Floats
+from tailquote.tails import FEWEST_EXCEEDANCES
 
 FEW_EXCEEDANCES = 30
 LARGE_TAIL_SHARE = 0.2

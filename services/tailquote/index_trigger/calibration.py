@@ -7,23 +7,24 @@ from tailquote.data import Table
 from tailquote.errors import Notice
 from tailquote.index_trigger.contract import IndexTriggerContract, TriggerRule
 from tailquote.index_trigger.figures import trigger_figures
-from tailquote.index_trigger.fit import fit_schedule, objective_value
-from tailquote.index_trigger.history import TriggerHistory, read_history
+from tailquote.index_trigger.fitting.fit import fit_schedule, objective_value
 from tailquote.index_trigger.index_law import IndexLaw
+from tailquote.index_trigger.inputs import TriggerHistory, read_history
 from tailquote.index_trigger.notices import design_notices, price_notices
 from tailquote.index_trigger.result import IndexTriggerResult, TriggerPoint, TriggerTail
 from tailquote.index_trigger.spec import IndexTriggerSpec
-from tailquote.index_trigger.uncertainty import TriggerUncertainty
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.loading import FlatLoading
 from tailquote.method import Calibration, Progress, no_progress, stage
 from tailquote.numerics.ranks import row_keys
-from tailquote.payout_table import Ramps, TriggerSchedule, oriented
+from tailquote.payout_table import Ramps, TriggerPayout, TriggerSchedule, oriented
+from tailquote.pricing import Terms
+from tailquote.pricing.pricer import Pricing
 from tailquote.records import Floats, Interval, Ints
 from tailquote.scorecard import Scorecard, scorecard
 from tailquote.tails import fit_gpd
-from tailquote.uncertainty import SampleUncertainty
+from tailquote.uncertainty import SampleUncertainty, TailUncertainty
 
 
 def calibrate_index_trigger(
@@ -47,7 +48,9 @@ def calibrate_index_trigger(
     count, premium = history.frequency.count, contract.loading.premium(contract.law, Layer())
     paid = schedule.pay(history.severity)
     card, score_warnings = _scorecard(spec, history, schedule, premium, stage(progress, 0.2, 1))
-    interval, interval_warnings = _interval(contract)
+    interval_warnings: list[Notice] = []
+    pricing = Pricing.of(contract, Terms())
+    interval = pricing.interval(count * premium, interval_warnings)
     result = IndexTriggerResult(
         rows_used=len(paid),
         basis=history.frequency.basis,
@@ -59,7 +62,9 @@ def calibrate_index_trigger(
         premium_per_event=premium,
         burn_cost=count * float(np.sort(paid).mean()),
         tail_fit=_tail(spec, history.law, contract),
-        objective_value=objective_value(history.loss, paid[history.scored], premium, spec)
+        objective_value=objective_value(
+            history.loss, paid[history.scored], premium, spec.fit, spec.tail_share
+        )
         if spec.fit
         else None,
         rows_scored=len(history.loss),
@@ -83,21 +88,25 @@ def calibrate_index_trigger(
 def _schedule(
     spec: IndexTriggerSpec, history: TriggerHistory, train: Ints, law: IndexLaw
 ) -> TriggerSchedule:
-    if spec.payout:
-        return TriggerSchedule.of(spec.payout, spec.direction)
+    table = spec.table
+    if isinstance(table, TriggerPayout):
+        return TriggerSchedule.of(table, spec.direction)
     severity = history.severity[history.scored[train]]
-    return fit_schedule(severity, history.loss[train], law, spec, history.frequency.count)
+    return fit_schedule(severity, history.loss[train], law, table, spec, history.frequency.count)
 
 
 def _contract(
     spec: IndexTriggerSpec, history: TriggerHistory, schedule: TriggerSchedule
 ) -> IndexTriggerContract:
     law, size = history.law, len(history.severity)
-    uncertainty: SampleUncertainty | TriggerUncertainty
+    uncertainty: SampleUncertainty | TailUncertainty
     if law.tail:
         outline = law.tail.outline(size, spec.confidence)
-        uncertainty = TriggerUncertainty(
-            confidence=spec.confidence, sample_size=size, outline=outline
+        uncertainty = TailUncertainty(
+            confidence=spec.confidence,
+            method="profile_likelihood",
+            sample_size=size,
+            outline=outline,
         )
     else:
         most = float(schedule.amounts.max())
@@ -155,19 +164,6 @@ def _scorecard(
     )
 
 
-def _interval(contract: IndexTriggerContract) -> tuple[Interval, tuple[Notice, ...]]:
-    region, loading, frequency = contract.uncertainty, contract.loading, contract.frequency
-    ends = region.extremes(contract.law, loading, Layer(), frequency)
-    lower, upper = (
-        frequency.count * end.frequency_factor * loading.premium(end.law, Layer()) if end else None
-        for end in (ends.lower, ends.upper)
-    )
-    interval = Interval(
-        lower=lower, upper=upper, confidence=region.confidence, method=region.method
-    )
-    return interval, ends.warnings
-
-
 def _points(contract: IndexTriggerContract, history: TriggerHistory) -> tuple[TriggerPoint, ...]:
     levels, severity = contract.rule.schedule.levels, history.law.severity
     reached = len(severity) - np.searchsorted(severity, levels, side="left")
@@ -190,7 +186,7 @@ def _tail(
     spec: IndexTriggerSpec, law: IndexLaw, contract: IndexTriggerContract
 ) -> TriggerTail | None:
     region = contract.uncertainty
-    if law.tail is None or not isinstance(region, TriggerUncertainty):
+    if law.tail is None or not isinstance(region, TailUncertainty):
         return None
     free = fit_gpd(law.excesses)
     lower, upper = region.outline.shape_range

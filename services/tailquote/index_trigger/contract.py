@@ -7,12 +7,11 @@ from pydantic import Field
 
 from tailquote.contract import Contract, Payouts, Rule, TermSheet, TermTable
 from tailquote.data import Numbers, Table, observe
-from tailquote.index_trigger.law import TriggerLaw
-from tailquote.index_trigger.uncertainty import TriggerUncertainty
 from tailquote.laws import DiscreteLaw
 from tailquote.loading import FlatLoading
 from tailquote.payout_table import Direction, TriggerPayout, TriggerSchedule, oriented
-from tailquote.uncertainty import SampleUncertainty
+from tailquote.table_law import TriggerLaw
+from tailquote.uncertainty import SampleUncertainty, TailUncertainty
 
 
 class TriggerRule(Rule):
@@ -52,7 +51,7 @@ class IndexTriggerContract(Contract):
     rule: TriggerRule
     law: Annotated[DiscreteLaw | TriggerLaw, Field(discriminator="kind")]
     loading: FlatLoading
-    uncertainty: Annotated[SampleUncertainty | TriggerUncertainty, Field(discriminator="kind")]
+    uncertainty: Annotated[SampleUncertainty | TailUncertainty, Field(discriminator="kind")]
 
     @property
     def most_payable(self) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tailquote.figures import Axis, Figure, Series
-from tailquote.index_trigger.history import TriggerHistory
+from tailquote.index_trigger.inputs import TriggerHistory
 from tailquote.index_trigger.spec import IndexTriggerSpec
 from tailquote.payout_table import Ramps, TriggerSchedule, oriented
 from tailquote.records import Floats

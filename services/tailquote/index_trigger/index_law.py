@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from tailquote.errors import InputError
-from tailquote.index_trigger.law import TriggerLaw, mean_reach
-from tailquote.index_trigger.spec import FEWEST_EXCEEDANCES, IndexTriggerSpec
+from tailquote.index_trigger.spec import IndexTriggerSpec
 from tailquote.index_trigger.sums import RunningSums, Spans
 from tailquote.laws import DiscreteLaw
 from tailquote.payout_table import Ramps, TriggerSchedule, oriented
 from tailquote.records import Floats
-from tailquote.tails import GpdFit, fit_gpd
+from tailquote.table_law import TriggerLaw, mean_reach
+from tailquote.tails import FEWEST_EXCEEDANCES, GpdFit, fit_gpd, tail_start
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class IndexLaw:
         return self.severity[self.body_count :] - self.threshold
 
     @property
-    def tail_probability(self) -> float:
+    def tail_share(self) -> float:
         return 1 - self.body_count / len(self.severity)
 
     @cached_property
@@ -51,9 +51,7 @@ class IndexLaw:
         if self.tail is None:
             return body
         start, end = ramps.starts - self.threshold, ramps.ends - self.threshold
-        return body + self.tail_probability * mean_reach(
-            start, end, self.tail.shape, self.tail.scale
-        )
+        return body + self.tail_share * mean_reach(start, end, self.tail.shape, self.tail.scale)
 
     def expected_payout(self, schedule: TriggerSchedule) -> float:
         return float(self.means(schedule.ramps) @ schedule.rises)
@@ -66,18 +64,14 @@ class IndexLaw:
             schedule=schedule,
             body=body,
             threshold=self.threshold,
-            tail_probability=self.tail_probability,
+            tail_share=self.tail_share,
             shape=self.tail.shape,
             scale=self.tail.scale,
         )
 
 
 def choose_threshold(severity: Floats, spec: IndexTriggerSpec) -> float:
-    """The severity at which the tail starts, for ascending severities; infinite for the burn.
-
-    Unless it is given, it lies midway between two observed values, so that equal readings stay
-    on one side of it and a rounded index does not bias the excesses.
-    """
+    """The severity at which the tail starts, for ascending severities; infinite for the burn."""
     if spec.index_law == "empirical":
         return np.inf
     size = len(severity)
@@ -85,14 +79,7 @@ def choose_threshold(severity: Floats, spec: IndexTriggerSpec) -> float:
         field, threshold = "threshold", float(oriented(spec.threshold, spec.direction))
     else:
         field = "tail_count" if spec.tail_count else "index_law"
-        wanted = spec.tail_count or max(int(min(size / 4, 4 * size**0.5)), FEWEST_EXCEEDANCES)
-        cuts = np.flatnonzero(np.diff(severity) > 0) + 1
-        cuts = cuts[size - cuts >= FEWEST_EXCEEDANCES]
-        threshold = np.inf if wanted < size else -np.inf
-        if len(cuts) and wanted < size:
-            cut = cuts[np.abs(size - cuts - wanted).argmin()]
-            middle = (severity[cut - 1] + severity[cut]) / 2
-            threshold = float(middle if middle < severity[cut] else severity[cut - 1])
+        threshold = tail_start(severity, spec.tail_count)
     tail = severity[severity > threshold]
     if len(tail) == size:
         problem = f"the tail would need all {size:,} rows that have an index, or more"

@@ -3,7 +3,7 @@
 from tailquote.index_trigger.calibration import calibrate_index_trigger
 from tailquote.index_trigger.contract import IndexTriggerContract
 from tailquote.index_trigger.examples import YEARS, simulated_storms
-from tailquote.index_trigger.history import read_history
+from tailquote.index_trigger.inputs import read_history
 from tailquote.index_trigger.result import IndexTriggerResult
 from tailquote.index_trigger.spec import IndexTriggerSpec
 from tailquote.method import Example, Method

@@ -5,13 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from tailquote.errors import Notice, amount, listing
-from tailquote.index_trigger.history import TriggerHistory
-from tailquote.index_trigger.result import IndexTriggerResult
+from tailquote.index_trigger.inputs import TriggerHistory
+from tailquote.index_trigger.result import IndexTriggerResult, TriggerTail
 from tailquote.index_trigger.spec import IndexTriggerSpec
 from tailquote.numerics.ranks import rank_correlation
 from tailquote.payout_table import TriggerSchedule, oriented
 
 _FEW_EXCEEDANCES = 30
+# An index is taken as rounded where more than this share of the pairs in its tail are ties.
+_TIED_PAIRS = 0.05
+_ROUNDING = 1e-9
 
 
 def price_notices(
@@ -66,14 +69,12 @@ def price_notices(
             "price is too low.",
         )
     if result.tail_fit:
-        yield from _tail_notices(spec, history, result)
+        yield from _tail_notices(spec, history, result, result.tail_fit)
 
 
 def _tail_notices(
-    spec: IndexTriggerSpec, history: TriggerHistory, result: IndexTriggerResult
+    spec: IndexTriggerSpec, history: TriggerHistory, result: IndexTriggerResult, tail: TriggerTail
 ) -> Iterator[Notice]:
-    tail, interval = result.tail_fit, result.premium_interval
-    assert tail is not None
     if tail.shape_held and tail.free_end is not None:
         yield Notice(
             code="tail_shape_held",
@@ -88,15 +89,15 @@ def _tail_notices(
         )
     _, repeats = np.unique(history.law.excesses, return_counts=True)
     in_tail = any(point.times_reached <= tail.tail_count for point in result.points)
-    if in_tail and repeats @ (repeats - 1) > tail.tail_count * (tail.tail_count - 1) / 20:
+    if in_tail and repeats @ (repeats - 1) > _TIED_PAIRS * tail.tail_count * (tail.tail_count - 1):
         yield Notice(
             code="index_rounded",
             message="Many rows in the tail share a reading, as a rounded or capped index does. "
             "The fitted tail is smooth, so it underprices a step that sits on such a reading. If "
             "the index will be rounded at settlement, price each step half a rounding unit milder.",
         )
-    burn = (1 + spec.loading) * result.burn_cost
-    if interval.upper is not None and burn > interval.upper * (1 + 1e-9):
+    burn, upper = (1 + spec.loading) * result.burn_cost, result.premium_interval.upper
+    if upper is not None and burn > upper * (1 + _ROUNDING):
         yield Notice(
             code="burn_above_fitted",
             message=f"The loaded burn cost, {amount(burn)}, is above the whole interval of the "

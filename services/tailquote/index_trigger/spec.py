@@ -17,10 +17,9 @@ from tailquote.records import (
 )
 from tailquote.scorecard import TAIL_SHARE, CoveredLayer
 from tailquote.specs import CalibrationSpec
+from tailquote.tails import FEWEST_EXCEEDANCES
 
 Weight = Annotated[float, Field(strict=True, ge=1e-3, le=1e3)]
-
-FEWEST_EXCEEDANCES = 10
 
 
 class TriggerFit(CoveredLayer):
@@ -93,8 +92,7 @@ class IndexTriggerSpec(CalibrationSpec):
 
     @model_validator(mode="after")
     def _fields_agree(self) -> Self:
-        if (self.payout is None) == (self.fit is None):
-            raise ValueError("give one of `payout` (a table) and `fit` (to choose one from losses)")
+        _ = self.table
         for name in ("fit", "covered_layer", "period"):
             if getattr(self, name) is not None and self.loss is None:
                 raise ValueError(f"`{name}` needs `loss`; name that column, or remove `{name}`")
@@ -110,6 +108,14 @@ class IndexTriggerSpec(CalibrationSpec):
                 f"`{tail[0]}` applies only where `index_law` is `fitted`; set that, or remove it"
             )
         return self
+
+    @property
+    def table(self) -> TriggerPayout | TriggerFit:
+        """The table, or how to choose it."""
+        table = self.payout or self.fit
+        if table is None or (self.payout and self.fit):
+            raise ValueError("give one of `payout` (a table) and `fit` (to choose one from losses)")
+        return table
 
     @property
     def layer(self) -> CoveredLayer:

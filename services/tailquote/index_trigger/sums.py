@@ -40,8 +40,9 @@ class RunningSums:
 
     def __init__(self, severity: Floats, weights: Floats, *, squares: bool = False) -> None:
         centred = severity - severity[len(severity) // 2]
+        powers = (0, 1, 2) if squares else (0, 1)
         self._beyond = np.append(np.cumsum(weights[::-1])[::-1], 0.0)
-        self._moments = [_outwards(weights * centred**power) for power in range(2 + squares)]
+        self._moments = [_outwards(weights * centred**power) for power in powers]
 
     def _on_slope(self, spans: Spans) -> list[Floats]:
         return [moment[spans.full] - moment[spans.first] for moment in self._moments]

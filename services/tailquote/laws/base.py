@@ -65,5 +65,9 @@ class Law(Record, ABC):
             low += width * (beyond & (trials < _LARGEST_BITS)).sum(axis=1, keepdims=True)
         return (low[:, 0] + 1).view(np.float64)
 
+    def hazard_premium(self, lower: float, upper: float, risk_aversion: float) -> float | None:
+        """The integral of P(X > x)^(1 ÷ risk_aversion) over a layer; None with no closed form."""
+        return None
+
     def mean(self) -> float:
         return float(self.layer_mean(0.0, np.inf))

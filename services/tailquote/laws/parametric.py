@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
-from scipy.special import gamma, gammainc, gammaincc, ndtr
+from scipy.special import gamma, gammainc, gammaincc, gammainccinv, ndtr, ndtri
 
 from tailquote.laws.base import Law
 from tailquote.laws.gpd import GpdLaw
@@ -107,6 +107,9 @@ class LognormalLaw(_PartialMeanLaw):
     def survival(self, x: ArrayLike) -> Floats:
         return np.asarray(ndtr(-self._score(x)))
 
+    def exceeded(self, chances: Floats) -> Floats:
+        return np.asarray(np.exp(self.log_mean - self.log_deviation * ndtri(chances)))
+
     def _partial_mean(self, x: Floats, *, above: bool) -> Floats:
         score = self._score(x) - self.log_deviation
         mean = np.exp(self.log_mean + self.log_deviation**2 / 2)
@@ -133,6 +136,9 @@ class GammaLaw(_PartialMeanLaw):
     def survival(self, x: ArrayLike) -> Floats:
         return np.asarray(gammaincc(self.shape, self._scaled(x)))
 
+    def exceeded(self, chances: Floats) -> Floats:
+        return np.asarray(self.scale * gammainccinv(self.shape, chances))
+
     def _partial_mean(self, x: Floats, *, above: bool) -> Floats:
         share = (gammaincc if above else gammainc)(self.shape + 1, self._scaled(x))
         return np.asarray(self.shape * self.scale * share)
@@ -157,6 +163,9 @@ class WeibullLaw(_PartialMeanLaw):
 
     def survival(self, x: ArrayLike) -> Floats:
         return np.asarray(np.exp(-self._hazard(x)))
+
+    def exceeded(self, chances: Floats) -> Floats:
+        return np.asarray(self.scale * (-np.log(chances)) ** (1 / self.shape))
 
     def _partial_mean(self, x: Floats, *, above: bool) -> Floats:
         order = 1 + 1 / self.shape

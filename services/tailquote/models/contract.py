@@ -4,39 +4,23 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from tailquote.contract import Contract, Payouts, Rule, TermSheet
-from tailquote.data import Losses, Table, observe
+from tailquote.contract import Contract
 from tailquote.errors import Notice, amount
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.loading import FlatLoading
+from tailquote.loss_rule import LossRule
 from tailquote.models.law import BetaEventsLaw
 from tailquote.models.spec import Severity
 from tailquote.uncertainty import FEW_PAYOUTS
-
-
-class ModelLossRule(Rule):
-    """Pays the loss."""
-
-    kind: Literal["loss"] = "loss"
-    loss: str = "loss"
-    """The column."""
-
-    def pay(self, data: Table) -> Payouts:
-        return Payouts(observe(data, loss=Losses(self.loss))["loss"])
-
-    def term_sheet(self) -> TermSheet:
-        return TermSheet(
-            summary="Pays each event's loss, within the terms of the quote.", columns=(self.loss,)
-        )
 
 
 class StatedModelContract(Contract):
     """Pays the loss, whose law was stated."""
 
     method: Literal["stated_model"] = "stated_model"
-    rule: ModelLossRule
+    rule: LossRule
     law: Severity
     loading: FlatLoading
     uncertainty: None = None
@@ -46,7 +30,7 @@ class EventTableContract(Contract):
     """Pays the loss, whose law is a catastrophe model's table."""
 
     method: Literal["event_table"] = "event_table"
-    rule: ModelLossRule
+    rule: LossRule
     law: Annotated[DiscreteLaw | BetaEventsLaw, Field(discriminator="kind")]
     loading: FlatLoading
     uncertainty: None = None

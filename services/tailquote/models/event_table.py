@@ -11,8 +11,9 @@ from tailquote.errors import InputError, Notice
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
 from tailquote.loading import FlatLoading
+from tailquote.loss_rule import LossRule
 from tailquote.method import Calibration, Progress, no_progress
-from tailquote.models.contract import EventTableContract, ModelLossRule
+from tailquote.models.contract import EventTableContract
 from tailquote.models.figures import loss_figures
 from tailquote.models.law import BetaEventsLaw, beta_mixture
 from tailquote.models.result import EventTableResult
@@ -60,7 +61,7 @@ def calibrate_event_table(
     law, error = _law(events, progress)
     warnings = events.warnings + ((_table_error(error),) if error > _TABLE_ERROR else ())
     contract = EventTableContract(
-        rule=ModelLossRule(loss=spec.loss),
+        rule=LossRule(loss=spec.loss),
         law=law,
         frequency=events.frequency,
         loading=FlatLoading(loading=spec.loading),

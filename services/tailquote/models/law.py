@@ -3,10 +3,9 @@
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import betainc
 
-from tailquote.laws import DiscreteLaw, Law, TabulatedLaw
+from tailquote.laws import DiscreteLaw, MixtureLaw, Parts, TabulatedLaw
 from tailquote.method import Progress
 from tailquote.records import Floats
 
@@ -16,7 +15,7 @@ _MOST_POINTS = 20_000
 _FEWEST_POINTS = 800
 
 
-class BetaEventsLaw(Law):
+class BetaEventsLaw(MixtureLaw):
     """Events whose loss is exposure × a Beta law, with any whose loss is certain."""
 
     kind: Literal["beta_events"] = "beta_events"
@@ -25,25 +24,9 @@ class BetaEventsLaw(Law):
     certain_share: float = 0
     """Of all events."""
 
-    def survival(self, x: ArrayLike) -> Floats:
-        chance = (1 - self.certain_share) * self.uncertain.survival(x)
-        return chance + self.certain_share * self.certain.survival(x) if self.certain else chance
-
-    def layer_mean(self, lower: ArrayLike, upper: ArrayLike) -> Floats:
-        mean = (1 - self.certain_share) * self.uncertain.layer_mean(lower, upper)
-        if self.certain is None:
-            return mean
-        return mean + self.certain_share * self.certain.layer_mean(lower, upper)
-
     @property
-    def upper_bound(self) -> float:
-        return max(self.uncertain.upper_bound, self.certain.upper_bound if self.certain else 0)
-
-    @property
-    def atoms(self) -> tuple[Floats, Floats]:
-        if self.certain is None:
-            return super().atoms
-        return self.certain.values, self.certain_share * self.certain.probabilities
+    def parts(self) -> Parts:
+        return Parts(self.certain, self.uncertain, 1 - self.certain_share)
 
 
 def beta_mixture(

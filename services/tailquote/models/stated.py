@@ -3,8 +3,9 @@
 from tailquote.errors import Notice
 from tailquote.frequency import Frequency
 from tailquote.loading import FlatLoading
+from tailquote.loss_rule import LossRule
 from tailquote.method import Calibration, Progress, no_progress
-from tailquote.models.contract import ModelLossRule, StatedModelContract
+from tailquote.models.contract import StatedModelContract
 from tailquote.models.figures import loss_figures
 from tailquote.models.result import StatedModelResult
 from tailquote.models.spec import StatedModelSpec
@@ -29,7 +30,7 @@ def calibrate_stated_model(
     """
     rate, mean = spec.events_per_year, spec.severity.mean()
     contract = StatedModelContract(
-        rule=ModelLossRule(),
+        rule=LossRule(),
         law=spec.severity,
         frequency=Frequency(
             basis="per_year" if rate else "per_event",

@@ -1,6 +1,14 @@
 """Fits of the values above a threshold, and the confidence regions of those fits."""
 
-from tailquote.tails.gpd import HIGHEST_SHAPE, LOWEST_SHAPE, GpdFit, fit_gpd
+from tailquote.tails.gpd import FEWEST_EXCEEDANCES, HIGHEST_SHAPE, GpdFit, fit_gpd, tail_start
 from tailquote.tails.outline import TailOutline, TailPoint
 
-__all__ = ["HIGHEST_SHAPE", "LOWEST_SHAPE", "GpdFit", "TailOutline", "TailPoint", "fit_gpd"]
+__all__ = [
+    "FEWEST_EXCEEDANCES",
+    "HIGHEST_SHAPE",
+    "GpdFit",
+    "TailOutline",
+    "TailPoint",
+    "fit_gpd",
+    "tail_start",
+]

@@ -9,10 +9,11 @@ from scipy.optimize import brentq
 
 from tailquote.errors import FitError
 from tailquote.laws.discrete import MOST_ATOMS, merge_atoms
+from tailquote.numerics.roots import allowed_deviance
 from tailquote.records import Bools, Floats
-from tailquote.tails.outline import TailOutline, across, probability_range
-from tailquote.tails.roots import allowed_deviance
+from tailquote.tails.outline import NO_DEVIANCE, TailOutline, across, probability_range
 
+FEWEST_EXCEEDANCES = 10
 LOWEST_SHAPE = -1.0
 """Below it the likelihood has no maximum."""
 HIGHEST_SHAPE = 10.0
@@ -158,9 +159,27 @@ def _edge(spare: Callable[[float], float], start: float, far: float) -> float:
     """Where the spare deviance runs out on the way from `start` to `far`."""
     if spare(far) >= 0:
         return far
-    if spare(start) <= 1e-7:
+    if spare(start) <= NO_DEVIANCE:
         return start
     return float(brentq(spare, start, far, xtol=1e-13, maxiter=500))
+
+
+def tail_start(ascending: Floats, wanted: int | None = None) -> float:
+    """A threshold that about `wanted` of n values pass: by default min(n ÷ 4, 4√n).
+
+    It lies midway between two values, so that equal readings stay on one side of it and a rounded
+    index does not bias the excesses. It is −∞ where the tail would take every value, and ∞ where
+    no cut leaves enough of them.
+    """
+    size = len(ascending)
+    wanted = wanted or max(int(min(size / 4, 4 * size**0.5)), FEWEST_EXCEEDANCES)
+    cuts = np.flatnonzero(np.diff(ascending) > 0) + 1
+    cuts = cuts[size - cuts >= FEWEST_EXCEEDANCES]
+    if wanted >= size or not len(cuts):
+        return np.inf if wanted < size else -np.inf
+    cut = cuts[np.abs(size - cuts - wanted).argmin()]
+    middle = (ascending[cut - 1] + ascending[cut]) / 2
+    return float(middle if middle < ascending[cut] else ascending[cut - 1])
 
 
 def fit_gpd(

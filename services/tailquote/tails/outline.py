@@ -8,8 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import rel_entr
 
+from tailquote.numerics.roots import step_to
 from tailquote.records import FloatArray, Floats, Ints, Record
-from tailquote.tails.roots import step_to
+
+NO_DEVIANCE = 1e-7
+"""Less spare deviance than this is rounding."""
 
 _PATCH = 5
 _ZOOMS = 2
@@ -43,32 +46,35 @@ class TailOutline(Record):
         return float(self.shapes.min()), float(self.shapes.max())
 
     def extreme(
-        self, value: Callable[[Floats, Floats, Floats], Floats], *, highest: bool
+        self,
+        value: Callable[[Floats, Floats, Floats], Floats],
+        *,
+        highest: bool,
+        rising: bool = True,
     ) -> TailPoint:
         """The point of the region where `value(probability, shape, scale)` is highest or lowest.
 
-        `value` works element by element on two-dimensional arrays, may be infinite, and must not
-        fall as the probability or the scale rises. After one pass over the grid, two more look
-        between the nodes around the best.
+        `value` works element by element on two-dimensional arrays, and may be infinite. It must
+        be `rising` with the probability, or else falling. After one pass over the grid, two more
+        look between the nodes around the best.
         """
-        sheet = self.highest_probabilities if highest else self.lowest_probabilities
-        grid = np.stack([sheet, self.shapes, np.log(self.scales)])
+        chances = self.highest_probabilities if highest == rising else self.lowest_probabilities
+        shapes, log_scales = self.shapes, np.log(self.scales)
         for zooms_left in range(_ZOOMS, -1, -1):
-            scales = np.exp(grid[2])
-            values = value(grid[0], grid[1], scales)
+            values = value(chances, shapes, np.exp(log_scales))
             values = values if highest else -values
             row, column = divmod(int(values.argmax()), values.shape[1])
             if not zooms_left or np.isinf(values[row, column]):
                 break
+            grid = np.stack([chances, shapes, log_scales])
             if len(values) > 1:
                 # An end row may be a single point, which says nothing of the best column.
                 column = int(values[min(max(row, 1), len(values) - 2)].argmax())
                 grid = _REFINE @ grid[:, _around(row, len(values))]
-            grid = grid[:, :, _around(column, values.shape[1])] @ _REFINE.T
-            grid[0] = grid[0].clip(0, 1)
-            grid[1] = grid[1].clip(*self.shape_range)
-        probability, shape = grid[:2, row, column].tolist()
-        return TailPoint(probability, shape, float(scales[row, column]))
+            chances, shapes, log_scales = grid[:, :, _around(column, values.shape[1])] @ _REFINE.T
+            chances, shapes = chances.clip(0, 1), shapes.clip(*self.shape_range)
+        best = row, column
+        return TailPoint(float(chances[best]), float(shapes[best]), float(np.exp(log_scales[best])))
 
 
 def _around(node: int, size: int) -> slice:
@@ -98,7 +104,7 @@ def probability_range(
     middle = np.broadcast_to(centre, spare.shape).ravel()
     # The highest p is 1 − the lowest for the opposite event.
     starts = np.concatenate([middle, 1 - middle])
-    usable = np.tile(np.where(spare > 1e-7, spare, 0).ravel(), 2)
+    usable = np.tile(np.where(spare > NO_DEVIANCE, spare, 0).ravel(), 2)
     roots = np.sqrt(np.where(starts > 0, usable, 0))
 
     def level(steps: Floats, at: Ints) -> Floats:

@@ -3,6 +3,7 @@
 from tailquote.uncertainty.base import Extremes, Scenario, Uncertainty
 from tailquote.uncertainty.sample import FEW_PAYOUTS, SampleUncertainty
 from tailquote.uncertainty.scenarios import DiscreteScenarios, WeightedScenarios
+from tailquote.uncertainty.tail import TailUncertainty
 
 __all__ = [
     "FEW_PAYOUTS",
@@ -10,6 +11,7 @@ __all__ = [
     "Extremes",
     "SampleUncertainty",
     "Scenario",
+    "TailUncertainty",
     "Uncertainty",
     "WeightedScenarios",
 ]

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 from tailquote.errors import Notice
 from tailquote.frequency import Frequency
@@ -36,8 +37,9 @@ class Uncertainty(Record, ABC):
     """Names the interval in a quote."""
 
     @abstractmethod
-    def extremes(self, law: Law, loading: Loading, layer: Layer, frequency: Frequency) -> Extremes:
+    def extremes(self, law: Any, loading: Loading, layer: Layer, frequency: Frequency) -> Extremes:
         """The scenarios at the two ends of this layer's interval under this loading.
 
+        `law` is the contract's, of whatever kind this uncertainty was made for.
         `frequency.years` is set only where the quote's frequency was counted from the data.
         """

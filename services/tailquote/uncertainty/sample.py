@@ -1,21 +1,25 @@
 """The uncertainty of a law that is a sample."""
 
 import math
+from functools import cache
 from typing import Literal
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import kl_div
 
 from tailquote.errors import Notice
 from tailquote.frequency import Frequency
-from tailquote.laws import DiscreteLaw, Law
+from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.loading import Loading
+from tailquote.numerics.roots import allowed_deviance
 from tailquote.records import Floats
-from tailquote.tails.roots import allowed_deviance
 from tailquote.uncertainty.base import Extremes, Scenario, Uncertainty
 
 FEW_PAYOUTS = 10
+# The logarithms of steps so short, and so long, that the weights stop moving.
+_SHORTEST_STEP, _LONGEST_STEP = -100.0, 200.0
 
 
 class SampleUncertainty(Uncertainty):
@@ -33,8 +37,9 @@ class SampleUncertainty(Uncertainty):
     largest_payout: float | None = None
     """The most that the rule can pay, observed or not; null where it has no bound."""
 
-    def extremes(self, law: Law, loading: Loading, layer: Layer, frequency: Frequency) -> Extremes:
-        assert isinstance(law, DiscreteLaw)
+    def extremes(
+        self, law: DiscreteLaw, loading: Loading, layer: Layer, frequency: Frequency
+    ) -> Extremes:
         charges = loading.charges(law, layer)
         counts = law.probabilities * self.sample_size
         hits = round(float(counts[charges != 0].sum()))
@@ -65,9 +70,8 @@ class SampleUncertainty(Uncertainty):
         runs = np.append(starts[1:], len(charges)) - starts
 
         def end(direction: float) -> Scenario:
-            masses = law.probabilities * tilt(direction * gains, sizes, allowed, counted).repeat(
-                runs
-            )
+            weights = tilt(direction * gains, sizes, allowed, counted=counted)
+            masses = law.probabilities * weights.repeat(runs)
             total = float(masses.sum())
             tilted = DiscreteLaw(values=law.values, probabilities=masses / total)
             return Scenario(tilted, total if counted else 1.0)
@@ -75,10 +79,17 @@ class SampleUncertainty(Uncertainty):
         return Extremes(end(-1), end(1), warnings)
 
 
-def tilt(gains: Floats, counts: Floats, allowed: float, counted: bool) -> Floats:
-    """The weights that raise Σ weight × count × gain most, at a deviance of `allowed`."""
+def tilt(
+    gains: Floats, counts: Floats, allowed: float, *, counted: bool, exponential: bool = False
+) -> Floats:
+    """The weights that raise Σ weight × count × gain most, at a deviance of `allowed`.
+
+    There is one gain, count and weight for each group of rows. Unless the rows were `counted`,
+    the weights keep their number. The deviance is that of the empirical likelihood, or with
+    `exponential` that of data tilting.
+    """
     size, lowest, highest = float(counts.sum()), float(gains.min()), float(gains.max())
-    if lowest == highest and not (counted and highest):
+    if not allowed or (lowest == highest and not (counted and highest)):
         return np.ones_like(gains)
     scaled = gains / max(highest, -lowest) if counted else (gains - highest) / (highest - lowest)
     pole = max(float(scaled.max()), 0.0)
@@ -87,30 +98,24 @@ def tilt(gains: Floats, counts: Floats, allowed: float, counted: bool) -> Floats
     def weights(log_step: float) -> Floats:
         # As the step grows, t runs from 0 to the pole of 1 ÷ (1 − t × gain).
         step = math.exp(log_step)
-        raw: Floats = (1 + step * pole) / (1 + step * distances)
+        raw: Floats = (
+            np.exp(-step * distances) if exponential else (1 + step * pole) / (1 + step * distances)
+        )
         return raw if counted else raw * (size / (counts @ raw))
 
+    @cache
     def excess(log_step: float) -> float:
         w = weights(log_step)
-        return math.log(max(2 * float(counts @ (w - 1 - np.log(w))), 1e-300) / allowed)
+        deviance = 2 * float(counts @ (kl_div(w, 1) if exponential else kl_div(1, w)))
+        return math.log(max(deviance, 1e-300) / allowed)
 
-    # The log of the deviance is nearly straight in the log of the step, with a slope of 2, so
-    # a few secants from the normal approximation usually do.
+    # The normal approximation is nearly right, and a narrow bracket saves half of the passes.
     centred = scaled if counted else scaled - counts @ scaled / size
-    log_step = math.log(allowed / max(float(counts @ centred**2), 1e-100)) / 2
-    miss, slope = excess(log_step), 2.0
-    for _ in range(8):
-        if abs(miss) < 1e-9:
-            return weights(log_step)
-        move = -miss / slope
-        if abs(move) > 5:
-            break
-        log_step, before = log_step + move, miss
-        miss = excess(log_step)
-        slope = max((miss - before) / move, 1e-3)
-    if excess(200.0) < 0:
-        return weights(200.0)
-    return weights(brentq(excess, -100.0, 200.0, xtol=1e-10))
+    guess = math.log(allowed / max(float(counts @ centred**2), 1e-100)) / 2
+    for low, high in ((guess - 1, guess + 1), (_SHORTEST_STEP, _LONGEST_STEP)):
+        if excess(low) <= 0 <= excess(high):
+            return weights(brentq(excess, low, high, xtol=1e-10))
+    return weights(_LONGEST_STEP)
 
 
 def _never_reached(sample_size: int) -> Notice:

@@ -31,7 +31,9 @@ def test_reference_quote(api, danish):
     quote = api.quote(job["contract_id"], attachment=20, limit=30)
     for name in ("expected_payout", "technical_premium", "burn_cost"):
         assert quote[name] == pytest.approx(expected[name], rel=1e-6)
-    assert ends(quote["interval"]) == pytest.approx(expected["data_tilting_interval"], rel=1e-6)
+    # The reference leaves out the error of the count, which is small for 2,167 rows.
+    (lower, upper), given = ends(quote["interval"]), expected["data_tilting_interval"]
+    assert 0.97 * given[0] < lower < given[0] and given[1] < upper < 1.03 * given[1]
     assert "depends_on_small_claims" in [warning["code"] for warning in quote["warnings"]]
 
 

@@ -28,6 +28,18 @@ def holds(now, then):
     return now == pytest.approx(then, rel=1e-12) if isinstance(then, float) else now == then
 
 
+def check_interval(now, then):
+    ends, released = ([one["lower"], one["upper"]] for one in (now, then))
+    if then["method"] == "data_tilting":
+        # Release 1.0.0 left the error of the count out of this one.
+        assert ends[0] < released[0] and released[1] < ends[1]
+        assert ends == pytest.approx(released, rel=0.03)
+    else:
+        # A fitted trigger's ends come from a search that is good to about a thousandth.
+        searched = then["method"] == "profile_likelihood"
+        assert ends == pytest.approx(released, rel=1.5e-3 if searched else 2e-4)
+
+
 def test_this_release_is_recorded_with_a_contract_of_every_method():
     reads = answers_of(tailquote.__version__)["reads"]
     recorded = {answer["method"] for path, answer in reads.items() if "/contracts/" in path}
@@ -46,8 +58,8 @@ def test_a_released_database_opens_and_quotes_alike(version, tmp_path):
             now = body(api.post(path, json=sent))
             for figure in set(FIGURES) & set(then):
                 assert now[figure] == pytest.approx(then[figure], rel=1e-6), (path, sent, figure)
-            for end in ("lower", "upper") if then.get("interval") else ():
-                assert now["interval"][end] == pytest.approx(then["interval"][end], rel=2e-4)
+            if then.get("interval"):
+                check_interval(now["interval"], then["interval"])
         for contract in body(Api(api.url, answers["broker_key"]).get("/v1/contracts"))["data"]:
             assert body(api.get(f"/v1/contracts/{contract['id']}/charts"))["data"]
         job = body(api.get(f"/v1/analyses/{answers['queued']}", headers={"Prefer": "wait=200"}))

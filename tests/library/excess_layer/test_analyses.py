@@ -10,10 +10,14 @@ from tailquote.excess_layer import (
     interval_coverage,
     tail_diagnostics,
 )
-from tailquote.excess_layer.coverage import true_premium
-from tailquote.excess_layer.hill import HillTails
-from tailquote.excess_layer.intervals import METHOD_NAMES, premium_intervals, tilting_statistic
-from tailquote.excess_layer.losses import Tail
+from tailquote.excess_layer.inputs import Tail
+from tailquote.excess_layer.pareto.hill import HillTails
+from tailquote.excess_layer.pareto.intervals import (
+    METHOD_NAMES,
+    premium_intervals,
+    tilting_statistic,
+)
+from tailquote.excess_layer.studies.coverage import true_premium
 from tests.support.excess_layer import codes, ends, fit, pareto_losses
 from tests.support.shared import table
 

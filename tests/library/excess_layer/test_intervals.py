@@ -120,7 +120,7 @@ def test_intervals_hold_the_estimate_and_nest(fields):
 
 @pytest.mark.parametrize("region", REGIONS)
 def test_a_tail_of_all_the_rows(region):
-    fitted = fit(pareto_losses(40), threshold=1, interval=region, years=4)
+    fitted = fit(pareto_losses(40), threshold=1, interval=region, events_per_year=10)
     assert fitted.result.tail_share == 1
     yearly = 10 * np.array(ends(getattr(fitted.result.intervals, region)))
     assert ends(price(fitted).interval) == pytest.approx(yearly, rel=1e-5)

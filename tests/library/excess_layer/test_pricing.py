@@ -24,7 +24,10 @@ def test_reference_quote():
     quoted = price(danish, 20, 30)
     for name in ("expected_payout", "technical_premium", "burn_cost"):
         assert getattr(quoted, name) == pytest.approx(expected[name], rel=1e-8)
-    assert ends(quoted.interval) == pytest.approx(expected["data_tilting_interval"], rel=1e-6)
+    # The reference takes the frequency as given, so it is stated here.
+    stated = price(danish, 20, 30, events_per_year=2167 / 11).interval
+    assert ends(stated) == pytest.approx(expected["data_tilting_interval"], rel=1e-6)
+    assert quoted.interval.lower < stated.lower and stated.upper < quoted.interval.upper
 
 
 def test_a_loaded_yearly_premium_depends_on_small_claims_and_says_so():
@@ -164,11 +167,10 @@ def test_a_shape_near_zero_prices_as_the_exponential(shape):
 def test_cautions_follow_the_quote():
     yearly = fit(LOSSES, tail_count=100, years=10)
     assert codes(price(yearly, 5, 5)) == set()
-    assert codes(price(yearly, 1.5, 1)) == {"rows_taken_as_given"}
+    assert codes(price(yearly, 1.5, 1)) == set()
+    assert codes(price(yearly, 1.5, 1, events_per_year=100)) == {"rows_taken_as_given"}
     assert "attachment_below_data" in codes(price(yearly, 0, 2))
     assert codes(price(yearly, 1000, 1000)) == {"beyond_the_data"}
-    clustered = fit(LOSSES, tail_count=100, years=10, dispersion=3)
-    assert codes(price(clustered, 5, 5)) == {"rows_taken_as_given"}
 
 
 @pytest.mark.parametrize(("count", "warned"), [(200, False), (201, True)])

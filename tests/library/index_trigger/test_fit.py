@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tailquote import quote
-from tailquote.index_trigger import fit as fitting
 from tailquote.index_trigger.examples import simulated_storms
+from tailquote.index_trigger.fitting import fit as fitting
 from tests.support.index_trigger import brute_force, codes, trigger
 from tests.support.shared import table
 

@@ -195,7 +195,8 @@ def test_interval_of_a_step_below_the_tail_is_that_of_the_burn(storms):
         for law in ("empirical", "fitted")
     )
     ours, theirs = fitted.premium_interval, burn.premium_interval
-    assert (ours.lower, ours.upper) == pytest.approx((theirs.lower, theirs.upper), rel=1e-4)
+    # The burn's ends are solved exactly. The fitted law's add the count's error to second order.
+    assert (ours.lower, ours.upper) == pytest.approx((theirs.lower, theirs.upper), rel=2e-3)
 
 
 @pytest.mark.parametrize("law", ["empirical", "fitted"])

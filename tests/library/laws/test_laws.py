@@ -17,6 +17,8 @@ from tailquote.laws import (
     WeibullLaw,
     merge_atoms,
 )
+from tailquote.layer import Layer
+from tailquote.loading import HazardLoading
 
 PAIRS = [
     *[
@@ -87,3 +89,15 @@ def test_a_table_follows_its_function_and_owns_up_when_it_cannot():
     assert error == 0 and law.survival(0.0) == approx(1) and law.survival(1e4) == 0
     steps = DiscreteLaw.of(np.arange(1, 50))
     assert TabulatedLaw.of(steps.survival, 1e-3, 50, most_points=400)[1] > 1e-4
+
+
+@pytest.mark.parametrize("rho", [1.3, 3])
+def test_the_hazard_loading_takes_any_law(rho):
+    loading = HazardLoading(risk_aversion=rho)
+    # The root of a Weibull survival is again Weibull's.
+    stretched = WeibullLaw(shape=0.5, scale=5 * rho**2)
+    for layer in (Layer(), Layer(10, 40)):
+        found = loading.premium(WeibullLaw(shape=0.5, scale=5), layer)
+        assert found == pytest.approx(layer.mean(stretched), rel=1e-9)
+    two = loading.premium(DiscreteLaw.of([2, 6]), Layer(1, 4))
+    assert two == pytest.approx(1 + 3 * 0.5 ** (1 / rho))

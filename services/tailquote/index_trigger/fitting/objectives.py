@@ -7,6 +7,7 @@ Losses are in units of the largest, which no amount may exceed.
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
@@ -22,6 +23,8 @@ from tailquote.records import Floats
 _THRIFT = 1e-7
 # Turns a constraint into a row of a least-squares problem that it all but has to meet.
 _STIFFNESS = 1e5
+# Two ramps that no row tells apart make a matrix singular. These shares of it keep it invertible.
+_RIDGE, _FLATTEST = 1e-11, 1e-14
 
 
 @dataclass(frozen=True)
@@ -50,8 +53,12 @@ class Incumbent:
         return self.value - self.margin
 
 
-Solution = tuple[int, float, Floats]
-"""Which of the tables, its least objective, and the rises that give it."""
+class Solution(NamedTuple):
+    """Which of the tables, its least objective, and the rises that give it."""
+
+    table: int
+    value: float
+    rises: Floats
 
 
 class Objective(ABC):
@@ -85,12 +92,18 @@ class SquaredGap(Objective):
             if floors[at] >= best.target:
                 return
             rises = _least_squares(gram[at], pull[at], spending[at])
-            yield int(at), self._uninsured + float((gram[at] @ rises - 2 * pull[at]) @ rises), rises
+            gain = float((2 * pull[at] - gram[at] @ rises) @ rises)
+            yield Solution(int(at), self._uninsured - gain, rises)
 
     def _floors(self, gram: Floats, pull: Floats, spending: Floats) -> Floats:
-        """The free optimum of each table, raised by dual ascent on its constraints (Hildreth)."""
+        """For each table, an objective that no rises within the constraints can beat.
+
+        It starts from the optimum with no constraints. Each broken constraint is then given a
+        price, which can only raise the bound (Hildreth's method). `gram` has a matrix for each
+        table, and `pull` and `spending` have a row.
+        """
         count = pull.shape[1]
-        inverse = np.linalg.inv(gram + 1e-11 * gram[:, :1, :1] * np.eye(count))
+        inverse = np.linalg.inv(gram + _RIDGE * gram[:, :1, :1] * np.eye(count))
         rises = np.einsum("sij,sj->si", inverse, pull)
         floors: Floats = self._uninsured - np.einsum("si,si->s", rises, pull)
         limits = [(spending, 1.0), (np.ones_like(pull), 1.0)]
@@ -112,7 +125,7 @@ def _least_squares(gram: Floats, pull: Floats, spending: Floats) -> Floats:
     """Minimises r·G·r − 2·pull·r over r ≥ 0, with Σr ≤ 1 and spending·r ≤ 1."""
     count = len(pull)
     values, vectors = np.linalg.eigh(gram)
-    roots = np.sqrt(np.maximum(values, 1e-14 * values[-1]))
+    roots = np.sqrt(np.maximum(values, _FLATTEST * values[-1]))
     rows, wanted = roots[:, None] * vectors.T, vectors.T @ pull / roots
     rises: Floats = nnls(rows, wanted, maxiter=100 * count)[0]
     if max(rises.sum(), spending @ rises) > 1:
@@ -140,7 +153,10 @@ class LinearGap(Objective):
         counts = problem.weights * self._size
         self._is_cvar = fit.objective == "cvar"
         if self._is_cvar:
-            self._least, self._most = 0 * counts, np.minimum(counts / tail_share, self._size)
+            self._least, self._most = (
+                np.zeros_like(counts),
+                np.minimum(counts / tail_share, self._size),
+            )
             self._charge = 1 + loading + _THRIFT
         else:
             unit = min(fit.shortfall_weight, fit.overpayment_weight)
@@ -168,7 +184,7 @@ class LinearGap(Objective):
             value, rises, row_weights, price = self._solve(
                 Ramps(*(r[at] for r in ramps)), costs[at]
             )
-            yield at, value, rises
+            yield Solution(at, value, rises)
             cost = np.maximum(costs[left], 1e-100)
             gains = RunningSums(problem.severity, row_weights).of(spans) - self._charge * cost
             # Any price of the budget gives a bound: this table's, or one at which no rise gains.

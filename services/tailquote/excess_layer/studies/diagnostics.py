@@ -4,12 +4,14 @@ import numpy as np
 
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
-from tailquote.excess_layer import checks, figures
-from tailquote.excess_layer.hill import HillTails
-from tailquote.excess_layer.intervals import METHOD_NAMES
-from tailquote.excess_layer.losses import RankedLosses
+from tailquote.excess_layer import figures
+from tailquote.excess_layer.inputs import RankedLosses
+from tailquote.excess_layer.notices import CRITICAL_VALUE, data_notices, fit_statistic
+from tailquote.excess_layer.pareto.hill import HillTails
+from tailquote.excess_layer.pareto.intervals import METHOD_NAMES
 from tailquote.excess_layer.result import TailDiagnosticPoint, TailDiagnosticsResult, TailQuantile
-from tailquote.excess_layer.scan import (
+from tailquote.excess_layer.spec import MOST_TAIL_COUNTS, TailDiagnosticsSpec
+from tailquote.excess_layer.studies.scan import (
     ParetoScan,
     as_interval,
     as_layer_intervals,
@@ -17,10 +19,10 @@ from tailquote.excess_layer.scan import (
     scan_pareto,
     spread_counts,
 )
-from tailquote.excess_layer.spec import FEWEST_EXCEEDANCES, MOST_TAIL_COUNTS, TailDiagnosticsSpec
 from tailquote.excess_layer.threshold import suggest_tail_count
 from tailquote.method import Analysis, Progress, no_progress, stage
 from tailquote.records import finite_or_none
+from tailquote.tails import FEWEST_EXCEEDANCES
 
 _DEFAULT_MAX_COUNT = 500
 _THINNED_COUNTS = 300
@@ -55,7 +57,7 @@ def tail_diagnostics(
     mean_excesses = np.array([np.mean(tail.losses - tail.threshold) for tail in tails])
     statistics = np.array(
         [
-            checks.fit_statistic(tail, index, index * tail.threshold)
+            fit_statistic(tail, index, index * tail.threshold)
             for tail, index in zip(tails, scan.tail_indices, strict=True)
         ]
     )
@@ -79,7 +81,7 @@ def tail_diagnostics(
 
     index = float(HillTails.of([chosen], ranked.rows).tail_indices[0])
     observed, fitted = figures.quantile_pairs(chosen, index, index * chosen.threshold)
-    statistic = checks.fit_statistic(chosen, index, index * chosen.threshold)
+    statistic = fit_statistic(chosen, index, index * chosen.threshold)
     rule = figures.count_rule("Suggested", chosen.count)
     progress(1)
     return Analysis(
@@ -88,7 +90,7 @@ def tail_diagnostics(
             suggested_tail_count=chosen.count,
             suggested_threshold=chosen.threshold,
             threshold_rule="guillou_hall",
-            critical_value=checks.CRITICAL_VALUE,
+            critical_value=CRITICAL_VALUE,
             points=points,
             quantile_plot=tuple(
                 TailQuantile(observed=seen, fitted=expected)
@@ -97,7 +99,7 @@ def tail_diagnostics(
         ),
         warnings=(
             *sample.warnings,
-            *checks.data_notices(ranked, chosen),
+            *data_notices(ranked, chosen),
             *_scan_notices(scan, skipped, statistic),
         ),
         figures=(
@@ -165,13 +167,13 @@ def _scan_notices(scan: ParetoScan, skipped: bool, statistic: float) -> list[Not
                 "null.",
             )
         )
-    if statistic > checks.CRITICAL_VALUE:
+    if statistic > CRITICAL_VALUE:
         notices.append(
             Notice(
                 code="poor_tail_fit",
                 message=f"The Pareto tail is rejected at the suggested count: its statistic is "
                 f"{statistic:.2f}. Look for a smaller count at which it is below "
-                f"{checks.CRITICAL_VALUE}, or fit the gpd `tail_model`.",
+                f"{CRITICAL_VALUE}, or fit the gpd `tail_model`.",
             )
         )
     return notices

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tailquote.excess_layer.hill import HillTails
-from tailquote.excess_layer.intervals import index_deviance
+from tailquote.excess_layer.pareto.hill import HillTails
+from tailquote.excess_layer.pareto.intervals import index_deviance
 from tailquote.excess_layer.spec import RegionName
+from tailquote.numerics.roots import allowed_deviance, count_range, step_to
 from tailquote.records import Floats, Ints
 from tailquote.tails import TailOutline
 from tailquote.tails.outline import across, probability_range
-from tailquote.tails.roots import allowed_deviance, step_to
 
 _NODES = 129
 _SIDES = np.array([-1.0, 1.0])
@@ -18,14 +18,9 @@ _FAR = 30.0
 
 def tail_index_intervals(tails: HillTails, confidence: float) -> Floats:
     """The likelihood-ratio interval of each tail's γ, indexed by lower or upper, then tail."""
-    size, root = len(tails.thresholds), np.sqrt(allowed_deviance(confidence))
-    signs, uncensored = np.repeat(_SIDES, size), np.tile(tails.uncensored_counts, 2)
-
-    def level(steps: Floats, at: Ints) -> Floats:
-        return np.sqrt(index_deviance(uncensored[at], signs[at] * steps))
-
-    steps = step_to(level, root, root / np.sqrt(uncensored), _FAR)
-    return np.asarray(tails.tail_indices * np.exp(signs * steps).reshape(2, size))
+    # The deviance of γ̂ ÷ γ is that of a count of the uncensored losses.
+    ratios = count_range(tails.uncensored_counts, allowed_deviance(confidence))
+    return tails.tail_indices / ratios[::-1]
 
 
 def pareto_outline(tail: HillTails, region: RegionName, confidence: float) -> TailOutline:
@@ -41,7 +36,11 @@ def pareto_outline(tail: HillTails, region: RegionName, confidence: float) -> Ta
 
 
 def _likelihood_outline(tail: HillTails, confidence: float) -> tuple[Floats, Floats, Floats]:
-    """2n·KL(p̂‖p) + 2d(ln(γ/γ̂) + γ̂/γ − 1) ≤ χ²₁."""
+    """Tail indices across the likelihood region, with the lowest and highest p at each.
+
+    With n rows and d uncensored losses in the tail, the region is
+    2n·KL(p̂‖p) + 2d(ln(γ/γ̂) + γ̂/γ − 1) ≤ χ²₁.
+    """
     low, high = tail_index_intervals(tail, confidence)[:, 0]
     indices = across(low, high, _NODES)
     used = index_deviance(tail.uncensored_counts, np.log(indices / tail.tail_indices))
@@ -50,8 +49,9 @@ def _likelihood_outline(tail: HillTails, confidence: float) -> tuple[Floats, Flo
 
 
 def _tilting_outline(tail: HillTails, confidence: float) -> tuple[Floats, Floats, Floats]:
-    """2n[KL(p‖p̂) + p·K] ≤ χ²₁.
+    """The same for data tilting, whose region is 2n[KL(p‖p̂) + p·K] ≤ χ²₁.
 
+    K is how far the weights of the tail's losses must move from equal to give a tail index.
     The left side equals 2n[KL(p‖q) − ln(1 − p̂ + p̂e^(−K))] with q = p̂e^(−K) ÷ (1 − p̂ + p̂e^(−K)),
     which parts what γ costs from what p costs.
     """

@@ -11,7 +11,7 @@ from math import comb
 
 import numpy as np
 
-from tailquote.index_trigger.objectives import Incumbent, Objective
+from tailquote.index_trigger.fitting.objectives import Incumbent, Objective
 from tailquote.records import Floats
 
 _EVERY_CHOICE = 60_000

@@ -5,8 +5,8 @@ from scipy.special import beta, betainc, chdtr
 
 from tailquote.errors import Notice
 from tailquote.excess_layer.figures import METHOD_TITLES, TAIL_COUNT_AXIS
-from tailquote.excess_layer.hill import HillTails
-from tailquote.excess_layer.intervals import (
+from tailquote.excess_layer.pareto.hill import HillTails
+from tailquote.excess_layer.pareto.intervals import (
     METHOD_NAMES,
     premium_intervals,
     premiums,
@@ -23,8 +23,8 @@ from tailquote.excess_layer.result import (
 from tailquote.excess_layer.spec import IntervalCoverageSpec
 from tailquote.figures import Axis, Figure, Series
 from tailquote.method import Analysis, Progress, no_progress
+from tailquote.numerics.roots import allowed_deviance
 from tailquote.records import Floats, finite_or_none
-from tailquote.tails.roots import allowed_deviance
 
 _EDGES = np.arange(0, 8.5, 0.5)
 _CURVE_SPAN = np.geomspace(1 / 3, 3, 121)

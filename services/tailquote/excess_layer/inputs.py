@@ -7,9 +7,9 @@ import numpy as np
 
 from tailquote.data import Flags, Losses, Numbers, Sample, Table, prepare
 from tailquote.errors import InputError, amount
-from tailquote.excess_layer.spec import FEWEST_EXCEEDANCES, ExcessLayerSpec, TailDiagnosticsSpec
+from tailquote.excess_layer.spec import ExcessLayerSpec, TailDiagnosticsSpec
 from tailquote.records import Bools, Floats
-from tailquote.tails import GpdFit, fit_gpd
+from tailquote.tails import FEWEST_EXCEEDANCES, GpdFit, fit_gpd
 
 # Above it, any loss ÷ threshold is finite.
 LEAST_THRESHOLD = 1e-100

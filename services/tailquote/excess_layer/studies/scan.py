@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailquote.excess_layer.hill import HillTails
-from tailquote.excess_layer.intervals import METHOD_NAMES, premium_intervals, premiums
-from tailquote.excess_layer.losses import RankedLosses, Tail
-from tailquote.excess_layer.regions import tail_index_intervals
+from tailquote.excess_layer.inputs import RankedLosses, Tail
+from tailquote.excess_layer.pareto.hill import HillTails
+from tailquote.excess_layer.pareto.intervals import METHOD_NAMES, premium_intervals, premiums
+from tailquote.excess_layer.pareto.regions import tail_index_intervals
 from tailquote.excess_layer.result import LayerIntervals
 from tailquote.laws.discrete import MOST_ATOMS
 from tailquote.method import Progress, no_progress

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from tailquote.excess_layer.hill import HillTails
 from tailquote.excess_layer.law import tail_premium
+from tailquote.excess_layer.pareto.hill import HillTails
+from tailquote.numerics.roots import allowed_deviance, step_to
 from tailquote.records import Floats, Ints
 from tailquote.tails.outline import bernoulli_divergence
-from tailquote.tails.roots import allowed_deviance, step_to
 
 METHOD_NAMES = ("normal", "likelihood_ratio", "data_tilting")
 
@@ -61,6 +61,7 @@ def index_deviance(uncensored: Floats | float, log_ratio: Floats) -> Floats:
 
 
 def _likelihood(tails: HillTails, rho: float, steps: Floats, at: Ints) -> _Point:
+    """For the tails `at`: the γ at `steps` from γ̂ in logarithms, its best p, the deviance."""
     count, uncensored = tails.tail_counts[at], tails.uncensored_counts[at]
     index = tails.tail_indices[at] * np.exp(steps)
     pull = -uncensored * np.expm1(-steps) * np.maximum(1 / rho - index, 0)
@@ -73,6 +74,7 @@ def _likelihood(tails: HillTails, rho: float, steps: Floats, at: Ints) -> _Point
 
 
 def _tilting(tails: HillTails, rho: float, steps: Floats, at: Ints) -> _Point:
+    """The same under data tilting."""
     index, divergence, slope = tails.tilt(steps, at)
     share, possible = tails.shares[at], np.isfinite(divergence)
     divergence = np.where(possible, divergence, 0)
@@ -86,6 +88,7 @@ def _tilting(tails: HillTails, rho: float, steps: Floats, at: Ints) -> _Point:
 
 
 def _range(path: _Path, tails: HillTails, rho: float, root: float) -> Floats:
+    """Follows `path` both ways to a deviance of `root`², and gives each tail's two premiums."""
     size = len(tails.thresholds)
     at, signs = np.tile(np.arange(size), 2), np.repeat([-1.0, 1.0], size)
 

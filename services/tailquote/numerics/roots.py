@@ -4,17 +4,30 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtri
+from scipy.special import chdtri, lambertw
 
 from tailquote.records import Floats, Ints
 
 _TOLERANCE = 1e-11
 _MOST_STEPS = 200
+_LARGEST_EXPONENT = 500
 
 
 def allowed_deviance(confidence: float) -> float:
     """The `confidence` quantile of χ² with one degree of freedom."""
     return float(chdtri(1, 1 - confidence))
+
+
+def count_range(events: ArrayLike, allowed: float) -> Floats:
+    """The two multiples r of a Poisson count at which 2 × events × (r − 1 − ln r) is `allowed`.
+
+    The answer has the lower and the upper r along a new first axis.
+
+    >>> (100 * count_range(100, 2.7055)).round(1).tolist()
+    [84.4, 117.4]
+    """
+    point = -np.exp(-1 - np.minimum(np.divide(allowed / 2, events), _LARGEST_EXPONENT))
+    return -np.array([lambertw(point, 0).real, lambertw(point, -1).real])
 
 
 def step_to(
@@ -25,7 +38,7 @@ def step_to(
     `level(steps, problems)` is 0 at step 0, and may be infinite far out. Where it stays below
     the target, the answer is `most`. A level that is nearly straight, as the root of a deviance
     is, takes about five secant steps; SciPy's vectorised solvers need a finite bracket first and
-    twice the passes over the data.
+    are several times slower, as `benchmarks/bench_excess_layer.py` measures.
 
     >>> step_to(lambda s, _: s**2, [4, 9, 400], 1, 10).round(9).tolist()
     [2.0, 3.0, 10.0]

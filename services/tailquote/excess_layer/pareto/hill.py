@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailquote.excess_layer.losses import Tail
+from tailquote.excess_layer.inputs import Tail
+from tailquote.numerics.roots import step_to
 from tailquote.records import Floats, Ints
 from tailquote.tails.gpd import pool
-from tailquote.tails.roots import step_to
+
+_NO_SHORTFALL = 1e-12
+_STEEPEST_TILT = 1e12
 
 
 class Tilt(NamedTuple):
@@ -87,7 +90,11 @@ class HillTails:
         return Tilt(origin + offset, np.maximum(divergence, 0), t * (origin + offset))
 
     def tilt_to(self, tail_indices: Floats, at: Ints) -> Tilt:
-        """The least tilt that makes Σ w·(e − γδ) vanish has w ∝ exp(t·(e − γδ))."""
+        """Tilts each of the tails `at` until Hill's weighted estimate is its `tail_indices`.
+
+        With e the log excesses, that makes Σ w·(e − γδ) vanish. The nearest such weights are
+        proportional to exp(t·(e − γδ)), which leaves one number t to find for each tail.
+        """
         signs = np.where(tail_indices < self.tail_indices[at], -1.0, 1.0)
         gains = signs[:, None] * (self.log_excesses[at] / tail_indices[:, None] - self.observed[at])
         shares = self.counts[at] / self.tail_counts[at, None]
@@ -99,9 +106,9 @@ class HillTails:
             mean = _row_dot(weights, gains[which]) / weights.sum(axis=1)
             return np.asarray(mean + best[which] + shortfall[which])
 
-        unmoved = shortfall < 1e-12
+        unmoved = shortfall < _NO_SHORTFALL
         possible = best > 0
-        t = step_to(rise, np.where(possible & ~unmoved, shortfall, 0), shortfall, 1e12)
+        t = step_to(rise, np.where(possible & ~unmoved, shortfall, 0), shortfall, _STEEPEST_TILT)
         weights = shares * np.exp(t[:, None] * gains)
         totals = weights.sum(axis=1)
         divergence = np.maximum(-t * best - np.log(totals), 0)

@@ -5,10 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from tailquote.errors import Notice, amount, listing
-from tailquote.excess_layer.losses import RankedLosses, Tail
+from tailquote.excess_layer.contract import ExcessLayerContract
+from tailquote.excess_layer.inputs import RankedLosses, Tail
+from tailquote.excess_layer.result import ExcessLayerResult
+from tailquote.excess_layer.spec import ExcessLayerSpec
 from tailquote.excess_layer.threshold import FEW_EXCEEDANCES
 from tailquote.laws import GpdLaw
+from tailquote.layer import Layer
 from tailquote.tails import HIGHEST_SHAPE
+from tailquote.uncertainty.tail import unbounded_interval
 
 CRITICAL_VALUE = 1.076
 _HEAP_SIZE = 5
@@ -99,3 +104,37 @@ def fit_notices(tail: Tail, shape: float, statistic: float) -> Iterator[Notice]:
             "price is for losses with no policy limit, while the burn cost is for the capped "
             "losses as recorded.",
         )
+
+
+def result_notices(
+    spec: ExcessLayerSpec, result: ExcessLayerResult, contract: ExcessLayerContract
+) -> list[Notice]:
+    """Caveats on the layer above the threshold. A quote gets those of its own layer instead."""
+    layer, rho = Layer(result.threshold), spec.risk_aversion
+    notices = contract.cautions(layer, contract.frequency, own_loading=True)
+    # A quote can make a per-event contract yearly, so say this now.
+    given = contract.rows_as_given(layer, contract.frequency)
+    if given and contract.frequency.basis == "per_event":
+        notices.append(given)
+    regions = result.intervals.likelihood_ratio, result.intervals.data_tilting
+    if result.premium_per_event is None:
+        notices.append(
+            Notice(
+                code="infinite_premium",
+                message=f"The tail index of {result.tail_index:.3g} × the risk aversion of {rho:g} "
+                "is 1 or more, so an unlimited layer has no finite premium and "
+                "`premium_per_event` is null, as is any end of its intervals that is infinite. "
+                "Layers with a `limit` quote as usual.",
+            )
+        )
+    elif any(interval and interval.upper is None for interval in regions):
+        notices.append(unbounded_interval(rho))
+    if spec.tail_model == "gpd" and spec.interval == "data_tilting":
+        notices.append(
+            Notice(
+                code="interval_replaced",
+                message="Data tilting applies only to a Pareto tail. Quotes on this contract carry "
+                "the GPD's profile-likelihood interval.",
+            )
+        )
+    return notices

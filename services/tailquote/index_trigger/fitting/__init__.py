@@ -1,0 +1,1 @@
+"""Chooses the points and the amounts of a table from the losses."""
