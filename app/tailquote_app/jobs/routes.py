@@ -3,6 +3,7 @@ import time
 from typing import Annotated, Any
 
 import anyio
+import sqlalchemy as sa
 from fastapi import APIRouter, Body, Header, Query, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.openapi.models import Example
@@ -13,10 +14,10 @@ from tailquote_app.errors import NotFoundError
 from tailquote_app.jobs import schemas, store
 from tailquote_app.jobs.inputs import DATASET_FIELDS, gather
 from tailquote_app.jobs.store import COLLECTIONS, PREFIXES
-from tailquote_app.storage.rows import JobKind, JobStatus
+from tailquote_app.storage.rows import JobKind, JobRow, JobStatus
 from tailquote_app.storage.tables import jobs
 from tailquote_app.web.calls import Call, ReaderCall, UnderwriterCall
-from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency
+from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency, act_once
 from tailquote_app.web.lists import Listing, Page, page
 from tailquote_app.web.responses import answer, download, produces
 
@@ -86,13 +87,18 @@ def router_for(kind: JobKind) -> APIRouter:
         await _wait(call, kind, job_id, prefer)
         return answer(await run_in_threadpool(store.get, call.database, kind, job_id))
 
-    @router.post("/{job_id}/cancel", name=f"cancel_{kind}", response_model=job)
+    @router.post(
+        "/{job_id}/cancel", name=f"cancel_{kind}", response_model=job, openapi_extra=IDEMPOTENT
+    )
     def cancel(call: UnderwriterCall, job_id: str) -> Response:
         """Stops a job that has not ended."""
         store.value(call.database, kind, job_id, jobs.c.id)
-        with call.database.write() as connection:
+
+        def act(connection: sa.Connection) -> JobRow:
             store.cancel(connection, call.caller, kind, job_id)
-        return answer(store.get(call.database, kind, job_id))
+            return store.read(connection, kind, job_id)
+
+        return act_once(call, None, act)
 
     @router.get(
         "/{job_id}/table", name=f"get_{kind}_table", **produces("text/csv", "CSV in UTF-8.")

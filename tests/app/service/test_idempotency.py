@@ -1,8 +1,11 @@
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 
+from tailquote_app.storage import tables
+from tailquote_app.storage.database import Database
 from tests.support.api import Api, body, problem
 
 MODEL = {
@@ -115,3 +118,18 @@ def test_bodies_that_differ_only_in_a_kind_are_not_the_same(api, contract_id, he
     ]:
         body(create(first), 201)
         problem(create(other), 409, "idempotency_key_reused")
+
+
+def test_a_replayed_keys_secret_is_stored_nowhere(server, headers):
+    request = {"name": "Secret", "role": "viewer"}
+    secret = body(server.api.post("/v1/keys", json=request, headers=headers), 201)["key"]
+    with closing(Database(server.database_url)) as database, database.read() as connection:
+        for table in (tables.keys, tables.idempotency_keys, tables.audit_events):
+            assert secret not in repr(connection.execute(table.select()).all())
+
+
+def test_a_cancellation_is_replayed(api, headers):
+    job = body(api.submit("analyses", "interval_coverage", wait=0, repeats=5000), 202)
+    first, second = (api.post(f"/v1/analyses/{job['id']}/cancel", headers=headers) for _ in "12")
+    assert body(first) == body(second)
+    assert (first.json()["status"], second.headers["idempotent-replayed"]) == ("cancelled", "true")
