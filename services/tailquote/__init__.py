@@ -8,7 +8,7 @@ from importlib.metadata import version
 from tailquote.contract import Contract
 from tailquote.errors import FitError, InputError, Notice, TailquoteError
 from tailquote.method import Analysis, Calibration
-from tailquote.pricing import Price, Settlement, Terms, quote, settle
+from tailquote.pricing import Price, Settlement, Terms, by_year, quote, settle
 from tailquote.registry import load_contract
 
 __version__ = version("tailquote")
@@ -25,6 +25,7 @@ __all__ = [
     "TailquoteError",
     "Terms",
     "__version__",
+    "by_year",
     "load_contract",
     "quote",
     "settle",

@@ -28,3 +28,11 @@ def beta_shapes(mean: ArrayLike, deviation: ArrayLike) -> tuple[Floats, Floats]:
         np.where(possible, np.where(certain, np.inf, alpha), np.nan),
         np.where(possible, np.where(certain, np.inf, beta), np.nan),
     )
+
+
+def loss_shapes(losses: Floats, deviations: Floats, exposures: Floats) -> tuple[Floats, Floats]:
+    """`beta_shapes` of each loss ÷ its exposure. A loss with no deviation is certain."""
+    # With no exposure the loss is zero, and any deviation at all is too much.
+    scale = np.where(exposures > 0, exposures, 1.0)
+    with np.errstate(over="ignore"):
+        return beta_shapes(np.minimum(losses / scale, 1), deviations / scale)

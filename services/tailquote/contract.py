@@ -4,33 +4,27 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
-from tailquote.data import Table
+from tailquote.data import Selection, Table
 from tailquote.errors import InputError, Notice
-from tailquote.exposure import EventReading, Exposure, SimulatedPayouts
+from tailquote.event_record import EventRecord, OwnYears
+from tailquote.exposure import Exposure, SimulatedPayouts
 from tailquote.figures import Figure
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw, Law
 from tailquote.layer import Layer
 from tailquote.loading import Loading
+from tailquote.payouts import Payouts
 from tailquote.period import PERIOD_NOT_CHECKED, CoverPeriod, Dates
-from tailquote.records import Floats, Ints, Record
+from tailquote.records import Floats, Record
+from tailquote.scope import Scope
+from tailquote.source import Source
 from tailquote.uncertainty import Uncertainty
 
-
-@dataclass(frozen=True)
-class Payouts:
-    """What a rule pays, in row order."""
-
-    amounts: Floats
-    warnings: tuple[Notice, ...] = ()
-    events: Ints | None = None
-    """Rows that share a number here are one event to a quote's terms. None: each row is one."""
-    readings: tuple[EventReading, ...] = ()
-    """How a hurricane or earthquake cover read each event."""
+__all__ = ["Contract", "Payouts", "Rule", "Stakes", "Subject", "TermSheet", "TermTable"]
 
 
 @dataclass(frozen=True)
@@ -74,6 +68,9 @@ class Subject(Record):
 class Rule(Record, ABC):
     """From a row of observations to an amount. It holds no pricing."""
 
+    scope: Scope | None = None
+    """Which rows it covers and which are one event. `Contract.pay` applies it around `pay`."""
+
     @abstractmethod
     def pay(self, data: Table) -> Payouts:
         """Reads its columns with `observe`, so that a missing value never pays zero."""
@@ -106,14 +103,49 @@ class Contract(Record):
     unit: float = 1
     warnings: tuple[Notice, ...] = ()
     """Caveats on the price, which every quote repeats."""
+    record: EventRecord | None = None
+    """Which events of which years lie behind it; null without `date` or `event`."""
+    catalogue: str | None = None
+    """Contracts of one catalogue share its event ids and model periods."""
+    source: Source | None = None
+    """What the calibration read, to judge later tables and terms by."""
+
+    bulky_fields: ClassVar[tuple[str, ...]] = ("record",)
+    """Where these are large, the service keeps them apart from what it answers with."""
 
     def pay(self, data: Table) -> Payouts:
         """The payout on each row, before any quote's terms."""
-        return self.rule.pay(data)
+        rule, source = self.rule, self.source
+        if source is None:
+            return self._pay_in_scope(data)
+        part = replace(Selection.of(data), ranges=source.ranges)
+        paid = self._pay_in_scope(part)
+        if rule.scope:
+            part = part.keep(rule.scope.covers(part))
+        warnings = [*paid.warnings, *source.rows_outside_filter(part)]
+        if not any(notice.code == "index_outside_data" for notice in warnings):
+            warnings += source.values_outside_data(part, rule.term_sheet().columns)
+        return replace(paid, warnings=tuple(warnings))
+
+    def _pay_in_scope(self, data: Table) -> Payouts:
+        rule = self.rule
+        if rule.scope is None:
+            return rule.pay(data)
+        return rule.scope.pay(data, rule.pay, rule.term_sheet().columns)
+
+    def term_sheet(self) -> TermSheet:
+        """The rule's term sheet, with what its scope adds."""
+        sheet, scope = self.rule.term_sheet(), self.rule.scope
+        if scope is None:
+            return sheet
+        return sheet.replace(
+            columns=tuple(dict.fromkeys(sheet.columns + scope.columns)),
+            clauses=sheet.clauses + scope.clauses(sheet.columns),
+        )
 
     def dates_of(self, data: Table) -> Dates | None:
         """Each row's date, in a unit as fine as it is known; None with no `date` column."""
-        return None
+        return self.rule.scope.event_dates(data) if self.rule.scope else None
 
     def pay_during(self, data: Table, period: CoverPeriod) -> Payouts:
         """`pay` for a cover that runs for `period`. Rows outside it pay nothing."""
@@ -151,6 +183,16 @@ class Contract(Record):
         if self.observed is None and self.uncertainty and isinstance(self.law, DiscreteLaw):
             return self.law
         return self.observed
+
+    @property
+    def has_years(self) -> bool:
+        """Whether its record says what each real year would have paid."""
+        return self.record is not None and self.record.span is not None
+
+    @property
+    def own_years(self) -> OwnYears | None:
+        """The years that are its law, where it is priced on those and not on a law of the count."""
+        return None
 
     @property
     def default_attachment(self) -> float:

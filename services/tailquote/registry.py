@@ -39,5 +39,11 @@ def load_contract(stored: str | bytes | Mapping[str, Any]) -> Contract:
             f"This release cannot read a {fields.get('method')!r} contract in format "
             f"{fields.get('format')!r}. Open it with the release that wrote it, or a later one.",
         )
+    if apart := fields.get("kept_apart"):
+        raise InputError(
+            "contract_incomplete",
+            f"This answer leaves out the contract's `{apart[0]}`, which is large. Ask for the "
+            "contract again with `?expand=record`.",
+        )
     own = method.contract.model_fields
     return method.contract.model_validate({k: v for k, v in fields.items() if k in own})

@@ -7,8 +7,18 @@ from iso4217 import Currency
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from tailquote.records import Column, Real, Record, Text
+from tailquote.span import LAST_PERIOD, LAST_YEAR
 
 _Value = StrictBool | Real | Annotated[str, Field(max_length=500)]
+_OP_IN_WORDS = {
+    "=": "",
+    "!=": "not ",
+    "<": "below ",
+    "<=": "at most ",
+    ">": "above ",
+    ">=": "at least ",
+    "in": "one of ",
+}
 
 
 class Condition(Record):
@@ -25,15 +35,30 @@ class Condition(Record):
             raise ValueError("`in` takes a list as its `value`, and every other `op` one value")
         return self
 
+    def in_words(self) -> str:
+        """For a term sheet or a message.
+
+        >>> Condition(column="state", op="in", value=("FL", "TX")).in_words()
+        'state is one of FL, TX'
+        """
+        values = self.value if isinstance(self.value, tuple) else (self.value,)
+        written = (f"{value:.15g}" if isinstance(value, float) else str(value) for value in values)
+        return f"{self.column} is {_OP_IN_WORDS[self.op]}{', '.join(written)}"
+
+
+Conditions = Annotated[tuple[Condition, ...], Field(max_length=50)]
+Year = Annotated[int, Field(strict=True, ge=0, le=LAST_PERIOD)]
+"""A calendar year, or the number of a model's period."""
+
 
 class Trend(Record):
     """Restates each loss to a date: loss × (1 + annual_rate) ^ (years from its date to `to`)."""
 
     date: Column
-    """A column of dates or of years."""
+    """A column of dates, years, years such as 2007/08, or a model's period numbers."""
     annual_rate: Annotated[float, Field(strict=True, gt=-1, le=1)]
     """0.03 is 3% a year."""
-    to: Annotated[int, Field(strict=True, ge=1000, le=3000)] | dt.date
+    to: Annotated[int, Field(strict=True, ge=0, le=LAST_YEAR)] | dt.date
     """A year or a date. Beside a date, a year stands for its middle."""
 
 
@@ -50,10 +75,39 @@ class Spec(Record):
 class DataSpec(Spec):
     """A spec that reads a table."""
 
-    where: Annotated[tuple[Condition, ...], Field(max_length=50)] = ()
+    where: Conditions = ()
     """Keeps the rows that meet every condition. Rows removed here lower the frequency."""
     trend: Trend | None = None
     """Restates losses to a date."""
+
+
+class SpanFields(Record):
+    """Which years a table covers, and which column says when each row happened."""
+
+    date: Column | None = None
+    """A column of dates, years, years such as 2007/08, or a model's period numbers."""
+    first_year: Year | None = None
+    """The first year that the table covers, even if it is empty."""
+    last_year: Year | None = None
+    """The last year that the table covers, even if it is empty."""
+    start_month: Annotated[int, Field(strict=True, ge=1, le=12)] = 1
+    """Each year starts on the first of this month, and is named for the year that it starts in."""
+
+    @property
+    def has_span(self) -> bool:
+        """Whether either end is given."""
+        return self.first_year is not None or self.last_year is not None
+
+    @model_validator(mode="after")
+    def _years_have_a_date(self) -> Self:
+        if self.date is None and (self.start_month != 1 or self.has_span):
+            raise ValueError(
+                "`start_month`, `first_year` and `last_year` need `date`; name that column, or "
+                "remove them"
+            )
+        if self.last_year is not None and (self.first_year or 0) > self.last_year:
+            raise ValueError("`first_year` is after `last_year`; swap them")
+        return self
 
 
 def _currency_code(code: str) -> str:
@@ -81,13 +135,36 @@ class ContractSpec(Spec):
     """What 1 in the data is worth in the currency: 1e6 for millions."""
 
 
-class CalibrationSpec(DataSpec, ContractSpec):
+class CalibrationSpec(SpanFields, DataSpec, ContractSpec):
     """A spec that gives a contract from a table."""
 
     years: Years | None = None
-    """The span that the rows cover, empty years included. Prices are then `per_year`."""
+    """How many years the rows cover, empty ones included, in place of `date` and the span."""
     one_per_period: StrictBool = False
     """True where each row is a whole season or year. Prices are then `per_period`."""
+    event: Column | None = None
+    """A column of ids. Rows with one id are one event, in the price and in settlement."""
+    pays_when: Conditions = ()
+    """Conditions of the cover. They are on the term sheet, and a row that fails them pays 0."""
+    catalogue: Text | None = None
+    """Contracts of one catalogue share its event ids and model periods; by default the dataset."""
+
+    @property
+    def span_years(self) -> float | None:
+        """The years that events are counted over, from `years` or from the span."""
+        if self.first_year is None or self.last_year is None or self.one_per_period:
+            return self.years
+        return self.last_year - self.first_year + 1
+
+    @property
+    def sample_column(self) -> str | None:
+        """The column whose values are further sets of the same years, where a method takes one."""
+        return None
+
+    @property
+    def rows_are_events(self) -> bool:
+        """False for a panel, where an id is meant to repeat."""
+        return True
 
     @model_validator(mode="after")
     def _one_frequency(self) -> Self:
@@ -95,6 +172,16 @@ class CalibrationSpec(DataSpec, ContractSpec):
         given = [f"`{name}`" for name in fields if getattr(self, name)]
         if len(given) > 1:
             raise ValueError(f"{' and '.join(given)} each set the frequency; give one of them")
+        if self.has_span and self.events_per_year:
+            raise ValueError(
+                "`events_per_year` and the span from `first_year` to `last_year` each set the "
+                "frequency; give one of them"
+            )
+        if self.years and self.years != self.span_years:
+            raise ValueError(
+                f"`years` is {self.years:g}, but {self.first_year} to {self.last_year} is "
+                f"{self.span_years:g} years; correct the span, or remove `years`"
+            )
         if self.one_per_period and self.dispersion != 1:
             raise ValueError(
                 "`dispersion` does not apply with `one_per_period`, where the count is always "

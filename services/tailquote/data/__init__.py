@@ -2,8 +2,9 @@
 
 from tailquote.data.codes import as_written, without_codes
 from tailquote.data.columns import Table, find_column, label_key, row_count
-from tailquote.data.sample import Sample, Selection, observe, prepare
-from tailquote.data.uses import Dates, Flags, Labels, Losses, Numbers, Times
+from tailquote.data.sample import Sample, observe, prepare
+from tailquote.data.selection import Selection
+from tailquote.data.uses import Dates, Flags, Labels, Losses, Numbers, Rates, Times
 
 __all__ = [
     "Dates",
@@ -11,6 +12,7 @@ __all__ = [
     "Labels",
     "Losses",
     "Numbers",
+    "Rates",
     "Sample",
     "Selection",
     "Table",

@@ -150,6 +150,11 @@ class Cells:
             rows=self.rows[first],
         )
 
+    def refuse_missing(self, missing: Bools) -> None:
+        """For settlement, where a missing value is never a zero payout."""
+        problem = "has no value, so the payout is not known"
+        self.refuse(missing, "missing_value", problem, "Supply the value, or remove those rows.")
+
     def _are_numbers(self) -> Bools:
         cells = self.values.tolist()
         verdicts = {kind: _is_number_type(kind) for kind in set(map(type, cells))}

@@ -23,24 +23,22 @@ _COMPARE: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
-def matching_rows(data: Table, where: Sequence[Condition]) -> tuple[Ints, list[Notice]]:
-    """The rows, counted from 1, that meet every condition in turn."""
-    rows = np.arange(1, row_count(data) + 1)
+def matching_rows(
+    data: Table, where: Sequence[Condition], *, among: Ints | None = None, field: str = "where"
+) -> tuple[Ints, list[Notice]]:
+    """The rows, counted from 1, that meet every condition in turn. `field` holds the conditions."""
+    rows = np.arange(1, row_count(data) + 1) if among is None else among
     warnings = []
     for condition in where:
-        cells = Cells.of(data, condition.column, "where", rows)
+        cells = Cells.of(data, condition.column, field, rows)
         values, known, wanted = _comparable(cells, condition)
-        if condition.op == "in":
-            keep = np.isin(values, np.array(wanted))
-        else:
-            keep = _COMPARE[condition.op](values, wanted[0])
-        rows = rows[keep & known]
+        rows = rows[_compare(values, condition, wanted) & known]
         if not len(rows):
             raise InputError(
                 "no_rows",
                 f"No row is left by the condition {cells.column!r} {condition.op} "
                 f"{condition.value!r}. Check the value against the data.",
-                field="where",
+                field=field,
                 column=cells.column,
             )
         warnings += _surprises(cells, condition, values[known], wanted)
@@ -49,10 +47,27 @@ def matching_rows(data: Table, where: Sequence[Condition]) -> tuple[Ints, list[N
                 Notice(
                     code="where_missing_values",
                     message=f"{np.count_nonzero(~known):,} rows have no {cells.column!r}, so "
-                    "`where` removed them and they do not count towards the frequency.",
+                    f"`{field}` removed them and they do not count towards the frequency.",
                 )
             )
     return rows, warnings
+
+
+def meets(cells: Cells, condition: Condition) -> tuple[Bools, Bools]:
+    """Which cells meet the condition, and which hold a value at all."""
+    values, known, wanted = _comparable(cells, condition)
+    return _compare(values, condition, wanted) & known, known
+
+
+def compared_by_size(conditions: Sequence[Condition]) -> list[str]:
+    """The columns in which a code such as -999 would pass for a small or a large reading."""
+    return [one.column for one in conditions if one.op in ("<", "<=", ">", ">=")]
+
+
+def _compare(values: NDArray[Any], condition: Condition, wanted: list[Any]) -> Bools:
+    if condition.op == "in":
+        return np.isin(values, np.array(wanted))
+    return np.asarray(_COMPARE[condition.op](values, wanted[0]))
 
 
 def _surprises(
@@ -65,13 +80,14 @@ def _surprises(
     notices = []
     found = np.isin(np.array(wanted), known)
     if absent := [repr(value) for value, hit in zip(written, found, strict=True) if not hit]:
-        message = f"`where` names {listing(absent)}, which no row has in {cells.column!r}."
+        message = f"`{cells.field}` names {listing(absent)}, which no row has in {cells.column!r}."
         notices.append(Notice(code="where_value_not_found", message=message))
     by_number = all(type(value) is float for value in written)
     if by_number and cells.holds_numbers and (strays := cells.strays()).any():
         message = (
             f"Column {cells.column!r} holds numbers, but text in row "
-            f"{listing(cells.rows[strays].tolist())}, which `where` took as equal to no number."
+            f"{listing(cells.rows[strays].tolist())}, which `{cells.field}` took as equal to "
+            "no number."
         )
         notices.append(Notice(code="where_stray_text", message=message))
     return notices
@@ -96,7 +112,7 @@ def _comparable(cells: Cells, condition: Condition) -> tuple[NDArray[Any], Bools
             "where_mismatch",
             f"Column {cells.column!r} holds {holds}, which cannot be compared by "
             f"{condition.op} with {condition.value!r}. {remedy}",
-            field="where",
+            field=cells.field,
             column=cells.column,
         )
 

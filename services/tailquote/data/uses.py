@@ -1,13 +1,14 @@
 """What a method needs a column to be."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tailquote.data.columns import Cells
+from tailquote.data.grouping import Merging
 from tailquote.records import Bools
 
 
@@ -19,6 +20,11 @@ class Use:
     _: KW_ONLY
     optional: bool = False
     """Keep rows where it is missing, as NaN, None or NaT."""
+    merging: ClassVar[Merging | None] = "first"
+    """How the rows of one event give its value."""
+
+    def merging_of(self, column: str) -> Merging | None:
+        return self.merging
 
     @property
     def names(self) -> Sequence[str]:
@@ -32,8 +38,26 @@ class Use:
         return missing
 
 
+@dataclass(frozen=True, kw_only=True)
 class Numbers(Use):
-    """Any numbers."""
+    """Any numbers, such as an index. An event takes the most severe of its rows'."""
+
+    severe: Merging | Mapping[str, Merging] | None = None
+    """`highest` or `lowest`, for all columns or by name. By default, where losses are larger."""
+    detrended: bool = False
+    """The method restates it, so a drift over the years is no cause for a warning."""
+
+    def merging_of(self, column: str) -> Merging | None:
+        return self.severe.get(column) if isinstance(self.severe, Mapping) else self.severe
+
+    def read(self, cells: Cells) -> NDArray[Any]:
+        return cells.numbers()
+
+
+class Rates(Use):
+    """Events a year. The rows of one event repeat its rate, which counts once."""
+
+    merging = "highest"
 
     def read(self, cells: Cells) -> NDArray[Any]:
         return cells.numbers()
@@ -41,6 +65,8 @@ class Numbers(Use):
 
 class Losses(Use):
     """Money lost: never negative, and restated by `trend`."""
+
+    merging = "sum"
 
     def read(self, cells: Cells) -> NDArray[Any]:
         losses = cells.numbers()
@@ -54,7 +80,9 @@ class Losses(Use):
 
 
 class Flags(Use):
-    """True or false, read as 1.0 or 0.0."""
+    """True or false, read as 1.0 or 0.0. It holds of an event if of any of its rows."""
+
+    merging = "highest"
 
     def read(self, cells: Cells) -> NDArray[Any]:
         return cells.flags()

@@ -8,7 +8,7 @@ import numpy as np
 from tailquote.contract import Contract
 from tailquote.data import Table
 from tailquote.errors import Notice, TailquoteError
-from tailquote.evaluation.calendar import year_span
+from tailquote.evaluation.cover import by_unit
 from tailquote.evaluation.figures import payouts_by_year
 from tailquote.evaluation.ledger import Ledger, read_ledger
 from tailquote.evaluation.result import MOST_ROWS_SHOWN, BacktestResult, BacktestYear
@@ -17,6 +17,7 @@ from tailquote.method import Analysis, Progress, no_progress
 from tailquote.pricing import Price, Terms, quote
 from tailquote.records import Floats, finite_or_none
 from tailquote.scorecard import Scorecard, payout_against_loss, score
+from tailquote.span import first_and_last_day
 
 
 @dataclass(frozen=True)
@@ -63,16 +64,19 @@ def backtest(
     progress(0.7)
 
     card, figures = None, []
-    years = _years(ledger, spec, amounts, price)
+    years = _years(ledger, amounts, price)
     if years:
         figures.append(payouts_by_year(years))
-        if basis != "per_period" and not (spec.first_year and spec.last_year):
+        if basis != "per_period" and None in (spec.first_year, spec.last_year):
             warnings.append(_span_from_dates(years))
     known = ~np.isnan(amounts.covered) & (ledger.cover.sums_insured > 0)
     if price and known.any():
-        loss, paid = amounts.covered[known], amounts.payouts[known]
-        charged = (amounts.premiums + amounts.reinstatements)[known]
-        rows = ledger.rows[ledger.settled][known]
+        charges = amounts.premiums + amounts.reinstatements
+        firsts, (loss, paid, charged) = by_unit(
+            ledger.cover.scored_units[known],
+            *(values[known] for values in (amounts.covered, amounts.payouts, charges)),
+        )
+        rows = ledger.rows[ledger.settled][known][firsts]
         scored = score(loss, paid, charged, rows=rows, tail_share=spec.tail_share)
         card = Scorecard.without_refit(scored, spec.tail_share)
         figures.append(payout_against_loss(loss, paid))
@@ -106,9 +110,9 @@ def backtest(
 
 def _settle(ledger: Ledger, price: Price | None) -> _Amounts:
     cover, years, order = ledger.cover, None, None
-    if ledger.days is not None and ledger.years is not None:
-        years = ledger.years[ledger.settled].astype(np.intp)
-        order = np.argsort(ledger.days[ledger.settled], kind="stable")
+    if ledger.dating:
+        years = ledger.dating.years[ledger.settled].astype(np.intp)
+        order = np.argsort(ledger.dating.moments[ledger.settled], kind="stable")
     found = cover.recoveries(cover.paid.amounts, years, order)
     unknown = covered = np.full(len(found.payouts), np.nan)
     if ledger.losses is not None:
@@ -121,14 +125,12 @@ def _settle(ledger: Ledger, price: Price | None) -> _Amounts:
     return _Amounts(found.payouts, covered, cover.premiums(price), reinstatements)
 
 
-def _years(
-    ledger: Ledger, spec: BacktestSpec, amounts: _Amounts, price: Price | None
-) -> tuple[BacktestYear, ...]:
-    if ledger.years is None:
+def _years(ledger: Ledger, amounts: _Amounts, price: Price | None) -> tuple[BacktestYear, ...]:
+    span = ledger.span
+    if ledger.dating is None or span is None:
         return ()
-    first = spec.first_year or int(np.nanmin(ledger.years))
-    count = (spec.last_year or int(np.nanmax(ledger.years))) - first + 1
-    offsets = ledger.years - first
+    first, count = span.first_year, span.year_count
+    offsets = ledger.dating.years - first
     rows = np.bincount(offsets[~np.isnan(offsets)].astype(np.intp), minlength=count)
     at = offsets[ledger.settled].astype(np.intp)
     unsettled = rows - np.bincount(at, minlength=count)
@@ -142,10 +144,13 @@ def _years(
         premiums[:] = reinstatements[:] = np.nan
     elif price.basis == "per_year":
         premiums[:] = price.premium
-    spans = (year_span(first + i, spec.start_month) for i in range(count))
+    days = [
+        first_and_last_day(year, span.start_month) if span.clock == "calendar" else (None, None)
+        for year in range(first, first + count)
+    ]
     return tuple(
         BacktestYear(
-            year=start.year,
+            year=first + i,
             start=start,
             end=end,
             rows=rows[i],
@@ -155,14 +160,15 @@ def _years(
             premium=finite_or_none(premiums[i]),
             reinstatement_premium=finite_or_none(reinstatements[i]),
         )
-        for i, (start, end) in enumerate(spans)
+        for i, (start, end) in enumerate(days)
     )
 
 
 def _span_from_dates(years: tuple[BacktestYear, ...]) -> Notice:
+    start, end = years[0].start or years[0].year, years[-1].end or years[-1].year
     return Notice(
         code="span_from_dates",
-        message=f"The backtest runs from {years[0].start} to {years[-1].end}, as far as the "
+        message=f"The backtest runs from {start} to {end}, as far as the "
         "dates show, and takes each year as whole. If the table also covers empty years before "
         "or after, the yearly mean is too high: give `first_year` and `last_year`.",
     )
@@ -170,9 +176,9 @@ def _span_from_dates(years: tuple[BacktestYear, ...]) -> Notice:
 
 def _table(ledger: Ledger, amounts: _Amounts) -> Table:
     table: dict[str, Any] = {"row": ledger.rows}
-    if ledger.years is not None:
-        undated = np.isnan(ledger.years)
-        years = np.where(undated, 0, ledger.years).astype(np.intp)
+    if ledger.dating:
+        undated = np.isnan(ledger.dating.years)
+        years = np.where(undated, 0, ledger.dating.years).astype(np.intp)
         table["year"] = np.ma.masked_array(years, undated).tolist() if undated.any() else years
     table["payout"] = ledger.spread(amounts.payouts)
     if ledger.losses is not None:

@@ -6,25 +6,30 @@ import numpy as np
 
 from tailquote.contract import Contract
 from tailquote.data import Losses, Selection, Table, find_column, observe
-from tailquote.data.columns import Days, reading_doubts
+from tailquote.data.checks.repeats import mixed_samples
+from tailquote.data.columns import reading_doubts
+from tailquote.data.dating import Dating, read_dating
+from tailquote.data.timeline import within_span
 from tailquote.errors import InputError, Notice
-from tailquote.evaluation.calendar import read_days, treaty_years
 from tailquote.evaluation.cover import RowCover
-from tailquote.evaluation.rows import RowSieve, keep, refuse_idle_trend, select
+from tailquote.evaluation.rows import RowSieve, refuse_idle_trend, select, trend_not_applied
 from tailquote.evaluation.spec import BacktestSpec
 from tailquote.pricing import Terms
 from tailquote.pricing.cover import Cover
 from tailquote.records import Floats, Ints
 from tailquote.scorecard import CoveredLayer
+from tailquote.span import Span, clock_of
+
+_MOST_YEARS = 100_000
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """The first three follow every row of the backtest, and the rest its settled rows."""
+    """`rows` and `dating` follow every row of the backtest, and the rest its settled rows."""
 
     rows: Ints
-    days: Days | None
-    years: Floats | None
+    dating: Dating | None
+    span: Span | None
     settled: Ints
     """Positions in `rows`."""
     cover: RowCover
@@ -54,15 +59,17 @@ def read_ledger(
             field="date",
         )
     part, warnings = select(data, spec)
-    days = years = None
+    warnings += (*trend_not_applied(contract, spec), *mixed_samples(data, part.rows, None))
+    dating = span = None
     if spec.date:
-        part, days, outside = _within_span(part, spec, spec.date)
-        years, warnings = treaty_years(days, spec.start_month), warnings + outside
+        part, dating, span, outside = _within_span(part, spec, spec.date, insured)
+        warnings += tuple(outside)
     sieve = RowSieve(part, spec)
     if spec.date:
         sieve.require(spec.date, "date")
     paid = sieve.pay(insured)
-    losses, unscored = _covered_losses(sieve.part, spec, contract)
+    cover = RowCover.of(insured, terms, sieve.part, paid)
+    losses, unscored = _covered_losses(sieve.part, spec, cover)
     if losses is None:
         refuse_idle_trend(sieve.part, insured, paid)
     left_out = sieve.notices(
@@ -70,46 +77,51 @@ def read_ledger(
         f"used × {part.row_count / sieve.part.row_count:.4f}."
     )
     scored = spec.loss or (contract.subject.loss if contract.subject else None)
-    read = [*contract.rule.term_sheet().columns, scored, spec.date]
+    read = [*contract.term_sheet().columns, scored, spec.date]
     doubts = reading_doubts(data, filter(None, read))
     return Ledger(
         rows=part.rows,
-        days=days,
-        years=years,
+        dating=dating,
+        span=span,
         settled=np.searchsorted(part.rows, sieve.part.rows),
-        cover=RowCover(insured, terms, paid, insured.stakes(sieve.part)),
+        cover=cover,
         losses=losses,
         warnings=tuple(dict.fromkeys((*warnings, *doubts, *left_out, *paid.warnings, *unscored))),
     )
 
 
 def _within_span(
-    part: Selection, spec: BacktestSpec, date: str
-) -> tuple[Selection, Days, tuple[Notice, ...]]:
-    days = read_days(part, date, spec.start_month)
-    years = treaty_years(days, spec.start_month)
-    outside = (years < (spec.first_year or -np.inf)) | (years > (spec.last_year or np.inf))
-    if not outside.any():
-        return part, days, ()
-    if (outside | np.isnan(years)).all():
-        raise InputError(
-            "no_rows",
-            f"No row lies between `first_year` and `last_year`: the rows run from "
-            f"{np.nanmin(years):.0f} to {np.nanmax(years):.0f}. Change those fields.",
-            field="first_year" if np.nanmin(years) < (spec.first_year or 0) else "last_year",
-        )
-    message = (
-        f"{np.count_nonzero(outside):,} rows lie before `first_year` or after `last_year`, and "
-        "are not in the backtest."
+    part: Selection, spec: BacktestSpec, date: str, contract: Contract
+) -> tuple[Selection, Dating, Span, list[Notice]]:
+    """The rows whose event began in the span, each dated as its event is."""
+    first, last = spec.first_year, spec.last_year
+    clock = None if first is None or last is None else clock_of(first, last)
+    dating = read_dating(part.table, date, part.rows, start_month=spec.start_month, clock=clock)
+    if contract.rule.scope:
+        grouping, _ = contract.rule.scope.grouping(part)
+        dating = dating.take(grouping.best_rows(-dating.moments)[grouping.events])
+    seen_first, seen_last = dating.first_and_last()
+    span = Span(
+        first_year=seen_first if first is None else first,
+        last_year=seen_last if last is None else last,
+        start_month=spec.start_month,
+        clock=dating.clock,
     )
-    notice = Notice(code="rows_outside_years", message=message)
-    return keep(part, ~outside), days[~outside], (notice,)
+    inside, warnings = within_span(dating, span)
+    if span.year_count > _MOST_YEARS:
+        raise InputError(
+            "too_many_years",
+            f"A backtest lists each year, and takes at most {_MOST_YEARS:,}. Narrow `first_year` "
+            "and `last_year`.",
+            field="last_year",
+        )
+    return part.keep(inside), dating.take(inside), span, warnings
 
 
 def _covered_losses(
-    part: Selection, spec: BacktestSpec, contract: Contract
+    part: Selection, spec: BacktestSpec, cover: RowCover
 ) -> tuple[Floats | None, tuple[Notice, ...]]:
-    subject = contract.subject
+    subject = cover.contract.subject
     column = spec.loss or (subject.loss if subject else None)
     if column is None:
         if spec.covered_layer:
@@ -133,4 +145,5 @@ def _covered_losses(
         f"{unknown:,} of {len(losses):,} settled rows have no {column!r}. Their payouts count, "
         "but they are not in the scorecard."
     )
-    return layer.of(losses), (Notice(code="rows_not_scored", message=message),) if unknown else ()
+    covered = cover.layer_of_events(layer, losses)
+    return covered, (Notice(code="rows_not_scored", message=message),) if unknown else ()

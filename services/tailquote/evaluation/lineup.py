@@ -12,8 +12,8 @@ from tailquote.contract import Contract, Subject
 from tailquote.data import Labels, Losses, Table, find_column, label_key, observe
 from tailquote.data.columns import reading_doubts
 from tailquote.errors import InputError, Notice, listing
-from tailquote.evaluation.cover import RowCover
-from tailquote.evaluation.rows import RowSieve, select
+from tailquote.evaluation.cover import RowCover, by_unit
+from tailquote.evaluation.rows import RowSieve, select, trend_not_applied
 from tailquote.evaluation.spec import ComparisonSpec
 from tailquote.pricing import Price, Terms, quote
 from tailquote.records import Floats, Ints
@@ -63,12 +63,13 @@ def read_lineup(data: Table, spec: ComparisonSpec, *, contracts: Mapping[str, Co
         for label in stale:
             with _naming(label):
                 paid = sieve.pay(insured[label])
-                stakes = insured[label].stakes(sieve.part)
-                covers[label] = RowCover(insured[label], Terms(), paid, stakes)
+                covers[label] = RowCover.of(insured[label], Terms(), sieve.part, paid)
                 prices[label] = quote(contracts[label])
 
     seen = observe(sieve.part, loss=Losses(column), period=Labels(period) if period else None)
-    loss = layer.of(seen["loss"])
+    # Where contracts group the rows differently, all are scored on the largest events.
+    coarsest = min(covers.values(), key=lambda one: len(np.unique(one.scored_units)))
+    loss = coarsest.layer_of_events(layer, seen["loss"])
     payouts = np.array([one.recoveries(one.paid.amounts).payouts for one in covers.values()])
     premiums = np.array([covers[label].premiums(prices[label]) for label in covers])
     sums = np.array([one.sums_insured for one in covers.values()])
@@ -96,14 +97,17 @@ def read_lineup(data: Table, spec: ComparisonSpec, *, contracts: Mapping[str, Co
         for notice in cover.paid.warnings
     ]
     left_out = sieve.notices("No contract is scored on them, so that all face the same rows.")
-    read = [name for one in contracts.values() for name in one.rule.term_sheet().columns]
+    read = [name for one in contracts.values() for name in one.term_sheet().columns]
     doubts = reading_doubts(data, [column, *read])
+    warnings += [notice for one in contracts.values() for notice in trend_not_applied(one, spec)]
+    firsts, (loss, *sides) = by_unit(coarsest.scored_units[shared], loss, *payouts, *premiums)
+    payouts, premiums = np.split(np.array(sides), 2)
     return Lineup(
         loss_column=column,
         layer=layer,
-        rows=seen.rows[shared],
+        rows=seen.rows[shared][firsts],
         loss=loss,
-        periods=seen["period"][shared] if period else None,
+        periods=seen["period"][shared][firsts] if period else None,
         prices=tuple(prices.values()),
         payouts=payouts,
         premiums=premiums,

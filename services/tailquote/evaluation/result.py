@@ -25,12 +25,13 @@ ComparedMeasure = Literal[
 
 
 class BacktestYear(Record):
-    """One calendar or treaty year."""
+    """One calendar or treaty year, or one period of a model."""
 
     year: int
     """The calendar year in which it starts."""
-    start: dt.date
-    end: dt.date
+    start: dt.date | None
+    """Null for a model's period."""
+    end: dt.date | None
     """Its last day."""
     rows: int
     rows_unsettled: int

@@ -5,26 +5,33 @@ from dataclasses import replace
 import numpy as np
 
 from tailquote.contract import Contract, Payouts
-from tailquote.data import Dates, Labels, Selection, Table, prepare
-from tailquote.data.columns import Cells
-from tailquote.data.sample import trend_factors
+from tailquote.data import Selection, Table, prepare
+from tailquote.data.columns import Cells, reading_doubts
+from tailquote.data.grouping import label_codes
+from tailquote.data.trend import trend_factors
 from tailquote.errors import InputError, Notice, listing
-from tailquote.records import Bools
 from tailquote.specs import DataSpec
 
 
 def select(data: Table, spec: DataSpec) -> tuple[Selection, tuple[Notice, ...]]:
     """The rows that `where` keeps. A trend factor is NaN where the row has no date."""
-    trend = spec.trend
-    dates = Dates(trend.date, optional=True) if trend else None
-    sample = prepare(data, DataSpec(method=spec.method, where=spec.where), trend=dates)
-    factors = trend_factors(data, trend, sample["trend"], sample.rows) if trend else None
-    return Selection(data, sample.rows, factors), sample.warnings
+    sample = prepare(data, DataSpec(method=spec.method, where=spec.where))
+    if spec.trend is None:
+        return Selection(data, sample.rows), sample.warnings
+    factors = trend_factors(data, spec.trend, sample.rows)
+    doubts = reading_doubts(data, [spec.trend.date])
+    return Selection(data, sample.rows, factors), (*sample.warnings, *doubts)
 
 
-def keep(part: Selection, wanted: Bools) -> Selection:
-    factors = None if part.loss_factors is None else part.loss_factors[wanted]
-    return Selection(part.table, part.rows[wanted], factors)
+def trend_not_applied(contract: Contract, spec: DataSpec) -> tuple[Notice, ...]:
+    if spec.trend or not (contract.source and contract.source.trended):
+        return ()
+    message = (
+        "The contract was priced on losses restated by `trend`, and these rows are settled as "
+        "they stand. Unless they are in the same money already, old years pay too little beside "
+        "the premium and the loss ratio flatters the cover. Give the calibration's `trend`."
+    )
+    return (Notice(code="trend_not_applied", message=message),)
 
 
 class RowSieve:
@@ -39,10 +46,7 @@ class RowSieve:
     def require(self, column: str, field: str) -> bool:
         """Drops the rows with no value in a column, and says whether there were any."""
         cells = Cells.of(self.part.table, column, field, self.part.rows)
-        if cells.values.dtype.kind in "fiuM":
-            missing = np.isnan(cells.values)
-        else:
-            missing = Labels(column).missing(cells.labels())
+        missing = label_codes(self.part.table, column, field, self.part.rows) < 0
         if missing.all():
             raise InputError(
                 "empty_column",
@@ -53,7 +57,7 @@ class RowSieve:
             )
         if not missing.any():
             return False
-        self.part = keep(self.part, ~missing)
+        self.part = self.part.keep(~missing)
         self._columns.append(cells.column)
         return True
 

@@ -1,15 +1,12 @@
 """What a request for a backtest or a comparison holds."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from tailquote.records import Column, Confidence, NumberColumn, Probability
 from tailquote.scorecard import TAIL_SHARE, CoveredLayer
-from tailquote.specs import DataSpec
-
-FIRST_YEAR, LAST_YEAR = 1000, 3000
-Year = Annotated[int, Field(strict=True, ge=FIRST_YEAR, le=LAST_YEAR)]
+from tailquote.specs import DataSpec, SpanFields
 
 
 class ScoringSpec(DataSpec):
@@ -23,29 +20,13 @@ class ScoringSpec(DataSpec):
     """The share of worst rows that the scorecard's CVaR averages."""
 
 
-class BacktestSpec(ScoringSpec):
-    """Settles a contract or a quote on a table, row by row and year by year."""
+class BacktestSpec(SpanFields, ScoringSpec):
+    """Settles a contract or a quote on a table, row by row and year by year.
+
+    Without `date` there are no yearly figures. The span is by default that of the rows.
+    """
 
     method: Literal["backtest"] = "backtest"
-    date: Column | None = None
-    """A column of dates or of years. Without it there are no yearly figures."""
-    start_month: Annotated[int, Field(strict=True, ge=1, le=12)] = 1
-    """Each year starts on the first of this month, and is named for the year that it starts in."""
-    first_year: Year | None = None
-    """The first year that the table covers, even if empty; by default that of the first row."""
-    last_year: Year | None = None
-    """The last year that the table covers, even if empty; by default that of the last row."""
-
-    @model_validator(mode="after")
-    def _years_have_a_date(self) -> Self:
-        if self.date is None and (self.start_month != 1 or self.first_year or self.last_year):
-            raise ValueError(
-                "`start_month`, `first_year` and `last_year` need `date`; name that column, or "
-                "remove them"
-            )
-        if (self.first_year or FIRST_YEAR) > (self.last_year or LAST_YEAR):
-            raise ValueError("`first_year` is after `last_year`; swap them")
-        return self
 
 
 class ComparisonSpec(ScoringSpec):

@@ -24,12 +24,12 @@ from tailquote.excess_layer.studies.scan import (
 )
 from tailquote.excess_layer.threshold import choose_tail
 from tailquote.figures import Figure
-from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.loading import HazardLoading
 from tailquote.loss_rule import LossRule
 from tailquote.method import Calibration, Progress, no_progress, stage
+from tailquote.recording import with_origin
 from tailquote.records import finite_or_none
 from tailquote.tails import TailOutline
 from tailquote.uncertainty.tail import TailUncertainty
@@ -82,7 +82,7 @@ def calibrate_excess_layer(
     contract = ExcessLayerContract(
         rule=LossRule(loss=spec.loss, default_attachment=tail.threshold),
         law=law,
-        frequency=Frequency.of(spec, sample.events),
+        frequency=sample.frequency,
         loading=HazardLoading(risk_aversion=spec.risk_aversion),
         uncertainty=TailUncertainty(
             confidence=spec.confidence,
@@ -128,7 +128,7 @@ def calibrate_excess_layer(
     )
     return Calibration(
         result=result,
-        contract=contract,
+        contract=with_origin(contract, sample),
         warnings=(*contract.warnings, *notices.result_notices(spec, result, contract)),
         figures=_figures(ranked, tail, law, spec, stage(progress, 0.6, 1)),
     )

@@ -66,7 +66,7 @@ class RankedLosses:
             spec,
             loss=Losses(spec.loss),
             censored=Flags(spec.censored) if spec.censored else None,
-            recorded=Numbers(spec.loss) if spec.trend else None,
+            recorded=Numbers(spec.loss, severe="sum", detrended=True) if spec.trend else None,
         )
         losses = sample["loss"]
         censored = sample["censored"] == 1 if spec.censored else np.zeros(len(losses), dtype=bool)

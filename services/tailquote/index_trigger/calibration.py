@@ -21,6 +21,7 @@ from tailquote.numerics.ranks import row_keys
 from tailquote.payout_table import Ramps, TriggerPayout, TriggerSchedule, oriented
 from tailquote.pricing import Terms
 from tailquote.pricing.pricer import Pricing
+from tailquote.recording import with_origin
 from tailquote.records import Floats, Interval, Ints
 from tailquote.scorecard import Scorecard, scorecard
 from tailquote.tails import fit_gpd
@@ -74,7 +75,7 @@ def calibrate_index_trigger(
     progress(1)
     return Calibration(
         result=result,
-        contract=contract.replace(warnings=caveats),
+        contract=with_origin(contract.replace(warnings=caveats), history.sample, paid),
         warnings=(
             *caveats,
             *(interval_warnings if result.expected_payout else ()),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tailquote.data import Labels, Losses, Numbers, Table, prepare
+from tailquote.data import Labels, Losses, Numbers, Sample, Table, prepare
 from tailquote.errors import InputError, Notice, amount
 from tailquote.frequency import Frequency
 from tailquote.index_trigger.index_law import IndexLaw, choose_threshold
@@ -23,6 +23,7 @@ class TriggerHistory:
     """Of every row that has an index."""
     law: IndexLaw
     frequency: Frequency
+    sample: Sample
     scored: Ints
     """Positions in `severity` of the rows with a loss. The next three follow them."""
     loss: Floats
@@ -37,7 +38,7 @@ def read_history(data: Table, spec: IndexTriggerSpec) -> TriggerHistory:
     sample = prepare(
         data,
         spec,
-        index=Numbers(spec.index[0]),
+        index=Numbers(spec.index[0], severe="highest" if spec.direction == "above" else "lowest"),
         loss=Losses(spec.loss, optional=True) if spec.loss else None,
         period=Labels(spec.period, optional=True) if spec.period else None,
     )
@@ -81,7 +82,8 @@ def read_history(data: Table, spec: IndexTriggerSpec) -> TriggerHistory:
     return TriggerHistory(
         severity=severity,
         law=IndexLaw(ordered, choose_threshold(ordered, spec)),
-        frequency=Frequency.of(spec, sample.events),
+        frequency=sample.frequency,
+        sample=sample,
         scored=scored,
         loss=covered,
         rows=sample.rows[scored],

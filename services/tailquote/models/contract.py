@@ -1,19 +1,22 @@
 """Contracts that pay the loss itself."""
 
+from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from tailquote.contract import Contract
-from tailquote.errors import Notice, amount
+from tailquote.errors import Notice
+from tailquote.event_record import OwnYears
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.loading import FlatLoading
 from tailquote.loss_rule import LossRule
 from tailquote.models.law import BetaEventsLaw
+from tailquote.models.notices import thin_layer
 from tailquote.models.spec import Severity
-from tailquote.uncertainty import FEW_PAYOUTS
+from tailquote.models.years import drawn_years
 
 
 class StatedModelContract(Contract):
@@ -34,23 +37,14 @@ class EventTableContract(Contract):
     law: Annotated[DiscreteLaw | BetaEventsLaw, Field(discriminator="kind")]
     loading: FlatLoading
     uncertainty: None = None
+    seed: int = 0
+    """Fixes the draws of uncertain losses in a dated table's years."""
+
+    @cached_property
+    def own_years(self) -> OwnYears | None:
+        if self.record is None or not self.has_years or self.frequency.basis != "per_year":
+            return None
+        return drawn_years(self.record, self.seed)
 
     def cautions(self, layer: Layer, frequency: Frequency, *, own_loading: bool) -> list[Notice]:
-        if not isinstance(self.law, DiscreteLaw):
-            return []
-        losses = self.law.values
-        reaching = len(losses) - int(losses.searchsorted(layer.attachment, side="right"))
-        if not reaching:
-            message = (
-                f"The table's largest loss is {amount(losses[-1])}, so no event reaches this "
-                "layer and its price is zero. The cover is not free: give `deviation` and "
-                "`exposure`, or set `minimum_premium`."
-            )
-            return [Notice(code="layer_never_reached", message=message)]
-        if reaching < min(FEW_PAYOUTS, len(losses) - 1):
-            message = (
-                f"Only {reaching} of the table's distinct losses can reach this layer, so its "
-                "price says little about any larger event."
-            )
-            return [Notice(code="few_payouts", message=message)]
-        return []
+        return thin_layer(self.law, layer) if isinstance(self.law, DiscreteLaw) else []

@@ -1,12 +1,12 @@
 """How the contracts from a model present themselves."""
 
 from tailquote.method import Example, Method
+from tailquote.models.calibration import calibrate_event_table, calibrate_stated_model
 from tailquote.models.contract import EventTableContract, StatedModelContract
-from tailquote.models.event_table import calibrate_event_table, read_events
 from tailquote.models.examples import storm_table
+from tailquote.models.inputs import read_events
 from tailquote.models.result import EventTableResult, StatedModelResult
 from tailquote.models.spec import EventTableSpec, StatedModelSpec
-from tailquote.models.stated import calibrate_stated_model
 
 METHODS: tuple[Method, ...] = (
     Method(

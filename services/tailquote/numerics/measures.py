@@ -33,3 +33,19 @@ def retention_with_mean(losses: Floats, mean: float) -> float:
     """
     largest = np.sort(losses)[::-1]
     return float(np.max((np.cumsum(largest) - mean * len(losses)) / np.arange(1, len(losses) + 1)))
+
+
+def at_return_periods(yearly: Floats, periods: ArrayLike) -> Floats:
+    """The amount at each return period, from one amount for each of N equally likely years.
+
+    The i-th worst year has the return period N ÷ i, and between two ranks the amount is linear in
+    the return period. That is the rule of the Oasis framework. Beyond N the answer is NaN.
+
+    >>> at_return_periods(np.array([0.0, 10, 40, 100]), [1, 2, 3, 4, 5]).tolist()
+    [0.0, 40.0, 70.0, 100.0, nan]
+    """
+    of_rank = len(yearly) / np.arange(len(yearly), 0, -1)
+    # A period that was worked out as 1 ÷ a chance may pass N by its rounding.
+    wanted = np.asarray(periods, dtype=np.float64)
+    beyond = wanted > len(yearly) * (1 + 1e-12)
+    return np.where(beyond, np.nan, np.interp(wanted, of_rank, np.sort(yearly)))

@@ -1,5 +1,6 @@
 """One pricer for every method's contract."""
 
+from tailquote.pricing.as_if import YearPayout, by_year, by_year_figure
 from tailquote.pricing.figures import exceedance_figure
 from tailquote.pricing.price import Price
 from tailquote.pricing.pricer import quote
@@ -11,6 +12,9 @@ __all__ = [
     "Price",
     "Settlement",
     "Terms",
+    "YearPayout",
+    "by_year",
+    "by_year_figure",
     "exceedance_figure",
     "quote",
     "recover",

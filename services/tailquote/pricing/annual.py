@@ -38,7 +38,7 @@ class Year(Recoveries):
 
     def __init__(self, law: Law, cover: Cover, count: Count, *, rough: bool = False) -> None:
         super().__init__(law, cover)
-        self.count, self.rough = count, rough
+        self.count, self.events, self.rough = count, count.mean, rough
         self.tolerance = ROUGH_TOLERANCE if rough else PRICE_TOLERANCE
         self.reach = self.passing(0.0)
         self.chance_of_a_hit = count.any_of(self.reach)
@@ -48,6 +48,14 @@ class Year(Recoveries):
     @cached_property
     def total(self) -> Total:
         return Total(self.law, self.cover.layer, self.count, self.reach, self.event_mean)
+
+    def largest_exceeded(self, chances: Floats) -> Floats:
+        per_event = self.count.chance_behind(chances)
+        happens = per_event < self.reach
+        largest = np.zeros(len(chances))
+        if happens.any():
+            largest[happens] = self.cover.layer.recover(self.law.exceeded(per_event[happens]))
+        return np.minimum(np.maximum.accumulate(largest), self.cover.cap)
 
     def _summarise(self) -> Summary:
         cover = self.cover

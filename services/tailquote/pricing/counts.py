@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log1p
 
+from tailquote.records import Floats
+
 
 @dataclass(frozen=True)
 class Count:
@@ -33,6 +35,16 @@ class Count:
         """The probability that a year has one or more events of a kind that has this chance."""
         extra = self.dispersion - 1
         return -math.expm1(-self.mean * (math.log1p(extra * chance) / extra if extra else chance))
+
+    def chance_behind(self, any_in_year: Floats) -> Floats:
+        """The inverse of `any_of`. It is above 1 where so many years have no event at all.
+
+        >>> float(Count(1.0, dispersion=2.0).chance_behind(np.array(0.5)))
+        1.0
+        """
+        extra, hits = self.dispersion - 1, -np.log1p(-any_in_year) / self.mean
+        # Any chance above 1 means the same, so the exponent is cut before it can overflow.
+        return np.expm1(extra * np.minimum(hits, 700 / extra)) / extra if extra else hits
 
     def one_of(self, chance: float) -> float:
         """Likewise, exactly one."""

@@ -1,14 +1,17 @@
 """A quote's terms as they fall on one contract."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
+
+import numpy as np
 
 from tailquote.contract import Contract
 from tailquote.errors import InputError
 from tailquote.frequency import Frequency
 from tailquote.layer import Layer
 from tailquote.pricing.terms import Terms
+from tailquote.records import Floats
 
 _THINNEST = 1e-9
 
@@ -67,6 +70,13 @@ class Cover:
         """The year's total at which the cover is used up."""
         return self.deductible + self.cap
 
+    def of_total(self, totals: Floats) -> Floats:
+        """What the annual terms let each year's total recover."""
+        return np.clip(totals - self.deductible, 0, self.cap) if self.is_annual else totals
+
+    def without_annual_terms(self) -> Self:
+        return replace(self, deductible=0.0, cap=math.inf, rates=())
+
     @property
     def paid_bands(self) -> list[tuple[float, float, float]]:
         """Each stretch of the year's total that costs a reinstatement premium.
@@ -93,7 +103,9 @@ def quoted_frequency(contract: Contract, terms: Terms) -> Frequency:
                 field="events_per_year",
             )
         return Frequency(
-            basis="per_year", events_per_year=terms.events_per_year, dispersion=frequency.dispersion
+            basis="per_year",
+            events_per_year=terms.events_per_year * frequency.covered_share,
+            dispersion=frequency.dispersion,
         )
     if frequency.basis == "per_event":
         given = terms.annual_terms

@@ -9,6 +9,11 @@ PER_EVENT = Notice(
     message="This price is for one event, not for a year. Calibrate with `years`, or give "
     "`events_per_year`, for a yearly price.",
 )
+OWN_YEARS_SET_ASIDE = Notice(
+    code="own_years_set_aside",
+    message="With `events_per_year`, this is priced on a Poisson count of the table's events and "
+    "not on its own years, so it knows nothing of how those years cluster.",
+)
 NEVER_PAYS = Notice(
     code="never_pays",
     message="Under this contract's law the cover never pays, so its technical premium is zero. "

@@ -48,7 +48,8 @@ class Price(Record):
     """That the year's cap is used up or, with none, that an event takes the whole limit; null
     with neither."""
     burn_cost: float | None
-    """What the cover would have paid on the calibration's rows; null for a model."""
+    """What the cover would have paid on the calibration's rows; null for a model with no years.
+    With `date` it is the mean of the real years, under all the terms."""
     return_periods: tuple[ReturnPeriod, ...]
     warnings: tuple[Notice, ...]
     maximum_payout: float | None = None
@@ -57,3 +58,5 @@ class Price(Record):
     """The mean of the further premiums, at the technical premium."""
     numerical_error: float = 0
     """The estimated relative error of the expected payout and the technical premium."""
+    occurrence_return_periods: tuple[ReturnPeriod, ...] = ()
+    """Of the year's largest recovery from one event; empty unless the basis is `per_year`."""

@@ -8,19 +8,23 @@ import numpy as np
 
 from tailquote.contract import Contract
 from tailquote.errors import Notice
+from tailquote.event_record import OwnYears
 from tailquote.frequency import Frequency
 from tailquote.laws.quadrature import Estimate
 from tailquote.loading import FlatLoading
 from tailquote.pricing import notices
 from tailquote.pricing.annual import SMALLEST_CHANCE, SMALLEST_SHARE, Year
 from tailquote.pricing.charges import gross_up, payable
+from tailquote.pricing.clustering import clustered_years
 from tailquote.pricing.counts import Count
 from tailquote.pricing.cover import Cover, quoted_frequency
+from tailquote.pricing.own_years import EqualYears
 from tailquote.pricing.price import Price, ReturnPeriod
 from tailquote.pricing.principles import loaded_mean
+from tailquote.pricing.real_years import RealYears
 from tailquote.pricing.recoveries import OneEvent, Recoveries
 from tailquote.pricing.terms import Terms
-from tailquote.records import Interval
+from tailquote.records import Floats, Interval
 from tailquote.uncertainty import Scenario, WeightedScenarios
 
 RETURN_PERIODS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 250.0, 500.0, 1000.0)
@@ -54,29 +58,43 @@ class Pricing:
     def is_yearly(self) -> bool:
         return self.frequency.basis == "per_year"
 
+    @property
+    def own_years(self) -> OwnYears | None:
+        """Another frequency has other years, and is priced on the law of the count."""
+        return None if self.terms.events_per_year else self.contract.own_years
+
+    def real_years(self) -> RealYears | None:
+        """What each year of the record would have paid; None where there is none."""
+        record = self.contract.record
+        if record is None or record.span is None:
+            return None
+        return RealYears.of(record, self.cover, per_period=not self.is_yearly)
+
     def recoveries(self, scenario: Scenario, *, rough: bool = False) -> Recoveries:
         if not self.is_yearly:
-            return OneEvent(scenario.law, self.cover)
+            return OneEvent(scenario.law, self.cover, self.frequency.covered_share)
         count = Count(self.frequency.count * scenario.frequency_factor, self.frequency.dispersion)
         return Year(scenario.law, self.cover, count, rough=rough)
 
     def fitted(self) -> Recoveries:
         """Under the contract's own law, which must give the cover a mean."""
+        if own := self.own_years:
+            return EqualYears(self.contract.law, self.cover, own)
         recoveries = self.recoveries(Scenario(self.contract.law))
         if recoveries.event_mean == math.inf:
             raise notices.infinite_premium(self.terms.principle, self.cover, has_mean=False)
         return recoveries
 
     def loaded(self, recoveries: Recoveries) -> Estimate:
-        events = recoveries.count.mean if isinstance(recoveries, Year) else 1.0
-        return loaded_mean(self.terms.principle, recoveries, self.contract.loading, events)
+        return loaded_mean(self.terms.principle, recoveries, self.contract.loading)
 
     def technical(self, scenario: Scenario | None) -> Estimate:
         """The technical premium at one end of the interval; infinite where that has no bound."""
         if scenario is None:
             return Estimate(math.inf)
         scale = self.terms.share * (1 if self.is_yearly else scenario.frequency_factor)
-        if self.terms.principle.kind == "contract" and not self.cover.is_annual:
+        plain = not self.cover.is_annual and self.frequency.covered_share == 1
+        if self.terms.principle.kind == "contract" and plain:
             events = self.frequency.count * scenario.frequency_factor
             premium = self.contract.loading.premium(scenario.law, self.cover.layer)
             return Estimate(self.terms.share * events * premium)
@@ -115,6 +133,12 @@ class Pricing:
         )
 
     def burn_cost(self, expected: float) -> float | None:
+        record, years = self.contract.record, self.real_years()
+        if record and years and not self.terms.events_per_year:
+            # The span is the frequency's, which may hold a part year; a period is one event.
+            spans = len(record.payouts) if not self.is_yearly else self.frequency.years
+            total = float(years.payouts(record.uplift).sum())
+            return self.terms.share * total / (spans or record.year_count)
         history = self.contract.history
         if history is None or history is self.contract.law:
             return None if history is None else expected
@@ -122,14 +146,41 @@ class Pricing:
             return self.terms.share * self.frequency.count * self.cover.layer.mean(history)
         return self.terms.share * self.recoveries(Scenario(history), rough=True).summary.mean.value
 
-    def return_periods(self, recoveries: Recoveries) -> tuple[ReturnPeriod, ...]:
+    def return_periods(
+        self, recoveries: Recoveries
+    ) -> tuple[tuple[ReturnPeriod, ...], tuple[ReturnPeriod, ...]]:
+        """Of all that is recovered and, for a year, of its largest recovery."""
         if self.is_yearly and not self.contract.takes_layers:
-            return ()
-        payouts = (self.terms.share * recoveries.exceeded(_CHANCES)).tolist()
+            return (), ()
+        total = recoveries.exceeded(_CHANCES)
+        if not self.is_yearly:
+            return self._listed(total), ()
+        largest = recoveries.largest_exceeded(_CHANCES)
+        if self.cover.deductible and not self.own_years:
+            # The law does not say which event bears the deductible, but none passes its year.
+            largest = np.minimum(largest, total)
+        return self._listed(total), self._listed(largest)
+
+    def _listed(self, payouts: Floats) -> tuple[ReturnPeriod, ...]:
+        """NaN stands for a return period longer than a model's years."""
         return tuple(
-            ReturnPeriod(return_period=period, payout=payout)
-            for period, payout in zip(RETURN_PERIODS, payouts, strict=True)
+            ReturnPeriod(return_period=period, payout=self.terms.share * payout)
+            for period, payout in zip(RETURN_PERIODS, payouts.tolist(), strict=True)
+            if not math.isnan(payout)
         )
+
+    def cautions(self) -> list[Notice]:
+        """What the contract has to say of these terms."""
+        contract, layer = self.contract, self.cover.layer
+        own = self.terms.principle.kind == "contract"
+        found = list(contract.cautions(layer, self.frequency, own_loading=own))
+        if contract.source and contract.frequency.years:
+            found += contract.source.incomplete_years(layer.attachment)
+        if self.is_yearly and self.cover.is_annual and not self.own_years:
+            found += clustered_years(contract, self.cover)
+        if self.terms.events_per_year and contract.own_years:
+            found.append(notices.OWN_YEARS_SET_ASIDE)
+        return found
 
     @property
     def maximum_payout(self) -> float | None:
@@ -158,11 +209,7 @@ def quote(contract: Contract, terms: Terms | None = None) -> Price:
     loaded = pricing.loaded(recoveries)
     if loaded.value == math.inf:
         raise notices.infinite_premium(terms.principle, cover, has_mean=True)
-    own = terms.principle.kind == "contract"
-    warnings = [
-        *contract.warnings,
-        *contract.cautions(cover.layer, pricing.frequency, own_loading=own),
-    ]
+    warnings = [*contract.warnings, *pricing.cautions()]
     error = _checked_error(pricing, recoveries, loaded, warnings)
 
     mean, reinstated, attaches, exhausts = recoveries.summary
@@ -170,6 +217,7 @@ def quote(contract: Contract, terms: Terms | None = None) -> Price:
     technical = before_credit / (1 + reinstated.value)
     premium, breakdown = gross_up(terms, expected, before_credit, technical)
     interval, most = pricing.interval(technical, warnings), pricing.maximum_payout
+    total, largest = pricing.return_periods(recoveries)
 
     if pricing.frequency.basis == "per_event":
         warnings.append(notices.PER_EVENT)
@@ -195,7 +243,8 @@ def quote(contract: Contract, terms: Terms | None = None) -> Price:
         attachment_probability=attaches.value,
         exhaustion_probability=None if exhausts is None else exhausts.value,
         burn_cost=pricing.burn_cost(expected),
-        return_periods=pricing.return_periods(recoveries),
+        return_periods=total,
+        occurrence_return_periods=largest,
         warnings=tuple({notice.message: notice for notice in warnings}.values()),
         maximum_payout=most,
         expected_reinstatement_premium=before_credit - technical,

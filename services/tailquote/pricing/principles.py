@@ -15,12 +15,10 @@ from tailquote.pricing.terms import (
 )
 
 
-def loaded_mean(
-    principle: Principle, recoveries: Recoveries, loading: Loading, events: float
-) -> Estimate:
+def loaded_mean(principle: Principle, recoveries: Recoveries, loading: Loading) -> Estimate:
     """The premium before reinstatement premiums are credited; infinite where there is none.
 
-    `loading` is the contract's own, and `events` their mean number.
+    `loading` is the contract's own.
     """
     if recoveries.event_mean == math.inf:
         return Estimate(math.inf)
@@ -29,7 +27,7 @@ def loaded_mean(
         case ContractPrinciple():
             premium = loading.premium(recoveries.law, recoveries.cover.layer)
             if not recoveries.cover.is_annual or premium == math.inf:
-                return Estimate(events * premium)
+                return Estimate(recoveries.events * premium)
             ratio = premium / recoveries.event_mean if recoveries.event_mean else 1.0
             return Estimate(ratio * mean, ratio * error)
         case ExpectedValue(loading=rate):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailquote.laws import Law
+from tailquote.laws import DiscreteLaw, Law, MixtureLaw, Parts
 from tailquote.laws.base import ROUNDING
 from tailquote.laws.quadrature import Estimate, Integrand, integrate
 from tailquote.layer import Layer
@@ -34,6 +34,8 @@ class Recoveries(ABC):
 
     chance_of_a_hit = 1.0
     """That an event reaches the layer; it sets the scale of the errors in probabilities."""
+    events = 1.0
+    """The mean number of events."""
 
     def __init__(self, law: Law, cover: Cover) -> None:
         self.law, self.cover = law, cover
@@ -63,6 +65,10 @@ class Recoveries(ABC):
     def exceeded(self, chances: Floats) -> Floats:
         """The least s with P(S > s) ≤ chance, for a vector of falling chances."""
 
+    def largest_exceeded(self, chances: Floats) -> Floats:
+        """As `exceeded`, for the largest recovery of one event."""
+        return self.exceeded(chances)
+
     def variance(self) -> Estimate:
         # Taken about the mean, it keeps its digits where the cover is nearly always used up.
         mean = self.summary.mean.value
@@ -88,11 +94,28 @@ class Recoveries(ABC):
         return float(self.law.survival((self.cover.layer.attachment + recovery) * (1 + ROUNDING)))
 
 
-class OneEvent(Recoveries):
-    """With exactly one event, aggregate terms only move the layer."""
+class _Thinned(MixtureLaw):
+    covered: Law
+    share: float
 
-    def __init__(self, law: Law, cover: Cover) -> None:
-        super().__init__(law, cover)
+    @property
+    def parts(self) -> Parts:
+        return Parts(DiscreteLaw.of([0.0]), self.covered, self.share)
+
+    def mean(self) -> float:
+        # A swap's mean is not the integral from 0.
+        return self.share * self.covered.mean()
+
+
+class OneEvent(Recoveries):
+    """With exactly one event, aggregate terms only move the layer.
+
+    The event is covered with the chance `covered_share`, and otherwise pays nothing.
+    """
+
+    def __init__(self, law: Law, cover: Cover, covered_share: float = 1) -> None:
+        thinned = law if covered_share == 1 else _Thinned(covered=law, share=covered_share)
+        super().__init__(thinned, cover)
         width = max(cover.layer.limit - cover.deductible, 0.0)
         self.layer = Layer(cover.layer.attachment + cover.deductible, width)
 

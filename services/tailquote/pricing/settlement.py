@@ -9,8 +9,9 @@ from tailquote.errors import InputError, Notice
 from tailquote.exposure import EventReading
 from tailquote.period import CoverPeriod
 from tailquote.pricing.cover import Cover
+from tailquote.pricing.real_years import earlier_in_year, part_between
 from tailquote.pricing.terms import Terms
-from tailquote.records import FloatArray, Floats, Ints, Record
+from tailquote.records import FloatArray, Ints, Record
 
 
 class Settlement(Record):
@@ -81,10 +82,10 @@ def recover(
     recovered, shares = cover.layer.recover(sums), np.zeros(len(sums))
     if cover.is_annual:
         alone = contract.frequency.basis == "per_period"
-        before = np.zeros(len(sums)) if alone else _earlier_in_year(recovered, year)
+        before = np.zeros(len(sums)) if alone else earlier_in_year(recovered, year)
         for start, stop, price in cover.paid_bands:
-            shares += price * _part(before, recovered, start, stop)
-        recovered = _part(before, recovered, cover.deductible, cover.end)
+            shares += price * part_between(before, recovered, start, stop)
+        recovered = part_between(before, recovered, cover.deductible, cover.end)
     parts = np.divide(amounts, sums[event], out=np.zeros(len(amounts)), where=sums[event] != 0)
     return Settlement(
         payouts=terms.share * recovered[event] * parts,
@@ -100,19 +101,3 @@ def _in_order_of_appearance(events: Ints, years: Ints) -> tuple[Ints, Ints]:
     _, firsts, numbers = np.unique(keys, return_index=True, return_inverse=True)
     order = np.argsort(firsts)
     return np.argsort(order)[numbers], firsts[order]
-
-
-def _earlier_in_year(amounts: Floats, years: Ints) -> Floats:
-    """The sum of the same year's amounts before each."""
-    order = np.argsort(years, kind="stable")
-    before = np.zeros(len(amounts))
-    # Year by year, so that the rounding of one year's large loss cannot reach the next.
-    for rows in np.split(order, np.flatnonzero(np.diff(years[order])) + 1):
-        before[rows[1:]] = amounts[rows[:-1]].cumsum()
-    return before
-
-
-def _part(before: Floats, amounts: Floats, start: float, stop: float) -> Floats:
-    """How much of each amount, laid on top of those before it, falls between two totals."""
-    above = amounts - np.maximum(start - before, 0)
-    return np.maximum(np.minimum(above, stop - np.maximum(before, start)), 0)

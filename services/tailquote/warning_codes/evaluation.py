@@ -6,7 +6,6 @@ NOTES: dict[str, str] = {
     "not_scored": "The table has no losses, so there is no scorecard.",
     "rows_not_insured": "Rows that a contract does not insure are not in the comparison.",
     "rows_not_scored": "Rows with no loss count in the price, but not in the scorecard.",
-    "rows_outside_years": "Rows before `first_year` or after `last_year` were left out.",
     "scored_per_unit_insured": "The scorecards are per unit of sum insured.",
 }
 

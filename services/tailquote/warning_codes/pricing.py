@@ -14,6 +14,7 @@ CAUTIONS: dict[str, str] = {
     "layer_never_reached": "No observed event reaches the layer, so nothing is charged for it.",
     "negative_premium": "A swap's premium is below zero.",
     "never_pays": "Under the contract's law the cover never pays.",
+    "own_years_set_aside": "`events_per_year` replaced the years that a table is priced on.",
     "payouts_all_equal": "Every observed payout is the same, so the interval is too narrow above.",
     "poor_tail_fit": "The data do not follow the fitted tail.",
     "premium_above_cover": "The premium is more than the cover can ever pay.",

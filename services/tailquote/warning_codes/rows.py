@@ -1,8 +1,24 @@
 """Rows, years and events."""
 
-NOTES: dict[str, str] = {}
+NOTES: dict[str, str] = {
+    "empty_years_placed": "`years` is longer than the dates, so the empty years were put last.",
+    "rows_outside_years": "Rows before `first_year` or after `last_year` were left out.",
+    "statistics_left_out": "Rows with a negative sample id are statistics, and were left out.",
+}
 
 CAUTIONS: dict[str, str] = {
+    "clustered_years": "The real years vary far more than the count law that prices annual terms.",
+    "drifting_frequency": "The number of events trends over the years.",
+    "drifting_values": "The losses or the index trend over the years.",
+    "events_partly_known": "Some events lack a value in some of their rows.",
+    "gap_in_record": "A stretch with no rows is too long for chance.",
+    "repeated_events": "An id or a whole row repeats, so an event is split or counted twice.",
+    "reporting_level_trended": "`trend` lifts old years' smallest losses above the attachment, so "
+    "those years may be incomplete.",
+    "rows_outside_filter": "Rows that the calibration's `where` left out were settled.",
+    "rows_without_event": "Rows with no id were each taken as an event.",
+    "trend_not_applied": "A contract on trended losses was backtested on untrended ones.",
+    "years_disagree_with_dates": "The dates span clearly more or less than the stated years.",
     "index_outside_data": "A settled value lies far outside what was calibrated.",
     "mixed_samples": "The rows hold several estimates of the same events.",
     "rows_left_out": "Rows that lack a value were left out, and may be unlike the others.",

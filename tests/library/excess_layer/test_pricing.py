@@ -39,7 +39,8 @@ def test_a_loaded_yearly_premium_depends_on_small_claims_and_says_so():
     for answer in (every, *quotes):
         (notice,) = (w for w in answer.warnings if w.code == "depends_on_small_claims")
         assert "`proportional_hazard`" in notice.message
-    assert not price(fit(data, **fields), 20, 30).warnings
+    found = price(fit(data, **fields), 20, 30).warnings
+    assert [notice.code for notice in found] == ["drifting_frequency"]
 
 
 @pytest.mark.parametrize(("attachment", "limit"), [(0, 2), (1.5, 1), (2, 9), (20, 30)])

@@ -75,7 +75,7 @@ def test_the_bootstrap_interval_is_near_the_normal_one(fitted):
 
 
 def test_an_index_far_outside_the_data_is_held_and_flagged(fitted):
-    paid = fitted.contract.pay({"loss": [1e6] * 3, "wind_speed": [130, 5000, 1e30]})
+    paid = fitted.contract.pay({"loss": [1e6] * 3, "wind_speed": [130, 5000, 2e29]})
     assert paid.amounts[1] == paid.amounts[2] == fitted.result.maximum_payout <= DATA["loss"].max()
     (notice,) = paid.warnings
     assert notice.code == "index_outside_data"

@@ -137,7 +137,7 @@ def test_a_large_history_is_compact_and_keeps_means_and_paying_periods():
     assert ((back > 0) == (rates > 0)).all()
 
 
-@pytest.mark.parametrize("rainfall", [-999, 9999])
+@pytest.mark.parametrize("rainfall", [-950, 9500])
 def test_an_index_beyond_the_data_is_settled_with_a_warning(contract, rainfall):
     odd = {"district": ["District 1"], "rainfall": [rainfall]}
     for paid in (contract.pay(odd), settle(contract, Terms(), odd)):

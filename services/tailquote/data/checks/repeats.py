@@ -1,0 +1,153 @@
+"""Whether one event stands in several rows, and whether adding them up is right."""
+
+import numpy as np
+
+from tailquote.data.columns import Cells, Table, find_column
+from tailquote.data.dating import Dating
+from tailquote.data.grouping import RESTART_DAYS, Grouping, label_codes
+from tailquote.data.recognising import find_id, find_samples, find_valuation
+from tailquote.errors import InputError, Notice, listing
+from tailquote.records import Bools, Floats, Ints
+
+_FEWEST_ROWS_PASTED = 10
+
+
+def mixed_samples(data: Table, rows: Ints, sample: str | None) -> list[Notice]:
+    """`sample` is the column that the spec names as its samples, if any."""
+    notices = []
+    named = find_column(data, sample) if sample else None
+    for column in find_samples(data, rows):
+        codes = label_codes(data, column, "where", rows)
+        count = len(np.unique(codes[codes >= 0]))
+        if count > 1 and column != named:
+            message = (
+                f"The rows used have {count:,} values of {column!r}. If those are estimates of "
+                "the same events, each event is counted that many times, and so is the price. "
+                "Keep one with `where`. If they are further draws of the same years, name the "
+                "column in the `sample` of an `event_table`."
+            )
+            notices.append(Notice(code="mixed_samples", message=message))
+    return notices
+
+
+def ungrouped_repeats(
+    data: Table, rows: Ints, dating: Dating | None, sample: str | None
+) -> list[Notice]:
+    """For a spec with no `event`: the ids that repeat, each row being priced as an event."""
+    column = find_id(data)
+    if column is None:
+        return _pasted_twice(data, rows)
+    restarts = [*find_samples(data, rows), *([sample] if sample else [])]
+    sets = [label_codes(data, name, "event", rows) for name in restarts]
+    grouping = Grouping.by_id(label_codes(data, column, "event", rows), sets, dating)
+    if len(grouping) == len(rows):
+        return []
+    if wrong_to_add := _wrong_to_add(data, rows, column, grouping):
+        return wrong_to_add
+    message = (
+        f"{_repeats(data, rows, column, grouping.sizes > 1, grouping)}: {len(rows):,} rows hold "
+        f"{len(grouping):,} events. Each row is priced as an event of its own, so the frequency "
+        f"is {len(rows) / len(grouping):.3g} times too high, and no event reaches a layer with "
+        f"all its parts together. Name {column!r} in `event`."
+    )
+    return [Notice(code="repeated_events", message=message)]
+
+
+def grouped_repeats(
+    data: Table, rows: Ints, column: str, grouping: Grouping, losses: Floats | None
+) -> list[Notice]:
+    """For a spec with `event`: the events whose losses should not have been added up."""
+    if len(grouping) == len(rows) or losses is None:
+        return []
+    if wrong_to_add := _wrong_to_add(data, rows, column, grouping):
+        return wrong_to_add
+    paying = np.bincount(grouping.events, losses > 0, len(grouping)) > 1
+    if not paying.any() or grouping.varies(losses)[paying].any():
+        return []
+    message = (
+        f"{_repeats(data, rows, column, paying, grouping)}, with the same loss in each row, and "
+        f"those losses were added up. If each row repeats its event's whole loss, the losses are "
+        f"{grouping.sizes[paying].mean():.3g} times too large: keep one row each with `where`."
+    )
+    return [Notice(code="repeated_events", message=message)]
+
+
+def events_far_apart(
+    data: Table, rows: Ints, column: str, grouping: Grouping, dating: Dating
+) -> list[Notice]:
+    """For a spec with `event` and no `date`, where an id never starts again."""
+    split = Grouping.by_id(grouping.events, [], dating)
+    if len(split) == len(grouping):
+        return []
+    joined = np.bincount(grouping.events[split.firsts]) > 1
+    message = (
+        f"{_repeats(data, rows, column, joined, grouping)}, {RESTART_DAYS} days or more apart by "
+        f"{dating.column!r}, and each was taken as one event: {len(grouping):,} in all, where "
+        f"the dates show {len(split):,}. Name {dating.column!r} in `date`, to tell them apart."
+    )
+    return [Notice(code="repeated_events", message=message)]
+
+
+def _wrong_to_add(data: Table, rows: Ints, column: str, grouping: Grouping) -> list[Notice]:
+    """A claim listed at each valuation, or a row that stands twice, is no larger for that."""
+    if valuation := find_valuation(data):
+        valued = grouping.varies(label_codes(data, valuation, "where", rows).astype(np.float64))
+        if valued.any():
+            message = (
+                f"{_repeats(data, rows, column, valued, grouping)}, once for each {valuation!r}. "
+                f"Those rows are one claim as it was known at different times, so counting or "
+                f"adding them makes the price about {len(rows) / len(grouping):.3g} times too "
+                f"high. Keep the last valuation with `where` on {valuation!r}."
+            )
+            return [Notice(code="repeated_events", message=message)]
+    shared = grouping.sizes[grouping.events] > 1
+    copies = _copies(data, rows[shared])
+    if copies is None or len(copies) == shared.sum():
+        return []
+    extra = np.delete(rows[shared], copies.firsts)
+    message = (
+        f"{len(extra):,} of {len(rows):,} rows repeat an earlier row in every column, {column!r} "
+        f"included (row {listing(extra.tolist())}). Each counts again, which makes the price "
+        f"about {len(rows) / (len(rows) - len(extra)):.3g} times too high. Remove them from the "
+        "file, or leave them out with `where`: `event` would add them up."
+    )
+    return [Notice(code="repeated_events", message=message)]
+
+
+def _pasted_twice(data: Table, rows: Ints) -> list[Notice]:
+    """With no id, equal rows are equal events, unless every single row has its copy."""
+    copies = _copies(data, rows, all_repeat=True) if len(data) > 1 else None
+    if copies is None or len(copies) < _FEWEST_ROWS_PASTED:
+        return []
+    if (times := np.gcd.reduce(copies.sizes)) == 1:
+        return []
+    message = (
+        f"Every row stands {times} times, alike in every column. If the table was "
+        "pasted more than once, a yearly price is that many times too high: remove the copies."
+    )
+    return [Notice(code="repeated_events", message=message)]
+
+
+def _copies(data: Table, rows: Ints, *, all_repeat: bool = False) -> Grouping | None:
+    """The rows grouped by all their cells; None as soon as it is plain that too few are alike."""
+    alike = np.zeros(len(rows), dtype=np.intp)
+    for column in data:
+        try:
+            codes = label_codes(data, column, "event", rows) + 1
+        except InputError:
+            continue
+        _, alike, sizes = np.unique(
+            alike * (codes.max() + 1) + codes, return_inverse=True, return_counts=True
+        )
+        if (sizes.min() if all_repeat else sizes.max()) == 1:
+            return None
+    return Grouping.by_id(alike, [], None)
+
+
+def _repeats(data: Table, rows: Ints, column: str, events: Bools, grouping: Grouping) -> str:
+    first = rows[grouping.firsts[events][:1]]
+    example = Cells.of(data, column, "event", first).labels()[0]
+    count = np.count_nonzero(events)
+    if count == 1:
+        return f"{example!r} stands in more than one row of {column!r}"
+    return f"{count:,} values of {column!r}, such as {example!r}, stand in more than one row"
