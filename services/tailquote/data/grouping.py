@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tailquote.data.columns import Cells, Table
 from tailquote.data.dating import DAYS_A_YEAR, Dating
-from tailquote.records import Bools, Floats, Ints
+from tailquote.records import Bools, Floats, Ints, Texts
 
 RESTART_DAYS = 180
 """An id that comes back after this long names another event, as a storm's name does."""
@@ -103,9 +103,13 @@ def label_codes(data: Table, column: str, field: str, rows: Ints) -> Ints:
     if cells.values.dtype.kind in "fiuM":
         codes = np.unique(cells.values, return_inverse=True)[1]
         return np.where(np.isnan(cells.values), -1, codes)
-    labels, places = cells.distinct_labels()
-    code = {label: at for at, label in enumerate(labels) if label}
-    return np.array([code[label] if label else -1 for label in labels], dtype=np.intp)[places]
+    return codes_of(cells.labels())
+
+
+def codes_of(labels: Texts) -> Ints:
+    """`label_codes` of labels that have been read."""
+    code = {label: at for at, label in enumerate(dict.fromkeys(labels))} | {None: -1}
+    return np.fromiter(map(code.__getitem__, labels), np.intp, len(labels))
 
 
 def _days_between(dating: Dating | None, order: Ints) -> Floats:

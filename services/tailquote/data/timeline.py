@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tailquote.data.columns import Cells, Table
 from tailquote.data.dating import Dating, read_dating
 from tailquote.data.filters import matching_rows, meets
-from tailquote.data.grouping import Grouping, label_codes
+from tailquote.data.grouping import Grouping, codes_of, label_codes
 from tailquote.data.recognising import find_dating, find_samples
 from tailquote.errors import InputError, Notice, listing
 from tailquote.frequency import Frequency
@@ -83,10 +83,11 @@ def read_timeline(data: Table, spec: CalibrationSpec, rows: Ints) -> Timeline:
     grouping, ids = Grouping.of_single_rows(len(rows)), None
     restarts = _id_restarts(data, spec, rows) if spec.event else ()
     if spec.event:
-        codes = label_codes(data, spec.event, "event", rows)
+        ids = Cells.of(data, spec.event, "event", rows).labels()
+        codes = codes_of(ids)
         sets = [label_codes(data, column, "event", rows) for column in restarts]
         grouping = Grouping.by_id(codes, sets, dating)
-        ids = Cells.of(data, spec.event, "event", rows).labels()[grouping.firsts]
+        ids = ids[grouping.firsts]
         warnings += rows_without_id(spec.event, rows[codes < 0])
     firsts = grouping.firsts
     events = Events(rows[firsts], dating.take(firsts) if dating else None, ids, samples[firsts])

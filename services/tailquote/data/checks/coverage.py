@@ -84,10 +84,11 @@ def longest_gap(dating: Dating, dispersion: float) -> Gap | None:
     return gap if chance < _GAP_LEVEL else None
 
 
-def gap_notice(dating: Dating, gap: Gap, years: float) -> Notice:
+def gap_notice(dating: Dating, gap: Gap, years: float, observed: float) -> Notice:
+    """The frequency is counted over `years`, and the rows cover `observed` without the gap."""
     before = dating.take(dating.moments == gap.start)
     after = dating.take(dating.moments == gap.end)
-    observed = max(years - gap.years, gap.years / 100)
+    observed = max(observed, 1.0)
     return Notice(
         code="gap_in_record",
         message=f"Column {dating.column!r} has no row between {_written(before, 0)} and "

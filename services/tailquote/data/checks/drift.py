@@ -83,14 +83,14 @@ def drifting_values(
         yearly = np.expm1((logs.last - logs.first) / (years[-1] - years[0]))
         size = (
             f"by about {abs(yearly):.1%} a year from {span}, so a usual loss of the last year is "
-            f"{np.exp(logs.last - logs.mean):.2g} times that of the whole record"
+            f"{np.exp(logs.last - logs.mean):.3g} times that of the whole record"
         )
         remedy = "Restate the losses with `trend`, or correct its rate"
     else:
         means = yearly_line(values)
         size = (
-            f"from a mean of about {amount(means.first)} to {amount(means.last)} over {span}, "
-            f"against {amount(means.mean)} in the whole record"
+            f"from a mean of about {_rounded(means.first)} to {_rounded(means.last)} over {span}, "
+            f"against {_rounded(means.mean)} in the whole record"
         )
         remedy = "Restate the index, with `detrend` where the method has it"
     message = (
@@ -111,6 +111,10 @@ def _fit(years: Floats, figures: Floats, weights: Floats, least_variance: float)
     error = (max(scatter, least_variance) / spread) ** 0.5
     chance = 2 * float(stdtr(freedom, -abs(slope) / error)) if error else 1.0
     return _Line(mean, mean + slope * times[0], mean + slope * times[-1], chance)
+
+
+def _rounded(value: float) -> str:
+    return amount(float(f"{value:.4g}"))
 
 
 def _verb(line: _Line) -> str:

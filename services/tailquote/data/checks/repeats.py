@@ -37,6 +37,9 @@ def ungrouped_repeats(
     column = find_id(data)
     if column is None:
         return _pasted_twice(data, rows)
+    # Most tables repeat no id, which is quicker to see than to group them.
+    if len(Cells.of(data, column, "event", rows).distinct()[0]) == len(rows):
+        return []
     restarts = [*find_samples(data, rows), *([sample] if sample else [])]
     sets = [label_codes(data, name, "event", rows) for name in restarts]
     grouping = Grouping.by_id(label_codes(data, column, "event", rows), sets, dating)

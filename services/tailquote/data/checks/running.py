@@ -13,6 +13,9 @@ from tailquote.errors import InputError, Notice
 from tailquote.records import Floats, Ints
 from tailquote.specs import CalibrationSpec
 
+# A record with one long gap often has short ones too, so `years` need only be this near.
+_GAP_LEFT_OUT = 0.04
+
 
 def apparent_dating(data: Table, spec: CalibrationSpec, rows: Ints) -> Dating | None:
     """The dates of `rows`, from the column that the spec names or else one that plainly is."""
@@ -58,11 +61,17 @@ def check_counts(
     gap, gappy = _gap(data, spec, timeline, dating)
     notices = coverage.years_disagree(dating, years, spec.dispersion, named=named)
     first, last = dating.first_and_last()
-    if gap and not named and abs(last - first + 1 - gap.years - years) < max(gap.years / 2, 1):
-        # `years` leaves the gap out already, which is the remedy.
-        notices = []
-    elif gap:
-        notices.append(coverage.gap_notice(gappy, gap, years))
+    if gap:
+        observed = np.nanmax(dating.moments) - np.nanmin(dating.moments) - gap.years
+        if not named and abs(years - observed) < 1 + _GAP_LEFT_OUT * observed:
+            # `years` leaves the gap out already, which is the remedy.
+            notices = []
+        elif years > observed:
+            whole = years >= last - first + 1
+            notices = [
+                *(notices if whole else ()),
+                coverage.gap_notice(gappy, gap, years, observed),
+            ]
     if timeline.span and not notices:
         first, last = timeline.span.first_year, timeline.span.last_year
     return notices + drift.drifting_frequency(dating, first, last, gap)
