@@ -15,6 +15,7 @@ from tailquote.specs import CalibrationSpec
 
 # A record with one long gap often has short ones too, so `years` need only be this near.
 _GAP_LEFT_OUT = 0.04
+_SPACINGS_AT_THE_ENDS = 4
 
 
 def apparent_dating(data: Table, spec: CalibrationSpec, rows: Ints) -> Dating | None:
@@ -63,7 +64,9 @@ def check_counts(
     first, last = dating.first_and_last()
     if gap:
         observed = np.nanmax(dating.moments) - np.nanmin(dating.moments) - gap.years
-        if not named and abs(years - observed) < 1 + _GAP_LEFT_OUT * observed:
+        # Rare events start some spacings after the record does, and stop as long before its end.
+        slack = 1 + observed * (_GAP_LEFT_OUT + _SPACINGS_AT_THE_ENDS / len(dating.years))
+        if not named and abs(years - observed) < slack:
             # `years` leaves the gap out already, which is the remedy.
             notices = []
         elif years > observed:
