@@ -15,7 +15,7 @@ from tailquote.ruin.inputs import Events
 from tailquote.ruin.position import Position
 from tailquote.ruin.studies.claims import ResampledClaims
 from tailquote.ruin.studies.paths import PoissonSurplus
-from tailquote.ruin.studies.simulation import check
+from tailquote.ruin.studies.rows import check
 
 RELATIVE_ERROR = 0.02
 PLAIN_PATHS = 150_000

@@ -9,6 +9,7 @@ from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
 from tailquote.loading import FlatLoading
 from tailquote.method import Calibration, Progress, no_progress, stage
+from tailquote.recording import with_origin
 from tailquote.ruin import notices
 from tailquote.ruin.contract import RuinBlendLoading, RuinInsurer, RuinReinsuranceContract
 from tailquote.ruin.estimators.copula import CopulaEstimator
@@ -102,7 +103,7 @@ def calibrate_ruin_reinsurance(
     )
     calibration = Calibration(
         result=result,
-        contract=_contract(designer, reserve, Frequency.of(spec, sample.events), on_price),
+        contract=with_origin(_contract(designer, reserve, sample.frequency, on_price), sample),
         warnings=(
             *on_price,
             *warnings,
@@ -216,5 +217,9 @@ def _contract(
             criterion=spec.criterion_used,
             where=spec.where,
             trend=spec.trend,
+            first_year=spec.first_year,
+            last_year=spec.last_year,
+            start_month=spec.start_month,
+            years=spec.years,
         ),
     )

@@ -39,12 +39,15 @@ class RuinBlendLoading(Loading):
         )
 
     def premium(self, law: Law, layer: Layer) -> float:
-        assert isinstance(law, DiscreteLaw)
-        return float(self.charges(law, layer) @ law.probabilities)
+        values, probabilities = law.atoms
+        return float(self._charges(values, layer) @ probabilities)
 
     def charges(self, law: DiscreteLaw, layer: Layer) -> Floats:
+        return self._charges(law.values, layer)
+
+    def _charges(self, values: Floats, layer: Layer) -> Floats:
         extra = (self.indemnity_loading - self.index_loading) * self.indemnity_shares
-        return (1 + self.index_loading + extra) * layer.recover(law.values)
+        return (1 + self.index_loading + extra) * layer.recover(values)
 
 
 class RuinInsurer(Record):
@@ -57,6 +60,10 @@ class RuinInsurer(Record):
     criterion: CriterionName
     where: tuple[Condition, ...] = ()
     trend: Trend | None = None
+    first_year: int | None = None
+    last_year: int | None = None
+    start_month: int = 1
+    years: float | None = None
 
 
 class RuinReinsuranceContract(Contract):

@@ -1,11 +1,12 @@
 """The rows that the covers are fitted to, in an order that does not depend on the file's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from tailquote.data import Losses, Numbers, Sample, Table, label_key, prepare
+from tailquote.data.grouping import Merging
 from tailquote.errors import InputError
 from tailquote.records import Floats, Ints
 from tailquote.ruin.spec import RuinReinsuranceSpec
@@ -42,9 +43,16 @@ class Events:
         return cls(loss, index, sample.rows).take(np.lexsort((loss, *index.T[::-1])))
 
 
-def read_sample(data: Table, spec: DataSpec, loss: str, index: Sequence[str]) -> Sample:
-    """The usable rows. They are enough, and hold a loss."""
-    sample = prepare(data, spec, loss=Losses(loss), index=Numbers(index) if index else None)
+def read_sample(
+    data: Table,
+    spec: DataSpec,
+    loss: str,
+    index: Sequence[str],
+    severe: Mapping[str, Merging] | None = None,
+) -> Sample:
+    """The usable events. They are enough, and hold a loss. `severe` is as for `Numbers`."""
+    numbers = Numbers(index, severe=severe) if index else None
+    sample = prepare(data, spec, loss=Losses(loss), index=numbers)
     if sample["loss"].max() < _SMALLEST:
         raise InputError(
             "no_losses",

@@ -5,7 +5,7 @@ from tailquote.ruin import calibration, examples, inputs
 from tailquote.ruin.contract import RuinReinsuranceContract
 from tailquote.ruin.result import RuinReinsuranceResult, RuinSimulationResult
 from tailquote.ruin.spec import RuinReinsuranceSpec, RuinSimulationSpec
-from tailquote.ruin.studies import simulation
+from tailquote.ruin.studies import rows, simulation
 
 METHODS: tuple[Method, ...] = (
     Method(
@@ -24,7 +24,7 @@ METHODS: tuple[Method, ...] = (
         spec=RuinSimulationSpec,
         result=RuinSimulationResult,
         run=simulation.ruin_simulation,
-        check=simulation.check,
+        check=rows.check,
         needs=("contract", "data"),
         example=examples.SIMULATION,
     ),

@@ -158,6 +158,13 @@ def _model_notices(designer: Designer, result: RuinReinsuranceResult) -> Iterato
     spec, model, covers = designer.spec, designer.model, result.covers
     if spec.dispersion > 1:
         yield POISSON_ASSUMED
+    if spec.pays_when:
+        yield Notice(
+            code="ruin_of_covered_events",
+            message="The covers were designed and rated on the events that meet `pays_when`, as "
+            "if the insurer had no others. The price is right, but the ruin figures leave out the "
+            "losses that it keeps in full. `ruin_simulation` includes them.",
+        )
     if spec.one_per_period:
         yield Notice(
             code="ruin_by_period",
@@ -166,7 +173,7 @@ def _model_notices(designer: Designer, result: RuinReinsuranceResult) -> Iterato
             "`ruin_probability` is Lundberg's upper bound. `ruin_simulation` gives the probability "
             "itself.",
         )
-    elif spec.years == result.rows_used or spec.events_per_year == 1:
+    elif spec.span_years == result.rows_used or spec.events_per_year == 1:
         yield Notice(
             code="rows_may_be_periods",
             message="There is exactly one row a year, and each is taken as a claim that arrives "

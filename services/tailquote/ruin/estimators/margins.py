@@ -4,24 +4,20 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import (
-    digamma,
-    exprel,
-    gammaincc,
-    gammainccinv,
-    gammaln,
-    log_ndtr,
-    ndtri,
-    ndtri_exp,
-    softmax,
-)
+from scipy.special import digamma, gammaln, ndtr, ndtri, softmax
 
+from tailquote.laws import GammaLaw, GpdLaw, Law, LognormalLaw, WeibullLaw
 from tailquote.records import Floats, Record
-from tailquote.ruin.solver.criteria import LARGEST_EXPONENT, rising_root
+from tailquote.ruin.solver.criteria import rising_root
 from tailquote.tails import fit_gpd
 
 MarginFamily = Literal["normal", "lognormal", "gamma", "weibull", "gpd"]
 LARGEST_SCORE = 7.0
+_LAWS: dict[MarginFamily, type[GammaLaw | WeibullLaw | GpdLaw]] = {
+    "gamma": GammaLaw,
+    "weibull": WeibullLaw,
+    "gpd": GpdLaw,
+}
 
 
 class RuinMargin(Record):
@@ -42,36 +38,27 @@ class RuinMargin(Record):
     def scores(self, values: Floats) -> Floats:
         """Φ⁻¹(F(value)). A zero stands at the middle of its atom."""
         zero = (values <= 0) & (self.family != "normal")
-        log_survival = self._log_survival(np.where(zero, 1.0, values / self.scale))
-        above = -ndtri_exp(log_survival + np.log1p(-self.zero_probability))
+        if self.family == "normal":
+            above = values / self.scale - self.shape
+        else:
+            above = -ndtri(self._law.survival(values) * (1 - self.zero_probability))
         scores = np.where(zero, ndtri(self.zero_probability / 2), above)
         return np.asarray(np.clip(scores, -LARGEST_SCORE, LARGEST_SCORE))
 
     def quantiles(self, scores: Floats) -> Floats:
         """The values at normal scores above the atom."""
-        hazard = np.log1p(-self.zero_probability) - log_ndtr(-scores)
         if self.family == "normal":
-            standard = self.shape + scores
-        elif self.family == "lognormal":
-            standard = np.exp(np.minimum(-self.shape * ndtri_exp(-hazard), LARGEST_EXPONENT))
-        elif self.family == "gamma":
-            standard = gammainccinv(self.shape, np.exp(-hazard))
-        elif self.family == "weibull":
-            standard = hazard ** (1 / self.shape)
-        else:
-            standard = hazard * exprel(self.shape * hazard)
-        return np.asarray(self.scale * standard)
+            return self.scale * (self.shape + scores)
+        return self._law.exceeded(ndtr(-scores) / (1 - self.zero_probability))
 
-    def _log_survival(self, x: Floats) -> Floats:
-        if self.family == "normal":
-            return np.asarray(log_ndtr(self.shape - x))
+    @property
+    def _law(self) -> Law:
+        # Not validated, as a fit may lie outside the range that a stated model is held to.
         if self.family == "lognormal":
-            return np.asarray(log_ndtr(-np.log(x) / self.shape))
-        if self.family == "gamma":
-            return np.asarray(np.log(np.maximum(gammaincc(self.shape, x), 1e-300)))
-        if self.family == "weibull":
-            return np.asarray(-np.exp(np.minimum(self.shape * np.log(x), LARGEST_EXPONENT)))
-        return np.asarray(-np.log1p(self.shape * x) / self.shape if self.shape else -x)
+            return LognormalLaw.model_construct(
+                log_mean=np.log(self.scale), log_deviation=self.shape
+            )
+        return _LAWS[self.family].model_construct(shape=self.shape, scale=self.scale)
 
 
 def fit_margins(values: Floats, *, may_be_normal: bool) -> list[RuinMargin]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from tailquote.contract import Contract
-from tailquote.data import Sample, Table, find_column
-from tailquote.errors import FitError, InputError, Notice, amount
+from tailquote.data import Table
+from tailquote.errors import FitError, Notice, amount
 from tailquote.frequency import Basis
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
@@ -14,7 +14,7 @@ from tailquote.method import Analysis, Progress, no_progress, stage
 from tailquote.records import Floats
 from tailquote.ruin.contract import RuinReinsuranceContract
 from tailquote.ruin.figures import horizon_figure
-from tailquote.ruin.inputs import Events, read_sample
+from tailquote.ruin.inputs import Events
 from tailquote.ruin.notices import POISSON_ASSUMED, remote_notices, tail_notices
 from tailquote.ruin.position import Position
 from tailquote.ruin.result import HorizonUnit, RuinHorizon, RuinOutlook, RuinSimulationResult
@@ -22,8 +22,8 @@ from tailquote.ruin.solver.models import PeriodModel, PoissonModel, SurplusModel
 from tailquote.ruin.spec import RuinSimulationSpec
 from tailquote.ruin.studies.claims import ExponentialClaims, ResampledClaims
 from tailquote.ruin.studies.paths import PeriodSurplus, PoissonSurplus
+from tailquote.ruin.studies.rows import check, ruin_contract, with_uncovered
 from tailquote.ruin.studies.surplus import Estimate, Surplus
-from tailquote.specs import DataSpec
 
 # Claims drawn for one horizon: some ten seconds of work.
 MOST_CLAIMS = 2e8
@@ -35,28 +35,6 @@ _HORIZON_UNITS: dict[Basis, HorizonUnit] = {
     "per_event": "events",
     "per_period": "periods",
 }
-
-
-def _ruin_contract(contract: Contract) -> RuinReinsuranceContract:
-    if not isinstance(contract, RuinReinsuranceContract):
-        raise InputError(
-            "wrong_contract",
-            f"`ruin_simulation` needs a `ruin_reinsurance` contract, which holds the insurer's "
-            f"loading and reserve, and this one is from `{contract.method}`. Calibrate "
-            "`ruin_reinsurance` and give its `contract_id`.",
-            field="contract_id",
-        )
-    return contract
-
-
-def check(contract: Contract, data: Table, spec: RuinSimulationSpec) -> Sample:
-    """The rows to resample, prepared as the calibration's were."""
-    contract = _ruin_contract(contract)
-    rule, insurer = contract.rule, contract.insurer
-    rows = DataSpec(method=spec.method, where=insurer.where, trend=insurer.trend)
-    # Reading the index even for an indemnity cover leaves out the rows that the calibration did.
-    held = all(find_column(data, name) for name in rule.index)
-    return read_sample(data, rows, rule.loss, rule.index if held or rule.estimate else ())
 
 
 def ruin_simulation(
@@ -76,11 +54,16 @@ def ruin_simulation(
     >>> found.ruin_probability < found.lundberg_bound < found.without_cover.ruin_probability
     True
     """
-    contract = _ruin_contract(contract)
+    contract = ruin_contract(contract)
     sample = check(contract, data, spec)
     events, insurer, frequency = Events.of(sample), contract.insurer, contract.frequency
     reserve = insurer.reserve if spec.reserve is None else spec.reserve
-    mean, exponential = float(events.loss.mean()), spec.claims == "exponential"
+    parts = contract.rule.parts(events)
+    losses, payouts = with_uncovered(contract, data, events, parts)
+    # A yearly frequency counts only the events that are covered.
+    yearly = frequency.basis == "per_year"
+    count = frequency.count * (len(losses) / len(events)) if yearly else 1.0
+    mean, exponential = float(losses.mean()), spec.claims == "exponential"
     cover = "none" if exponential else contract.rule.cover
     per_period = frequency.basis == "per_period"
     model = PeriodModel(mean) if per_period else PoissonModel()
@@ -93,7 +76,7 @@ def ruin_simulation(
         return PoissonSurplus(ResampledClaims(DiscreteLaw.of(kept)), drift, reserve)
 
     def outlook(surplus: Surplus, start: float, end: float) -> RuinOutlook:
-        return _outlook(surplus, model, spec, frequency.count, rng, stage(progress, start, end))
+        return _outlook(surplus, model, spec, count, rng, stage(progress, start, end))
 
     margin = insurer.own_loading * mean
     premium, without, exact = 0.0, None, None
@@ -104,15 +87,14 @@ def ruin_simulation(
         rate = found.lundberg_rate
         exact = model.shown((1 - rate * mean) * np.exp(-rate * reserve))
     elif cover == "none":
-        found = outlook(resampled(events.loss, margin), 0, 1)
+        found = outlook(resampled(losses, margin), 0, 1)
     else:
-        parts = contract.rule.parts(events)
-        position, premium = Position.of(events.loss, parts, insurer), parts.premium(insurer)
+        position, premium = Position.of(losses, payouts, insurer), parts.premium(insurer)
         found = outlook(resampled(position.kept, position.drift), 0, 0.5)
-        without = outlook(resampled(events.loss, margin), 0.5, 1)
+        without = outlook(resampled(losses, margin), 0.5, 1)
     result = RuinSimulationResult(
         **dict(found),
-        rows_used=len(events),
+        rows_used=len(losses),
         cover=cover,
         reserve=reserve,
         horizon_unit=_HORIZON_UNITS[frequency.basis],
@@ -120,7 +102,7 @@ def ruin_simulation(
         exact_probability=exact,
         without_cover=without,
     )
-    on_rows = () if exponential else (*tail_notices(events.loss), *_on_rows(contract, result))
+    on_rows = () if exponential else (*tail_notices(losses), *_on_rows(contract, result))
     return Analysis(
         result=result,
         warnings=(*sample.warnings, *on_rows, *_on_paths(result, spec, model)),
