@@ -1,5 +1,6 @@
 """The one interface between the methods and everything that quotes, settles or shows a cover."""
 
+import datetime as dt
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -156,6 +157,15 @@ class Contract(Record):
             paid,
             amounts=np.where(period.holds(dates), paid.amounts, 0.0),
             warnings=(*paid.warnings, *period.notices(dates)),
+        )
+
+    def pay_as_of(self, data: Table, as_of: dt.date, period: CoverPeriod | None = None) -> Payouts:
+        """The `outlook` of a season in progress, from its days up to `as_of`."""
+        raise InputError(
+            "as_of_not_used",
+            "`as_of` applies only to a weather cover, whose payout builds up over a season. "
+            "Remove it.",
+            field="as_of",
         )
 
     @property

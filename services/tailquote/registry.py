@@ -14,6 +14,7 @@ FOLDERS = (
     "hybrid",
     "excess_layer",
     "index_trigger",
+    "weather",
     "zones",
     "ruin",
     "basis_risk",

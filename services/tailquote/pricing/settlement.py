@@ -1,5 +1,7 @@
 """What a quote's terms recover on a list of events."""
 
+import datetime as dt
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,6 +11,7 @@ from tailquote.errors import InputError, Notice
 from tailquote.exposure import EventReading
 from tailquote.period import CoverPeriod
 from tailquote.pricing.cover import Cover
+from tailquote.pricing.interim import Interim
 from tailquote.pricing.real_years import earlier_in_year, part_between
 from tailquote.pricing.terms import Terms
 from tailquote.records import FloatArray, Ints, Record
@@ -23,6 +26,8 @@ class Settlement(Record):
     warnings: tuple[Notice, ...] = ()
     events: tuple[EventReading, ...] = ()
     """For a hurricane or earthquake cover: what was read of each event, before the terms."""
+    interim: Interim | None = None
+    """Given with `as_of`."""
 
 
 def settle(
@@ -32,12 +37,14 @@ def settle(
     *,
     years: ArrayLike | None = None,
     period: CoverPeriod | None = None,
+    as_of: dt.date | None = None,
 ) -> Settlement:
     """Recoveries in row order. Rows are one year's events, unless `years` gives each its own.
 
     Events use up a year's limits in the order of their rows. Where the contract pays once a
     period, each event is a period and has those limits to itself. With `period`, rows outside it
-    pay nothing and use up no limit.
+    pay nothing and use up no limit. With `as_of`, a season in progress pays nothing yet, and
+    `interim` says where it stands.
 
     >>> from tailquote.models import StatedModelSpec, calibrate_stated_model
     >>> spec = StatedModelSpec(events_per_year=1, severity={"shape": 0.5, "scale": 20})
@@ -47,8 +54,14 @@ def settle(
     ([30.0, 30.0, 0.0], [1.0, 0.0, 0.0])
     """
     contract = contract.covering(terms.exposure)
-    paid = contract.pay(data) if period is None else contract.pay_during(data, period)
-    return recover(contract, terms, paid, years=years)
+    if as_of is not None:
+        paid = contract.pay_as_of(data, as_of, period)
+    else:
+        paid = contract.pay(data) if period is None else contract.pay_during(data, period)
+    settled = recover(contract, terms, paid, years=years)
+    if paid.outlook is None:
+        return settled
+    return settled.replace(interim=Interim.of(paid.outlook, Cover.of(contract, terms), terms.share))
 
 
 def recover(

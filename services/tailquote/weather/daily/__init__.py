@@ -1,0 +1,1 @@
+"""From a station's daily rows to each season's indices."""

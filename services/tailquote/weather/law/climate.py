@@ -1,0 +1,92 @@
+"""Past seasons' indices, restated to one season, and the payouts that they make likely."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tailquote.laws import DiscreteLaw, merge_atoms
+from tailquote.numerics.trend import LinearTrend, TrendKind
+from tailquote.records import Floats, Ints
+from tailquote.weather.law.limits import IndexLimits
+from tailquote.weather.law.smoothing import Jitter, even_uniforms, smooth
+from tailquote.weather.spec import WeatherLaw
+
+Pay = Callable[[Iterable[Floats]], Floats]
+"""From each phase's indices, all of one shape, to the season's payouts."""
+
+_DRAWS = 8192
+_MOST_ATOMS = 1000
+_SCENARIOS = 256
+_DRAWS_A_SCENARIO = 512
+
+
+@dataclass(frozen=True)
+class Climate:
+    """What the past says of one season's indices."""
+
+    seasons: Ints
+    indices: Floats
+    """Seasons × phases, as they were."""
+    slopes: Floats
+    """For each phase, the change a year by which it is restated."""
+    season: int
+    limits: tuple[IndexLimits, ...]
+    seed: int
+
+    @cached_property
+    def restated(self) -> Floats:
+        """Seasons × phases: each index moved along the trend to `season`, within its limits."""
+        return np.asarray(self._restate(self.slopes[None])[0])
+
+    def _restate(self, slopes: Floats) -> Floats:
+        """Scenarios × seasons × phases, from scenarios × phases of slopes."""
+        moved = self.indices + slopes[:, None, :] * (self.season - self.seasons)[:, None]
+        lowest, highest = zip(*((one.lowest, one.highest) for one in self.limits), strict=True)
+        return np.asarray(np.clip(moved, lowest, highest))
+
+    def draws(self, law: WeatherLaw) -> list[Floats]:
+        """For each phase, equally likely values of its index, which go together by position."""
+        if law == "empirical":
+            return list(self.restated.T)
+        rng, equal = np.random.default_rng(self.seed), np.ones((1, len(self.seasons)))
+        return [one.ravel() for one in self._smoothed(self.restated[None], equal, _DRAWS, rng)]
+
+    def payout_law(self, law: WeatherLaw, pay: Pay) -> DiscreteLaw:
+        return DiscreteLaw.of(*merge_atoms(pay(self.draws(law)), most=_MOST_ATOMS))
+
+    def scenarios(self, detrend: TrendKind, pay: Pay) -> tuple[Floats, Floats]:
+        """Other laws that the past could have come from: payouts, and their chances.
+
+        Both are scenarios × draws. Each scenario gives the seasons random weights (Rubin's
+        Bayesian bootstrap, 1981) and takes a slope that the data leave open. The slopes are drawn
+        about the full fitted trend even where the price takes a damped one, because the truth
+        may be the full one.
+        """
+        rng = np.random.default_rng(self.seed)
+        count, phases = self.indices.shape
+        slopes = np.zeros((_SCENARIOS, phases))
+        if detrend != "none":
+            trend = LinearTrend.of(self.seasons.astype(np.float64), self.indices)
+            slopes = trend.plausible_slopes(even_uniforms(_SCENARIOS, phases + 1, rng))
+        weights = rng.dirichlet(np.full(count, _concentration(count)), _SCENARIOS)
+        payouts = pay(self._smoothed(self._restate(slopes), weights, _DRAWS_A_SCENARIO, rng))
+        chances = np.repeat(weights, payouts.shape[2], axis=1) / payouts.shape[2]
+        return payouts.reshape(_SCENARIOS, -1), chances
+
+    def _smoothed(
+        self, restated: Floats, weights: Floats, draws: int, rng: np.random.Generator
+    ) -> Iterator[Floats]:
+        """Each phase's draws in turn, as scenarios × seasons × copies."""
+        for at, jitter in enumerate(Jitter.for_phases(self.restated, draws, rng)):
+            yield smooth(self.indices[:, at], restated[..., at], weights, self.limits[at], jitter)
+
+
+def _concentration(seasons: int) -> float:
+    """The parameter of the Dirichlet weights, a little under the usual 1.
+
+    With 1, a weighted mean varies by s² (n − 1) ÷ (n (n + 1)), which is too little for a short
+    record. With this it varies as Student's law says, by s² (n − 1) ÷ (n (n − 3)).
+    """
+    return max(seasons - 4, 1) / seasons

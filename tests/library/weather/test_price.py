@@ -1,0 +1,191 @@
+"""The price of a season: its trend, its law and its interval."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from tailquote import Terms, quote
+from tailquote.weather.law.climate import Climate
+from tailquote.weather.law.limits import IndexLimits
+from tests.support.weather import (
+    HEATING,
+    RAIN,
+    cover,
+    one_day_seasons,
+    phase,
+    rainy,
+    station,
+    warning,
+)
+
+DROUGHT = phase([[60, 0], [20, 100]])
+ONE_DAY = {"end": "06-01"}
+
+
+def at_jfk(**spec):
+    return cover(station("cdo_daily_jfk.csv"), HEATING, date="DATE", **spec)
+
+
+def smoothed(columns, limits, slopes=0.0):
+    values = np.column_stack(columns)
+    seasons, phases = np.arange(len(values)), values.shape[1]
+    climate = Climate(seasons, values, np.full(phases, slopes), len(values), (limits,) * phases, 0)
+    return np.column_stack(climate.draws("smoothed")), climate.restated
+
+
+@pytest.mark.parametrize(("detrend", "expected"), [("none", 9.146154), ("linear", 15.075130)])
+def test_a_warm_winter_at_jfk(detrend, expected):
+    found = at_jfk(season=2023, detrend=detrend, index_law="empirical")
+    seasons = {one.season: one for one in found.result.seasons}
+    assert (len(seasons), seasons[1970].indices, seasons[2011].indices) == (52, (4247.5,), (3213,))
+    price = quote(found.contract)
+    assert price.basis == "per_period"
+    assert price.expected_payout == pytest.approx(expected, abs=1e-6)
+    assert price.burn_cost == pytest.approx(expected, abs=1e-6)
+    paid = [one.payout for one in found.result.seasons]
+    assert [(burn.last, burn.burn_cost) for burn in found.result.burn] == [
+        (last, pytest.approx(np.mean(paid[-(last or 52) :]))) for last in (10, 20, 30, None)
+    ]
+    assert not [notice for notice in found.warnings if notice.severity == "caution"]
+
+
+def test_by_default_the_next_season_is_priced_on_a_damped_trend():
+    result = at_jfk().result
+    years, seen = np.array([(one.season, *one.indices) for one in result.seasons]).T
+    line = stats.linregress(years, seen)
+    squared = (line.slope / line.stderr) ** 2
+    restated = seen + line.slope * squared / (1 + squared) * (2022 - years)
+    assert (result.season, str(result.start), str(result.end)) == (2022, "2022-11-01", "2023-03-31")
+    assert [one.restated[0] for one in result.seasons] == pytest.approx(restated)
+
+
+def test_oaklands_gap_is_left_out_and_named():
+    found = cover(station("cdo_daily_oakland.csv"), HEATING, date="DATE")
+    gap = set(range(1987, 2000))
+    assert gap <= {one.season for one in found.result.seasons_left_out}
+    assert all(str(year) in warning(quote(found.contract), "seasons_left_out") for year in gap)
+    assert quote(found.contract).burn_cost == pytest.approx(found.result.burn_cost)
+
+
+def test_phases_add_up_to_the_maximum():
+    table, flood = (
+        rainy(),
+        phase([[60, 0], [150, 80]], start="07-01", end="07-31", direction="above"),
+    )
+    alone = [
+        cover(table, one, season=2022, index_law="empirical").result for one in (DROUGHT, flood)
+    ]
+    both = cover(table, DROUGHT, flood, season=2022, index_law="empirical", maximum_payout=70)
+    sums = np.sum([[season.payout for season in one.seasons] for one in alone], axis=0)
+    assert sums.max() > 70 == both.contract.most_payable
+    assert both.result.expected_payout == pytest.approx(np.minimum(sums, 70).mean())
+
+
+def test_the_price_does_not_depend_on_the_unit():
+    table = rainy()
+    inches = phase([[60 / 25.4, 0], [20 / 25.4, 1e5]], RAIN | {"scale": 1 / 25.4})
+    ours, theirs = (quote(cover(table, one).contract) for one in (DROUGHT, inches))
+    assert theirs.premium == pytest.approx(1000 * ours.premium)
+    assert theirs.interval.upper == pytest.approx(1000 * ours.interval.upper)
+
+
+def test_restated_rain_is_never_negative():
+    rain = np.maximum(np.linspace(50, 2, 30) + np.random.default_rng(0).normal(0, 9, 30), 0)
+    found = cover(one_day_seasons(rain=rain), DROUGHT | ONE_DAY, detrend="linear")
+    assert min(one.restated[0] for one in found.result.seasons) == 0
+
+
+@pytest.mark.parametrize("lowest", [-np.inf, 0])
+def test_smoothing_keeps_the_mean_the_variance_and_the_dependence(lowest):
+    normals = np.random.default_rng(1).multivariate_normal([0, 0], [[1, 0.7], [0.7, 1]], 40)
+    draws, seen = smoothed(
+        stats.gamma(3).ppf(stats.norm.cdf(normals)).T, IndexLimits(lowest, np.inf)
+    )
+    assert draws.mean(axis=0) == pytest.approx(seen.mean(axis=0))
+    assert draws.var(axis=0) == pytest.approx(seen.var(axis=0), rel=1e-3)
+    assert np.corrcoef(draws.T)[0, 1] == pytest.approx(np.corrcoef(seen.T)[0, 1], abs=0.03)
+    assert draws.min() > lowest
+    for beyond in (draws > seen.max(axis=0), draws < seen.min(axis=0)):
+        assert 0.005 < beyond.mean() < 0.06
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_smoothing_keeps_a_mass_at_zero_and_a_trend_thins_it(whole):
+    rng = np.random.default_rng(2)
+    seen = np.where(np.arange(40) % 4, np.ceil(rng.gamma(2, 4, 40)), 0)
+    limits = IndexLimits(0, 92, whole)
+    draws, _ = smoothed([seen], limits)
+    assert np.mean(draws == 0) == 0.25
+    assert (draws.mean(), draws.var()) == pytest.approx((seen.mean(), seen.var()), rel=0.01)
+    assert whole == (draws == draws.round()).all()
+
+    draws, restated = smoothed([seen], limits, slopes=0.01)
+    assert restated.min() > 0
+    assert 0.23 < np.mean(draws == 0) < 0.25
+    assert draws.mean() == pytest.approx(restated.mean(), rel=0.01)
+
+
+def test_a_count_stays_within_its_window():
+    seen = np.array([30, 30, 29, 30, 27, 28, 30, 25, 29, 30.0])
+    draws, _ = smoothed([seen], IndexLimits(0, 30, whole=True))
+    assert (draws.max(), np.mean(draws == 30)) == (30, 0.5)
+    assert draws.min() < 25
+
+
+def test_a_slight_trend_does_not_make_a_rainless_season_free():
+    rain = np.tile([0, 9, 14, 0, 22.0], 8)
+    table, rainless = one_day_seasons(rain=rain), phase([[0, 100]], kind="step") | ONE_DAY
+    assert cover(table, rainless).result.expected_payout == pytest.approx(40, rel=0.05)
+    assert warning(cover(table, rainless, index_law="empirical"), "restating_breaks_ties")
+
+
+def test_a_cover_beyond_the_record_says_so_and_its_interval_has_no_end():
+    found = cover(rainy(), phase([[900, 100]], direction="above"))
+    price = quote(found.contract)
+    assert warning(price, "phase_never_paid")
+    assert (price.premium, price.interval.upper) == (0, None)
+
+
+def test_a_layer_that_few_seasons_reach_is_a_caution_of_the_quote():
+    contract = at_jfk().contract
+    assert not warning(quote(contract, Terms(attachment=20, limit=50)), "few_payouts")
+    assert warning(quote(contract, Terms(attachment=95, limit=5)), "few_payouts")
+
+
+@pytest.mark.parametrize("slope", [0, -0.03])
+def test_the_interval_covers(slope):
+    """`benchmarks.studies.weather` has the whole table. 100 trials have an error of 3 points."""
+    rng, covered = np.random.default_rng(3), 0
+    step = phase([[30 * slope + stats.norm.ppf(1 / 3), 1]], kind="step") | ONE_DAY
+    for _ in range(100):
+        table = one_day_seasons(rain=slope * np.arange(30) + rng.normal(size=30))
+        interval = cover(table, step).result.premium_interval
+        covered += interval.lower <= 1 / 3 <= interval.upper
+    assert 83 <= covered <= 97
+
+
+def test_the_interval_widens_with_the_distance_from_the_record():
+    near, far = (at_jfk(season=season, detrend="linear") for season in (2023, 2060))
+    widths = [(one := x.result.premium_interval).upper / one.lower for x in (near, far)]
+    assert widths[1] > 1.5 * widths[0]
+    assert warning(far, "season_far_from_record")
+
+
+def test_a_moved_station_is_found_and_a_trend_is_no_jump():
+    jfk = station("cdo_daily_jfk.csv")
+    dates = jfk["DATE"]
+    years = (dates - dates[0]).astype(float) / 365.25
+
+    def warmed(by, **spec):
+        table = {"DATE": dates, "TMAX": jfk["TMAX"] + by, "TMIN": jfk["TMIN"] + by}
+        return cover(table, HEATING, date="DATE", **spec)
+
+    moved = warmed(3 * (dates >= np.datetime64("1996-11-01")))
+    assert "season 1996" in warning(moved, "jump_in_record")
+    assert not warning(warmed(0.1 * years), "jump_in_record")
+    assert warning(warmed(0.1 * years, detrend="none"), "drifting_values")
+
+
+def test_a_constant_index_has_a_certain_price():
+    found = cover(one_day_seasons(rain=np.full(25, 0.3)), phase([[0.3, 10]]) | ONE_DAY)
+    assert found.result.expected_payout == found.result.premium_interval.lower == 10
