@@ -196,16 +196,20 @@ def scorecard(
     return card, () if clear else (_UNCLEAR_BENEFIT,)
 
 
+def cvar_terms(values: Floats, tail_share: float) -> Floats:
+    """VaR + (x − VaR)+ ÷ tail share for each x. Their mean is the CVaR, and has its error."""
+    at_risk = np.quantile(values, 1 - tail_share, method="inverted_cdf")
+    return np.asarray(at_risk + np.maximum(values - at_risk, 0) / tail_share)
+
+
 def _clear_benefit(loss: Floats, net: Floats, keys: NDArray[Any], tail_share: float) -> bool:
     """Whether either fall stands out from its standard error, with periods as the unit.
 
-    Each measure is the mean of a term a row: (x − mean)², or VaR + (x − VaR)+ ÷ tail share.
+    Each measure is the mean of a term a row: (x − mean)², or its `cvar_terms`.
     """
 
     def terms(values: Floats) -> Floats:
-        at_risk = np.quantile(values, 1 - tail_share, method="inverted_cdf")
-        tail = at_risk + np.maximum(values - at_risk, 0) / tail_share
-        return np.stack([(values - values.mean()) ** 2, tail])
+        return np.stack([(values - values.mean()) ** 2, cvar_terms(values, tail_share)])
 
     distinct, group = np.unique(keys, return_inverse=True)
     units = len(distinct)

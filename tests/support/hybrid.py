@@ -9,6 +9,8 @@ from tailquote.hybrid.solver.design import Setting
 SIMULATED = {"loss": "loss", "index": ["index"]}
 STORMS = {"loss": "loss", "index": ["wind_speed"]}
 DOLLARS = {"loss": "loss", "index": ["rating", "log_area"]}
+WIND = {"loss": "damage", "index": ["wind_kt"]}
+FOR_A_BUYER = {"objective": "cvar", "threshold": {"quantile": 0.5}, "payout": {"kind": "linear"}}
 PER_AREA = {"loss": "loss_per_area", "index": ["latitude", "longitude"], "tail_model": "gpd"}
 PAPER = SIMULATED | {
     "tail_model": "pareto",

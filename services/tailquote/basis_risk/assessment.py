@@ -102,7 +102,7 @@ class Assessment:
         return tuple(
             BasisRiskEvent(
                 event=events.labels[i],
-                row=events.rows[i],
+                row=events.sample.rows[i],
                 rate=events.rate[i],
                 mean_loss=events.mean_loss[i],
                 payout=self.curves.payout[i],
@@ -136,7 +136,7 @@ class Assessment:
         events, worst = self.events, self.found["upper"]
         table: dict[str, ArrayLike] = {
             "event": events.labels,
-            "row": events.rows,
+            "row": events.sample.rows,
             "rate": events.rate,
             "mean_loss": events.mean_loss,
             "payout": self.curves.payout,

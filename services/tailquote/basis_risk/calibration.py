@@ -18,6 +18,7 @@ from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
 from tailquote.loading import FlatLoading
 from tailquote.method import Calibration, Progress, no_progress, stage
+from tailquote.recording import event_record, with_origin, with_scope
 from tailquote.records import Floats
 
 # This much slack keeps the premium within the budget however it is summed.
@@ -81,19 +82,27 @@ def calibrate_event_payouts(
 
 
 def _contract(events: Events, spec: EventPayoutsSpec, payouts: Floats) -> EventPayoutsContract:
-    count = fsum(events.rate)
-    frequency = Frequency(basis="per_year", events_per_year=count, dispersion=spec.dispersion)
+    frequency = events.sample.frequency
+    if events.columns.rate:
+        count = fsum(events.rate)
+        frequency = Frequency(basis="per_year", events_per_year=count, dispersion=spec.dispersion)
     by_name = np.argsort(events.labels)
-    return EventPayoutsContract(
+    contract = EventPayoutsContract(
         rule=EventPayoutsRule(
             column=events.columns.event or "event",
             events=tuple(events.labels[by_name]),
             payouts=payouts[by_name],
         ),
         law=DiscreteLaw.of(payouts, events.rate),
-        frequency=Frequency(basis="per_period") if spec.one_per_period else frequency,
+        frequency=frequency,
         loading=FlatLoading(loading=spec.loading),
         currency=spec.currency,
         unit=spec.unit,
         warnings=events.data_warnings,
     )
+    if not spec.event or spec.date or frequency.basis != "per_year":
+        return with_origin(contract, events.sample, payouts)
+    record, order = event_record(events.sample, payouts)
+    # The rates are already raised for the events that were left out.
+    record = record.replace(rates=events.rate[order], uplift=1)
+    return with_scope(contract, events.sample).replace(record=record)

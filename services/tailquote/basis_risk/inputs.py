@@ -11,9 +11,8 @@ from tailquote.basis_risk.table.events import Events
 from tailquote.basis_risk.table.knowledge import read_knowledge
 from tailquote.basis_risk.table.rows import Rows
 from tailquote.beta import LARGEST_SHAPE, beta_shapes
-from tailquote.data import Numbers, Table, prepare
+from tailquote.data import Rates, Table, prepare
 from tailquote.errors import InputError, Notice, amount
-from tailquote.frequency import Frequency
 from tailquote.records import Floats
 
 MOST_EVENTS, MOST_PAYOUTS = 1_000_000, 250_000
@@ -25,7 +24,7 @@ _LARGEST_EXPONENT = 600
 def read_events(data: Table, spec: BasisRiskSpec) -> Events:
     """The events that `spec` finds in `data`."""
     calibrating = isinstance(spec, EventPayoutsSpec)
-    columns, recognised = find_columns(data, spec)
+    columns, recognised = find_columns(data, _with_event_column(spec))
     if calibrating:
         columns = columns.replace(payout=None)
     stated = _stated_frequency(spec, has_rates=columns.rate is not None)
@@ -38,8 +37,8 @@ def read_events(data: Table, spec: BasisRiskSpec) -> Events:
             f"The table has {len(rows):,} events, and `{spec.method}` takes {most:,}. Split it "
             "with `where`: bounds and premiums add up over events.",
         )
-    if isinstance(spec, EventPayoutsSpec) and stated:
-        rate = np.full(len(rows), Frequency.of(spec, rows.sample.events).count / len(rows))
+    if stated:
+        rate = np.full(len(rows), rows.sample.frequency.count / len(rows))
         warnings = list(rows.sample.warnings)
     else:
         rate, warnings = _rates(data, spec, rows)
@@ -52,7 +51,7 @@ def read_events(data: Table, spec: BasisRiskSpec) -> Events:
     level = rows["critical_level"] if columns.critical_level else CRITICAL_SHARE * mean_loss
     events = Events(
         labels=labels,
-        rows=rows.sample.rows,
+        sample=rows.sample,
         rate=rate,
         damage=damage,
         exposure=known,
@@ -67,14 +66,22 @@ def read_events(data: Table, spec: BasisRiskSpec) -> Events:
     return events
 
 
+def _with_event_column(spec: BasisRiskSpec) -> BasisRiskSpec:
+    """The column that groups rows into events also names them, unless another is mapped."""
+    if isinstance(spec, EventPayoutsSpec) and spec.event and not spec.columns.event:
+        return spec.replace(columns=spec.columns.replace(event=spec.event))
+    return spec
+
+
 def _stated_frequency(spec: BasisRiskSpec, *, has_rates: bool) -> bool:
-    for field in ("years", "events_per_year", "one_per_period"):
+    for field in ("years", "events_per_year", "one_per_period", "date"):
         if getattr(spec, field, None):
             if has_rates:
+                span = " and the span" if field == "date" else ""
                 raise InputError(
                     "frequency_twice",
                     f"The table's rate column and `{field}` each set the frequency. Remove "
-                    f"`{field}`; a quote's `events_per_year` prices another volume.",
+                    f"`{field}`{span}; a quote's `events_per_year` prices another volume.",
                     field=field,
                 )
             return True
@@ -94,7 +101,7 @@ def _rates(data: Table, spec: BasisRiskSpec, rows: Rows) -> tuple[Floats, list[N
     warnings = [notice for notice in rows.sample.warnings if notice.code != "rows_left_out"]
     if len(rows) == rows.sample.events:
         return rate, warnings
-    every = prepare(data, spec, rate=Numbers(str(rows.columns.rate), optional=True))
+    every = prepare(data, spec, rate=Rates(str(rows.columns.rate), optional=True))
     given = every["rate"][np.isfinite(every["rate"])]
     uplift = fsum(given) * every.events / len(given) / fsum(rate)
     left_out = np.setdiff1d(every.rows, rows.sample.rows)
@@ -158,6 +165,7 @@ def _repeats(rows: Rows, *, refuse: bool) -> list[Notice]:
     again[np.unique(rows["event"], return_index=True)[1]] = False
     remedy = "Keep one row for each event with `where`, or map another column to `event`."
     if refuse:
+        remedy += " To add up the rows of each event, name that column in the field `event`."
         rows.refuse(again, "repeated_event", "event", lambda _: "an event is listed again", remedy)
     message = f"In {rows.name(again)}, an event is listed again, and so counts again. {remedy}"
     return [Notice(code="repeated_event", message=message)]
@@ -170,21 +178,22 @@ def _refuse_overflow(events: Events, spec: BasisRiskSpec, *, any_payout: bool) -
     level = events.critical_level + (0 if any_payout else events.payout)
     reach = np.where(top > level, top if any_payout else np.maximum(top - level, level), 0)
     worst = int(np.argmax(reach))
+    row = events.sample.rows[worst]
     if penalty.kind == "exponential" and penalty.kappa * reach[worst] > _LARGEST_EXPONENT:
         raise InputError(
             "penalty_overflows",
-            f"exp(κx) overflows: in row {events.rows[worst]} x reaches {amount(reach[worst])}, and "
+            f"exp(κx) overflows: in row {row} x reaches {amount(reach[worst])}, and "
             f"`kappa` (κ) is {penalty.kappa:g}. It is per unit of money: here keep it below "
             f"{0.99 * _LARGEST_EXPONENT / reach[worst]:.3g}, and try {1 / reach[worst]:.1g}. Or "
             "state the amounts in a larger unit.",
             field="penalty.kappa",
-            rows=[events.rows[worst]],
+            rows=[row],
         )
     if penalty.kind == "power" and reach[worst] > 10 ** (250 / penalty.power):
         raise InputError(
             "penalty_overflows",
-            f"The shortfall in row {events.rows[worst]} overflows at `power` {penalty.power}. "
+            f"The shortfall in row {row} overflows at `power` {penalty.power}. "
             "Lower the power, or state the amounts in a larger unit.",
             field="penalty.power",
-            rows=[events.rows[worst]],
+            rows=[row],
         )

@@ -10,6 +10,11 @@ from tailquote.hybrid.solver.design import Outcome, Setting
 from tailquote.scorecard import payout_against_loss
 
 _SHARE_PAID = Axis(title="Mean share of the loss that is paid", unit="share")
+_CRITERIA = {
+    "share": Axis(title="Criterion"),
+    "cvar": Axis(title="CVaR of the money kept", unit="money"),
+    "variance": Axis(title="Variance of the money kept"),
+}
 _ROWS = Axis(title="Rows with a known loss", unit="rows", log=True)
 
 
@@ -19,7 +24,7 @@ def calibration_figures(
     return (
         _payout_against_index(setting, outcome),
         payout_against_loss(outcome.loss, outcome.paid),
-        _frontier(result),
+        _frontier(result) if result.objective == "share" else _risk_frontier(result),
         _criterion(result),
     )
 
@@ -37,7 +42,7 @@ def _payout_against_index(setting: Setting, outcome: Outcome) -> Figure:
             seen = cap <= max(outcome.loss[-1], rule.maximum_payout)
             series.append(Series.of("Cap", "line", grid[seen, 0], cap[seen], tone="muted"))
     else:
-        offered = rule.index_payout(index[shown])
+        offered = rule.index_payout(index[shown], setting.events.insured_value[shown])
         centred = index[shown] - index[shown].mean(axis=0)
         moves = np.abs(np.log(offered / s) @ centred) / np.maximum(centred.std(axis=0), 1e-300)
         at = int(moves.argmax())
@@ -78,6 +83,21 @@ def _frontier(result: HybridResult) -> Figure:
     )
 
 
+def _risk_frontier(result: HybridResult) -> Figure:
+    premiums = [point.premium for point in result.frontier]
+    return Figure(
+        name="frontier",
+        title="What each premium buys",
+        x=Axis(title=f"Premium {result.basis.replace('_', ' ')}", unit="money"),
+        y=_CRITERIA[result.objective],
+        series=(
+            Series.of("Best payout", "line", premiums, [one.criterion for one in result.frontier]),
+            Series.of("Chosen", "points", [result.premium], [result.criterion], tone="alert"),
+        ),
+        note="Lower is better. The figures are for one event, on the rows of the design.",
+    )
+
+
 def _criterion(result: HybridResult) -> Figure:
     curve = result.criterion_curve
     if len(result.theta) == 1:
@@ -85,17 +105,18 @@ def _criterion(result: HybridResult) -> Figure:
     else:
         axis = Axis(title="Premium per event", unit="money")
         chosen, x = result.premium_per_event, [point.premium_per_event for point in curve]
+    better = "Higher" if result.objective == "share" else "Lower"
+    budget = " The budget rules out what costs more." if result.premium_budget else ""
     return Figure(
         name="criterion",
         title="The criterion as the payout is lowered or raised",
         x=axis,
-        y=Axis(title="Criterion"),
+        y=_CRITERIA[result.objective],
         series=(
             Series.of("Criterion", "line", x, [point.criterion for point in curve]),
             Series.of("Chosen", "points", [chosen], [result.criterion], tone="alert"),
         ),
-        note="Higher is better."
-        + (" The budget rules out what costs more." if result.premium_budget else ""),
+        note=f"{better} is better.{budget}",
     )
 
 

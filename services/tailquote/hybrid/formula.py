@@ -70,6 +70,10 @@ class Formula:
     def height_of(self, multiple: ArrayLike) -> Floats:
         return np.asarray(np.log(multiple) if self.is_exponential else np.subtract(multiple, 1))
 
+    def score_at(self, theta: Sequence[float], height: Floats) -> Floats:
+        """The θ·w, less any intercept, at which the formula has this height."""
+        return self.floor + height * self.unit - (theta[0] if self.payout.intercept else 0)
+
     def multiple(self, height: Floats, top: ArrayLike) -> Floats:
         """φ at a height, between the floor and the height `top`."""
         held: Floats = np.minimum(height, top)

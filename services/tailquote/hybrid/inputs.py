@@ -1,14 +1,16 @@
 """Reads the rows, and refuses what can be seen to be impossible without a fit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailquote.data import Losses, Numbers, Table, find_column, prepare
+from tailquote.data import Losses, Numbers, Sample, Table, find_column, prepare
+from tailquote.data.grouping import Merging
 from tailquote.errors import InputError, Notice, amount, listing
 from tailquote.frequency import Frequency
 from tailquote.hybrid.formula import ROUNDING
-from tailquote.hybrid.spec import HybridDesign, HybridSpec
+from tailquote.hybrid.spec import HybridCover, HybridDesign, HybridSpec
 from tailquote.records import Floats, Ints
 from tailquote.specs import DataSpec
 
@@ -28,17 +30,29 @@ class Events:
     loss: Floats
     index: Floats
     """Rows × columns."""
-    rows: Ints
+    insured_value: Floats
+    """Infinite where the spec names none. No loss is above it."""
+    order: Ints
+    """Each event's position in `sample`."""
     further_index: Floats
     """Index rows that have no loss."""
-    frequency: Frequency
+    further_insured_value: Floats
+    sample: Sample
+    """All the events, in the order of the table."""
     warnings: tuple[Notice, ...]
+
+    @property
+    def rows(self) -> Ints:
+        return self.sample.rows[self.order]
+
+    @property
+    def frequency(self) -> Frequency:
+        return self.sample.frequency
 
     def part(self, positions: Ints) -> "Events":
         """Some of the rows, at the frequency of all. The positions must ascend."""
-        return replace(
-            self, loss=self.loss[positions], index=self.index[positions], rows=self.rows[positions]
-        )
+        by_row = ("loss", "index", "insured_value", "order")
+        return replace(self, **{name: getattr(self, name)[positions] for name in by_row})
 
 
 @dataclass(frozen=True)
@@ -59,21 +73,70 @@ class Limits:
 
 
 def read_events(data: Table, spec: HybridDesign, index_data: Table | None = None) -> Events:
-    sample = prepare(data, spec, loss=Losses(spec.loss), index=Numbers(spec.index))
-    loss, index = sample["loss"], sample["index"]
-    order = np.lexsort((*index.T, loss))
-    further, notices = (index[:0], []) if index_data is None else _further(index_data, spec)
+    sample = prepare(
+        data,
+        spec,
+        loss=Losses(spec.loss),
+        index=Numbers(spec.index, severe=_severe_ends(spec)),
+        insured_value=_insured_value(spec),
+    )
+    index, insured = sample["index"], _insured_values(sample)
+    loss = np.minimum(sample["loss"], insured)
+    order = np.lexsort((insured, *index.T, loss))
+    notices = list(_above_insured_value(sample, insured))
+    further, further_insured = index[:0], insured[:0]
+    if index_data is not None:
+        others, doubts = _further(index_data, spec)
+        further, further_insured = others["index_dataset_id"], _insured_values(others)
+        notices += doubts
+    further_order = np.lexsort((further_insured, *further.T))
     return Events(
         loss=loss[order],
         index=index[order],
-        rows=sample.rows[order],
-        further_index=further[np.lexsort(further.T)],
-        frequency=Frequency.of(spec, sample.events),
+        insured_value=insured[order],
+        order=order,
+        further_index=further[further_order],
+        further_insured_value=further_insured[further_order],
+        sample=sample,
         warnings=(*sample.warnings, *notices),
     )
 
 
-def _further(table: Table, spec: HybridDesign) -> tuple[Floats, list[Notice]]:
+def _severe_ends(spec: HybridDesign) -> dict[str, Merging]:
+    """Which of an event's rows gives each index column, where `monotone` says."""
+    signs = zip(spec.index, spec.signs, strict=True) if isinstance(spec, HybridCover) else ()
+    return {name: "highest" if sign > 0 else "lowest" for name, sign in signs if sign}
+
+
+class _InsuredValues(Losses):
+    """Restated by `trend`, as losses are. The rows of an event repeat it, so it is not added."""
+
+    def merging_of(self, column: str) -> Merging:
+        return "highest"
+
+
+def _insured_value(spec: HybridDesign) -> _InsuredValues | None:
+    column = spec.insured_value if isinstance(spec, HybridCover) else None
+    return _InsuredValues(column) if column else None
+
+
+def _insured_values(sample: Sample) -> Floats:
+    return (
+        sample["insured_value"] if "insured_value" in sample else np.full(sample.rows_used, np.inf)
+    )
+
+
+def _above_insured_value(sample: Sample, insured: Floats) -> Iterator[Notice]:
+    if rows := sample.rows[sample["loss"] > insured * (1 + ROUNDING)].tolist():
+        yield Notice(
+            code="loss_above_insured_value",
+            message=f"{len(rows):,} of {sample.rows_used:,} losses are above their insured value, "
+            f"and were lowered to it (row {listing(rows)}). Check that `insured_value` names the "
+            "right column, in the same unit as the loss.",
+        )
+
+
+def _further(table: Table, spec: HybridDesign) -> tuple[Sample, list[Notice]]:
     if not isinstance(spec, HybridSpec) or spec.estimator != "two_step":
         raise InputError(
             "index_data_not_used",
@@ -81,21 +144,30 @@ def _further(table: Table, spec: HybridDesign) -> tuple[Floats, list[Notice]]:
             "remove `index_dataset_id`.",
             field="index_dataset_id",
         )
-    where = tuple(one for one in spec.where if find_column(table, one.column))
+    # Only the events that the cover pays on say anything of its payout.
+    conditions = spec.where + spec.pays_when
+    where = tuple(one for one in conditions if find_column(table, one.column))
+    reading = DataSpec(method=spec.method, where=where)
     sample = prepare(
-        table, DataSpec(method=spec.method, where=where), index_dataset_id=Numbers(spec.index)
+        table, reading, index_dataset_id=Numbers(spec.index), insured_value=_insured_value(spec)
     )
     notices = []
-    if absent := [repr(one.column) for one in spec.where if one not in where]:
+    if spec.event:
+        message = (
+            "`event` was not applied to the further index rows. Each of them must be one event."
+        )
+        notices.append(Notice(code="index_rows_not_filtered", message=message))
+    if absent := [repr(one.column) for one in conditions if one not in where]:
         message = (
             f"The further index rows have no column {listing(absent)}, so that part of `where` "
-            "was not applied to them. They must describe the same events as the losses."
+            "or `pays_when` was not applied to them. They must describe the same events as the "
+            "losses."
         )
         notices.append(Notice(code="index_rows_not_filtered", message=message))
     if gaps := sample.events - sample.rows_used:
         message = f"{gaps:,} of the further index rows lack a value and were left out."
         notices.append(Notice(code="index_rows_left_out", message=message))
-    return sample["index_dataset_id"], notices
+    return sample, notices
 
 
 def least_exceedances(spec: HybridDesign) -> int:
@@ -160,6 +232,13 @@ def _check_threshold(loss: Floats, threshold: float, exceedances: int, spec: Hyb
             f"The Pareto tail must start near the losses and no higher than the threshold of "
             f"{amount(threshold)}. Change `minimum`, or remove it.",
             field="minimum",
+        )
+    if spec.maximum_payout and spec.maximum_payout < threshold:
+        raise InputError(
+            "maximum_below_threshold",
+            f"A large loss is never paid less than the threshold of {amount(threshold)}, and "
+            f"`maximum_payout` is {amount(spec.maximum_payout)}. Raise it, or lower `threshold`.",
+            field="maximum_payout",
         )
     if spec.trigger_level and spec.trigger_level < threshold * (1 - ROUNDING):
         raise InputError(

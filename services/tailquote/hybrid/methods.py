@@ -15,6 +15,12 @@ from tailquote.hybrid.studies.vs_capped import check_hybrid_vs_capped, hybrid_vs
 from tailquote.method import Example, Method
 
 _STORMS = {"loss": "loss", "index": ["wind_speed"]}
+_FOR_A_BUYER = {
+    "objective": "cvar",
+    "threshold": {"quantile": 0.5},
+    "payout": {"kind": "linear"},
+    "monotone": {"wind_speed": "rising"},
+}
 
 METHODS: tuple[Method, ...] = (
     Method(
@@ -27,7 +33,8 @@ METHODS: tuple[Method, ...] = (
         check=check_hybrid,
         accepts=("index_data",),
         example=Example(
-            spec=_STORMS | {"years": 20, "premium_budget": 2.8e6}, data=simulated_storms
+            spec=_STORMS | _FOR_A_BUYER | {"years": 20, "premium_budget": 2.8e6},
+            data=simulated_storms,
         ),
     ),
     Method(

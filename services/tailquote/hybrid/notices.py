@@ -7,29 +7,11 @@ import numpy as np
 from tailquote.errors import Notice, amount
 from tailquote.hybrid.inputs import BUDGET_MULTIPLE
 from tailquote.hybrid.result import HybridIndexTrigger, HybridResult
+from tailquote.hybrid.shape import shape_notices
 from tailquote.hybrid.solver.design import NEAR, Outcome, Setting
-from tailquote.records import Floats
 
 FEW_EXCEEDANCES = 30
 EXCEEDANCES_PER_COEFFICIENT = 10
-# The standard deviation ÷ the mean of index payouts that hardly vary.
-FLAT = 0.02
-NEARLY_ALL = 0.99
-# With fewer large losses than this share between its floor and its cap, a payout is a step.
-FEW_BETWEEN = 0.05
-
-
-def is_index_unused(setting: Setting, outcome: Outcome, cap_share: float) -> bool:
-    if outcome.rule.trigger_level is not None:
-        # An index that decides when to pay is in use, even if the amount is fixed.
-        return not outcome.fired.any() or (bool(outcome.fired.all()) and _is_flat(outcome))
-    # Under a budget, a payout at its cap is told as a budget that is not spent.
-    return _is_flat(outcome) or (cap_share >= NEARLY_ALL and bool(setting.spec.price_aversion))
-
-
-def _is_flat(outcome: Outcome) -> bool:
-    paid = outcome.paid[outcome.fired] / outcome.rule.threshold
-    return bool(paid.std() < FLAT * paid.mean())
 
 
 def price_notices(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
@@ -43,6 +25,13 @@ def price_notices(setting: Setting, outcome: Outcome, result: HybridResult) -> I
         )
     if result.index_trigger:
         yield from _firing(result.index_trigger, result, matched=not spec.trigger_level)
+    if spec.index_law == "fitted" and not outcome.index_tail:
+        yield Notice(
+            code="index_law_not_fitted",
+            message="The index payout is flat, or too few of the events that fire differ in their "
+            "index, so no tail was fitted. The price is that of the events seen, and no event is "
+            f"paid more than the largest payout among them, {amount(result.maximum_payout)}.",
+        )
     if not outcome.fired.any():
         return
     paid = outcome.paid[outcome.fired]
@@ -50,7 +39,7 @@ def price_notices(setting: Setting, outcome: Outcome, result: HybridResult) -> I
         yield Notice(
             code="one_event_dominates",
             message=f"One event makes up {paid.max() / outcome.paid.sum():.0%} of all payouts in "
-            "the data, so the price is unstable. Choose a cap, or quote with a `limit`.",
+            "the data, so the price is unstable. Give a `maximum_payout`, or quote with a `limit`.",
         )
     if spec.estimator == "two_step":
         yield from _unpriced_rows(setting, outcome)
@@ -85,7 +74,7 @@ def _unpriced_rows(setting: Setting, outcome: Outcome) -> Iterator[Notice]:
     rule, known = outcome.rule, len(outcome.loss)
     if len(setting.index) == known:
         return
-    offered = rule.index_payout(setting.index) / rule.threshold
+    offered = np.minimum(rule.index_payout(setting.index) / rule.threshold, setting.cap)
     if rule.trigger_level is None:
         costs = offered * setting.tail.exceedance(setting.index, rule.threshold)
     else:
@@ -105,8 +94,10 @@ def _unpriced_rows(setting: Setting, outcome: Outcome) -> Iterator[Notice]:
 
 def design_notices(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
     """Those on whether this is the cover to offer. The price of it stands."""
+    if result.objective != "share" and result.recommendation and result.recommended != "hybrid":
+        yield Notice(code="capped_indemnity_better", message=result.recommendation.reason)
     yield from _budget(setting, outcome, result)
-    yield from _shape(setting, outcome, result)
+    yield from shape_notices(setting, outcome, result)
     yield from _money_uncovered(outcome, result)
     yield from _overpayment(result)
     yield from _blind_trigger(result)
@@ -148,49 +139,6 @@ def _budget(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterato
             f"every loss in the data in full would cost {amount(full)}. A lower `premium_budget` "
             "gives a cover that is cheaper than full indemnity.",
         )
-
-
-def _shape(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
-    if result.index_unused:
-        if result.floor_share >= NEARLY_ALL:
-            what = "sits at its floor, so the cover is the loss capped at the threshold"
-        elif result.cap_share >= NEARLY_ALL:
-            what = "sits at its cap, so `theta` plays no part and only the cap follows the index"
-        else:
-            what = "hardly varies with the index, so it is in effect a fixed sum"
-        yield Notice(
-            code="index_unused",
-            message=f"The index payout {what}. See `frontier` for what other premiums buy, and "
-            "choose one with `premium_budget`.",
-        )
-        return
-    large = outcome.loss > result.threshold
-    # A cap that rises with the index can hide a formula that falls.
-    uncapped = large & (outcome.paid < 0.999 * result.threshold * setting.cap[: len(large)])
-    if any(_falls(outcome.paid[rows], outcome.loss[rows]) for rows in (large, uncapped)):
-        yield Notice(
-            code="payout_falls_with_loss",
-            message="Where `theta` sets the payout, larger losses tend to be paid less. The "
-            "criterion scores the share of each loss that is paid, which is cheapest to raise on "
-            "the smaller ones. Raise `premium_budget`, or fix `theta`, if the payout must rise.",
-        )
-    between = 1 - result.floor_share - result.cap_share
-    at_both_ends = result.floor_share > 0 and result.cap_share > 0
-    if at_both_ends and between < FEW_BETWEEN and not result.index_trigger:
-        yield Notice(
-            code="payout_is_a_step",
-            message="The payout jumps from its floor to its cap over a narrow range of the index, "
-            "so a small error in measuring the index can change it greatly.",
-        )
-
-
-def _falls(paid: Floats, loss: Floats) -> bool:
-    """Whether their logarithms have a negative correlation, by two standard errors."""
-    if not len(paid):
-        return False
-    x, y = np.log(paid), np.log(loss)
-    together = np.mean((x - x.mean()) * (y - y.mean()))
-    return bool(together < -2 * x.std() * y.std() / np.sqrt(len(x)) - 1e-12)
 
 
 def _money_uncovered(outcome: Outcome, result: HybridResult) -> Iterator[Notice]:

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from tailquote.frequency import Basis
+from tailquote.hybrid.spec import Objective
 from tailquote.hybrid.tail.models import Tail
 from tailquote.records import Interval, Record
 from tailquote.scorecard import Scorecard
@@ -40,6 +41,36 @@ class HybridIndexTrigger(Record):
     """The mean per event of payout − loss on those false alarms."""
 
 
+class HybridRecommendation(Record):
+    """The hybrid beside indemnity with a cap, on events that the design did not see."""
+
+    conclusive: bool
+    """False where the data cannot tell the two covers apart."""
+    reason: str
+    premium_per_event: float
+    """What the hybrid's payouts on those events cost. The cap is set to cost the same."""
+    equal_price_cap: float | None
+    """Null where paying every loss in full costs less."""
+    hybrid_cvar: float
+    """Of loss − payout + premium, for one event."""
+    capped_cvar: float
+    advantage: float
+    """The capped cover's CVaR less the hybrid's; above 0 where the hybrid is better."""
+    advantage_interval: Interval
+
+
+class HybridIndexTail(Record):
+    """The generalised Pareto law of the highest values of θ·w among the events that fire."""
+
+    tail_count: int
+    """The events that it replaces."""
+    tail_index: float
+    """The shape, held at 0 or above."""
+    scale: float
+    burn_premium_per_event: float
+    """What the same payout would cost on the events as they happened."""
+
+
 class HybridResult(DataResult):
     """The chosen payout, its price, and how well it covers."""
 
@@ -51,13 +82,14 @@ class HybridResult(DataResult):
     theta: tuple[float, ...]
     """In the data's units: the intercept, if there is one, then one for each index column."""
     criterion: float
-    """E[L(X/Y − f(π))] by the spec's estimator."""
+    """E[L(X/Y − f(π))] by the spec's estimator, of which more is better. Under another objective
+    it is the CVaR or the variance of loss − payout + premium on the rows, and less is better."""
     basis: Basis
     premium: float
     """The technical premium in that basis."""
     premium_per_event: float
     premium_per_event_interval: Interval
-    """From resampling the rows, with the payout rule held as it is."""
+    """With the payout rule held as it is. By resampling, or by the fitted tail's likelihood."""
     expected_payout_per_event: float
     capped_premium_per_event: float
     """Of min(loss, threshold), loaded as indemnity."""
@@ -81,7 +113,7 @@ class HybridResult(DataResult):
     maximum_payout: float
     """The most that the contract pays for one event."""
     index_unused: bool
-    """True where the payout hardly varies, or price aversion leaves all of it at the cap."""
+    """True where most large losses are paid nearly the same, or the cap decides every payout."""
     index_trigger: HybridIndexTrigger | None
     """Null under the loss trigger."""
     tail_fit: Tail
@@ -91,6 +123,12 @@ class HybridResult(DataResult):
     """What each premium can buy, cheapest first."""
     scorecard: Scorecard
     """Against the whole loss."""
+    objective: Objective = "share"
+    recommended: Literal["hybrid", "capped_indemnity"] | None = None
+    """The better buy by cross-validated CVaR; null where no cross-validation was possible."""
+    recommendation: HybridRecommendation | None = None
+    index_tail: HybridIndexTail | None = None
+    """Null unless the price rests on a fitted index law."""
 
 
 class HybridLearningPoint(Record):
@@ -147,6 +185,9 @@ class HybridCappedPair(Record):
     capped_compensation_ratio: float | None
     """The same as its covered ratio, since indemnity never overpays."""
     capped_covered_ratio: float | None
+    hybrid_cvar: float | None = None
+    """Of loss − payout + premium, on the rows that the hybrid was designed on."""
+    capped_cvar: float | None = None
 
 
 class HybridVsCappedResult(DataResult):

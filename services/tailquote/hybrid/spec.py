@@ -4,7 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
 
+from tailquote.data import label_key
 from tailquote.records import (
+    Column,
     Confidence,
     LoadingRate,
     NumberColumn,
@@ -14,17 +16,21 @@ from tailquote.records import (
     Real,
     Record,
 )
+from tailquote.scorecard import TAIL_SHARE
 from tailquote.specs import CalibrationSpec
 
 MOST_COLUMNS = 12
 DEFAULT_QUANTILE = 0.85
 
 Cap = Literal["conditional_median", "conditional_mean", "none"]
+Objective = Literal["share", "cvar", "variance"]
+Slope = Literal["rising", "falling"]
 Family = Literal["exponential", "linear"]
 TailModel = Literal["exceedance", "pareto", "gpd", "tree"]
 Theta = Annotated[tuple[Real, ...], Field(min_length=1, max_length=MOST_COLUMNS + 1)]
 Loadings = Annotated[tuple[LoadingRate, ...], Field(min_length=1, max_length=20)]
 Size = Annotated[int, Field(strict=True, ge=10, le=10**9)]
+_SIGNS = {"rising": 1, "falling": -1, None: 0}
 # What a choice may hold beside its `kind`, and the field that each key stands for.
 _SETTINGS: dict[str, dict[str, str]] = {
     "tail_model": {"minimum": "minimum"},
@@ -63,7 +69,8 @@ class HybridPayout(Record):
     intercept: StrictBool = True
     """False leaves θ₀ out."""
     cap: Cap = "conditional_median"
-    """That statistic of the loss, given the index and that the loss is above the threshold."""
+    """That statistic of the loss, given the index and that the loss is above the threshold. The
+    median applies only under the objective `share`; under the others it is read as `none`."""
 
 
 class HybridUtility(Record):
@@ -174,6 +181,19 @@ class HybridDesign(CalibrationSpec):
 class HybridCover(HybridDesign):
     """A design, with how its payout is chosen and what sets it off."""
 
+    objective: Objective = "share"
+    """Raise the mean share of a loss that is paid, or lower the CVaR or the variance of the money
+    that the buyer keeps."""
+    tail_share: Probability = TAIL_SHARE
+    """The share of worst events that a CVaR averages, in the objective and in the scorecard."""
+    monotone: Annotated[dict[Column, Slope], Field(max_length=MOST_COLUMNS)] = Field(
+        default_factory=dict
+    )
+    """For any index columns, whether the payout must be rising or falling as the column rises."""
+    insured_value: NumberColumn | None = None
+    """The most that each event may be paid."""
+    maximum_payout: Positive | None = None
+    """The most that any event may be paid, in the data's unit. By default the data set it."""
     estimator: Literal["one_step", "two_step"] = "one_step"
     """Score each loss as it happened, or score each index row by the fitted tail."""
     trigger: Literal["loss", "index"] = "loss"
@@ -188,6 +208,64 @@ class HybridCover(HybridDesign):
         if self.trigger_level and self.trigger != "index":
             raise ValueError("`trigger_level` applies only where `trigger` is index; remove it")
         return self
+
+    @model_validator(mode="after")
+    def _settings_suit_the_objective(self) -> Self:
+        of_shares = {
+            "price_aversion": self.price_aversion is not None,
+            "utility": self.utility != HybridUtility(),
+            "reward_overpayment": self.reward_overpayment,
+            "estimator": self.estimator == "two_step",
+        }
+        given = [name for name, is_given in of_shares.items() if is_given]
+        if given and self.objective != "share":
+            raise ValueError(
+                f"`{given[0]}` values the share of a loss that is paid, and the `objective` "
+                f"{self.objective} values money; remove `{given[0]}`, or set `objective` to share"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _monotone_can_hold(self) -> Self:
+        known = {label_key(name) for name in self.index}
+        named = [label_key(name) for name in self.monotone]
+        if not known.issuperset(named) or len(set(named)) < len(named):
+            raise ValueError(
+                f"`monotone` may name each `index` column once ({', '.join(self.index)}), and it "
+                f"names {', '.join(self.monotone)}; correct it"
+            )
+        if self.monotone and self.tail_model == "tree" and self.payout.cap != "none":
+            raise ValueError(
+                "the cap of the `tree` tail model can rise and fall with the index, against "
+                "`monotone`; choose another `tail_model`, or set the `cap` to none"
+            )
+        # A `theta` of the wrong length is refused elsewhere.
+        slopes = (self.theta or ())[-len(self.index) :]
+        for name, sign, slope in zip(self.index, self.signs, slopes, strict=False):
+            if sign * slope < 0:
+                raise ValueError(
+                    f"`theta` gives {name!r} the slope {slope:g}, against `monotone`; change one"
+                )
+        return self
+
+    @model_validator(mode="before")
+    @classmethod
+    def _money_has_no_median_cap(cls, fields: Any) -> Any:
+        """The median is the payout's default cap, and would undo an objective in money."""
+        if not isinstance(fields, dict) or fields.get("objective", "share") == "share":
+            return fields
+        payout = fields.get("payout", {})
+        payout = {"kind": payout} if isinstance(payout, str) else payout
+        payout = dict(payout) if isinstance(payout, HybridPayout) else payout
+        if isinstance(payout, dict) and payout.get("cap") in (None, "conditional_median"):
+            return fields | {"payout": payout | {"cap": "none"}}
+        return fields
+
+    @property
+    def signs(self) -> tuple[int, ...]:
+        """For each index column, 1 where the payout must rise, −1 where it must fall, else 0."""
+        slopes = {label_key(name): slope for name, slope in self.monotone.items()}
+        return tuple(_SIGNS[slopes.get(label_key(name))] for name in self.index)
 
     @property
     def fixed_theta(self) -> tuple[float, ...] | None:
@@ -209,6 +287,20 @@ class HybridSpec(HybridTerms, HybridCover):
     """Indemnity up to a threshold, and the best index payout above it."""
 
     method: Literal["hybrid"] = "hybrid"
+    # A form starts from the design that does best out of sample.
+    objective: Annotated[Objective, Field(json_schema_extra={"x-start": "cvar"})] = "share"
+    """Raise the mean share of a loss that is paid, or lower the CVaR or the variance of the money
+    that the buyer keeps."""
+    threshold: Annotated[
+        HybridThreshold, Field(json_schema_extra={"x-start": {"quantile": 0.5}})
+    ] = HybridThreshold(quantile=DEFAULT_QUANTILE)
+    """The loss above which the index takes over."""
+    payout: Annotated[HybridPayout, Field(json_schema_extra={"x-start": {"kind": "linear"}})] = (
+        HybridPayout()
+    )
+    """The family of index payouts."""
+    index_law: Literal["empirical", "fitted"] = "empirical"
+    """Price on the index values seen, or on a fitted tail that reaches beyond the worst of them."""
     confidence: Confidence = 0.9
     """Of the premium's interval, and of every quote's."""
     resamples: Annotated[int, Field(strict=True, ge=100, le=20_000)] = 1000

@@ -5,19 +5,26 @@ NOTES: dict[str, str] = {
     "compensation_ratio_unbounded": "The index fires on a loss of zero, so the mean of payout ÷ "
     "loss is infinite.",
     "default_budget": "No budget was given, so a default was used.",
+    "index_law_not_fitted": "No tail could be fitted to the index, so the payout is held to the "
+    "largest one seen.",
     "limit_above_maximum_payout": "Part of the limit can never be recovered.",
+    "most_paid_the_threshold": "The index adds to the payout only on the most severe events.",
 }
 
 CAUTIONS: dict[str, str] = {
     "budget_exceeded": "The given payout costs more than the budget.",
+    "capped_indemnity_better": "Out of sample, the hybrid does not clearly beat capped indemnity "
+    "at the same premium.",
     "dearer_than_full_cover": "The cover costs more than paying every loss in full.",
     "depends_on_unit": "The result would differ in another unit of money.",
     "index_rows_differ": "The further index rows are unlike the rows that have a loss.",
     "index_rows_left_out": "Further index rows that lack a value were left out.",
     "index_rows_not_filtered": "`where` could not be applied to the further index rows.",
-    "index_unused": "The payout hardly depends on the index.",
+    "index_unused": "Most large losses are paid nearly the same, whatever the index.",
     "large_losses_uncovered": "The cover pays a small share of all the money lost.",
     "layer_above_maximum_payout": "The layer attaches above the most that the cover pays.",
+    "layer_extrapolated": "The layer is priced on the fitted tail of the index alone.",
+    "loss_above_insured_value": "Losses above their insured value were lowered to it.",
     "one_event_dominates": "One event makes up much of the price.",
     "overpayment": "Many large losses are paid more than was lost.",
     "payout_falls_with_loss": "Larger losses tend to be paid less.",

@@ -10,8 +10,9 @@ from tailquote.basis_risk.solver.moments import check_moments, raw_moments
 from tailquote.basis_risk.solver.penalty import PenaltyCurves
 from tailquote.basis_risk.spec import BasisRiskColumns, BasisRiskPenalty
 from tailquote.basis_risk.table.knowledge import Knowledge
+from tailquote.data import Sample
 from tailquote.errors import Notice
-from tailquote.records import Floats, Ints, Texts
+from tailquote.records import Floats, Texts
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Events:
     """One entry, or one column, for each event."""
 
     labels: Texts
-    rows: Ints
+    sample: Sample
     rate: Floats
     damage: Damage
     exposure: Knowledge
@@ -32,7 +33,7 @@ class Events:
     warnings: tuple[Notice, ...]
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return self.sample.rows_used
 
     def total(self, amounts: Floats) -> float:
         """Σ rate × amount, summed exactly so that the order of the rows does not show."""

@@ -9,11 +9,22 @@ from numpy.typing import NDArray
 
 from tailquote.basis_risk.spec import BasisRiskColumns, BasisRiskSpec
 from tailquote.basis_risk.table.columns import MOMENTS
-from tailquote.data import Labels, Numbers, Sample, Table, prepare
+from tailquote.data import Labels, Sample, Table, prepare
 from tailquote.data.columns import Cells
 from tailquote.data.uses import Use
 from tailquote.errors import InputError, listing
 from tailquote.records import Bools
+
+# Added deviations are those of parts that rise and fall together, which is the cautious reading.
+_ADDED_UP = (
+    "loss",
+    "deviation",
+    "exposure",
+    "exposure_deviation",
+    "exposure_min",
+    "exposure_max",
+    "critical_level",
+)
 
 
 class _Amounts(Use):
@@ -28,6 +39,25 @@ class _Amounts(Use):
             "Correct those cells, or leave those rows out with `where`.",
         )
         return numbers
+
+
+class _Money(_Amounts):
+    """Amounts that add up over the rows of one event."""
+
+    merging = "sum"
+
+
+class _Rates(_Amounts):
+    """The rows of one event repeat its rate, which counts once."""
+
+    merging = "highest"
+
+
+class _Signed(Use):
+    """Any numbers."""
+
+    def read(self, cells: Cells) -> NDArray[Any]:
+        return cells.numbers()
 
 
 class _Powers(Use):
@@ -58,13 +88,33 @@ class Rows:
             optional |= {"exposure_law", "shape_u"}
             optional |= {"m1", "exposure"} if spec.exposure_range is None else set()
         kinds: dict[str, type[Use]] = {"event": Labels, "exposure_law": Labels}
-        kinds |= dict.fromkeys(("shape_u", "shape_v", "m1"), Numbers)
+        kinds |= dict.fromkeys(("shape_u", "shape_v", "m1"), _Signed) | {"rate": _Rates}
+        kinds |= dict.fromkeys(_ADDED_UP, _Money)
         kinds |= dict.fromkeys(MOMENTS[1:], _Powers)
         uses = {
             f"columns.{field}": kinds.get(field, _Amounts)(name, optional=field in optional)
             for field, name in names.items()
         }
-        return cls(prepare(data, spec, **uses), columns)
+        rows = cls(prepare(data, spec, **uses), columns)
+        rows._refuse_merged(
+            [field for field in names if field not in (*_ADDED_UP, "event", "rate")]
+        )
+        return rows
+
+    def _refuse_merged(self, fields: list[str]) -> None:
+        """Refuses an event of several rows, where these `fields` cannot be added over them."""
+        origin = self.sample.origin
+        if not (fields and origin and origin.spec.event):
+            return
+        timeline = origin.timeline
+        merged = timeline.rows[timeline.grouping.firsts[timeline.grouping.sizes > 1]]
+        self.refuse(
+            np.isin(self.sample.rows, merged),
+            "repeated_event",
+            fields[0],
+            lambda _: f"an event has further rows, and `{fields[0]}` cannot be added up over them",
+            "Give one row for each event, or describe it by `loss`, `deviation` and `exposure`.",
+        )
 
     def __len__(self) -> int:
         return self.sample.rows_used

@@ -1,7 +1,7 @@
 """Moves the intercept until a payout costs the budget, which leaves only the slopes to search.
 
-Under the loss trigger, premium and criterion both rise with the intercept. So the best payout with
-given slopes spends the whole budget, unless more would buy nothing.
+Under the loss trigger, the premium and the share that is paid both rise with the intercept. So the
+best payout with given slopes spends the whole budget, unless more would buy nothing.
 """
 
 import numpy as np

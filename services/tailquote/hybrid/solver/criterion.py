@@ -1,9 +1,11 @@
-"""The criterion E[L(X/Y − f(π))] and the premium π, for many θ at once.
+"""The criterion and the premium π, for many θ at once.
 
-Money is in multiples of the threshold. Values are certainty equivalents, L⁻¹ of the criterion,
-which rank payouts as it does and are on the scale of X/Y whatever the utility.
+Money is in multiples of the threshold. The search compares `equivalent`s, of which more is always
+better. For the share criterion E[L(X/Y − f(π))] that is the certainty equivalent, which is on the
+scale of X/Y whatever the utility. For a CVaR or a variance it is minus the logarithm.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,6 +16,7 @@ from scipy.special import expit, gammainc, gammaln, hyp1f1
 
 from tailquote.hybrid.formula import Formula, matching_cut
 from tailquote.hybrid.spec import HybridSpec, HybridUtility
+from tailquote.numerics.measures import cvar
 from tailquote.records import Floats
 
 # Candidates × rows at a time: small enough to stay in the processor's cache.
@@ -79,7 +82,8 @@ class Criterion:
     """The buyer's mean utility of the share of each loss that is paid, less price aversion.
 
     It is scored on the losses as they happened, or with `index_rows` on each index row's fitted
-    tail, which Lopez and Nkameni call the two-step form.
+    tail, which Lopez and Nkameni call the two-step form. Under the other objectives it is instead
+    the risk of the money that the buyer keeps.
     """
 
     spec: HybridSpec
@@ -113,7 +117,10 @@ class Criterion:
         return Values(*np.hstack([self._evaluate(batch) for batch in self.batches(thetas)]))
 
     def utility(self, equivalent: Floats) -> Floats:
-        """The criterion itself."""
+        """The criterion itself. A CVaR or a variance is in the data's unit."""
+        if self.spec.objective != "share":
+            power = 1 if self.spec.objective == "cvar" else 2
+            return np.asarray(np.exp(-equivalent) * self.formula.threshold**power)
         utility = self.spec.utility
         return equivalent if utility.kind == "identity" else -np.exp(-utility.mu * equivalent)
 
@@ -135,6 +142,9 @@ class Criterion:
             charged += (spec.index_loading - spec.indemnity_loading) * (paid * fired).sum(axis=1)
         premium = self.small_premium + rows.weight * charged
 
+        if spec.objective != "share":
+            risk = self._risk(rows.loss - paid, premium)
+            return Values(-np.log(np.maximum(risk, LEAST_LOSS)), premium, misfiring)
         if self.index_rows is None:
             ratios = paid / rows.loss
             if not spec.reward_overpayment:
@@ -149,6 +159,20 @@ class Criterion:
         if spec.utility.kind == "exponential":
             mean = -np.log(np.maximum(-mean, 1e-300)) / spec.utility.mu
         return Values(mean - self.aversion(premium), premium, misfiring)
+
+    def _risk(self, kept: Floats, premium: Floats) -> Floats:
+        """The CVaR or the variance of loss − payout + premium, for each candidate.
+
+        `kept` is loss − payout, as candidates × `losses`. Every other event is paid in full.
+        """
+        weight, share = self.losses.weight, self.spec.tail_share
+        if self.spec.objective == "variance":
+            mean = weight * kept.sum(axis=1)
+            return np.asarray(weight * np.einsum("ij,ij->i", kept, kept) - mean**2)
+        # Of the events that keep nothing, only as many as fill the tail can matter.
+        others = min(round(1 / weight) - kept.shape[1], math.ceil(share / weight))
+        kept = np.pad(kept, ((0, 0), (0, others)))
+        return cvar(kept, min(share / weight / kept.shape[1], 1)) + premium
 
     def _cut(self, multiples: Floats) -> tuple[Floats, Floats]:
         """Each candidate's trigger level, and how badly that level misfires."""

@@ -1,13 +1,15 @@
 """From rows to a payout rule: the step that a calibration, its refits and the studies share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
 
 from tailquote.errors import FitError, amount
-from tailquote.hybrid.contract import HybridIndexColumn, HybridRule
-from tailquote.hybrid.formula import ROUNDING, Formula, matching_cut
+from tailquote.hybrid.formula import ROUNDING, Formula, affine, matching_cut
+from tailquote.hybrid.index_law import IndexTail
 from tailquote.hybrid.inputs import Events, Limits, find_limits
+from tailquote.hybrid.rule import HybridIndexColumn, HybridRule
 from tailquote.hybrid.solver.criterion import LEAST_LOSS, Criterion, IndexRows, LossRows, evenly
 from tailquote.hybrid.solver.search import search
 from tailquote.hybrid.spec import HybridSpec
@@ -17,6 +19,10 @@ from tailquote.records import Bools, Floats, Ints, finite_or_none
 
 # An optimum often lies on a kink, which the search finds to about this share.
 NEAR = 1e-6
+# Under a fitted index law, the payout may rise to this multiple of the largest one made.
+FITTED_REACH = 2
+# A formula whose θ is scaled by the exponential of this is as good as 0.
+_VANISHING = -50.0
 
 
 @dataclass(frozen=True)
@@ -27,12 +33,19 @@ class Outcome:
     loss: Floats
     paid: Floats
     fired: Bools
+    index_tail: IndexTail | None = None
+    """Set where the price rests on a fitted index law."""
+
+    def costs(self, indemnity_loading: float, index_loading: float) -> Floats:
+        """Each row's payout, with the loading of the branch that paid it."""
+        return np.asarray(self.paid * (1 + np.where(self.fired, index_loading, indemnity_loading)))
 
     def premium(self, indemnity_loading: float, index_loading: float) -> float:
         """Per event."""
-        return float(
-            np.mean(self.paid * (1 + np.where(self.fired, index_loading, indemnity_loading)))
-        )
+        costs = self.costs(indemnity_loading, index_loading)
+        if self.index_tail:
+            costs[self.index_tail.rows] = (1 + index_loading) * self.index_tail.payouts.mean()
+        return float(costs.mean())
 
     def ratios(self) -> tuple[float | None, float]:
         """E[X/Y], null where a loss of zero is paid, and E[min(X/Y, 1)]."""
@@ -53,12 +66,15 @@ class Setting:
     index: Floats
     """Every index row: those with a loss, then the further ones."""
     cap: Floats
-    """On each of them, as a multiple of the threshold."""
+    """The most that each of them may be paid, as a multiple of the threshold."""
 
     @classmethod
     def fit(cls, events: Events, spec: HybridSpec) -> "Setting":
         limits = find_limits(events, spec)
-        tail = fit_tail(spec.tail_model, events.loss, events.index, limits.threshold, spec.minimum)
+        s, capped = limits.threshold, spec.payout.cap != "none"
+        # The cap follows the tail index, so it too must keep to `monotone`.
+        signs = spec.signs if capped else 0
+        tail = fit_tail(spec.tail_model, events.loss, events.index, s, spec.minimum, signs)
         if spec.payout.cap == "conditional_mean" and tail.tail_index_range[1] >= 1:
             raise FitError(
                 "no_conditional_mean",
@@ -68,9 +84,10 @@ class Setting:
                 field="payout.cap",
             )
         index = np.vstack([events.index, events.further_index])
-        return cls(
-            spec, events, limits, tail, index, tail.cap(index, limits.threshold, spec.payout.cap)
-        )
+        insured = np.append(events.insured_value, events.further_insured_value)
+        most = np.clip(insured, s, spec.maximum_payout or np.inf) / s
+        cap = np.minimum(tail.cap(index, s, spec.payout.cap), most)
+        return cls(spec, events, limits, tail, index, cap)
 
     @property
     def formula(self) -> Formula:
@@ -125,13 +142,8 @@ class Setting:
         budget = self.limits.budget
         theta = search(self.criterion(), budget and self.limits.with_room(budget), spec.seed)
         if theta is None:
-            raise FitError(
-                "budget_too_low",
-                "No payout of this family is within the budget. Raise `premium_budget`, or "
-                "allow an `intercept`.",
-                field="premium_budget",
-            )
-        found = self.outcome(theta)
+            raise _budget_too_low()
+        found = self.within(budget, theta)
         runs_away = found.fired.any() and np.median(found.paid[found.fired]) > found.loss[-1]
         if runs_away and spec.price_aversion and spec.payout.cap == "none":
             raise FitError(
@@ -143,14 +155,55 @@ class Setting:
             )
         return found
 
+    def premium(self, outcome: Outcome) -> float:
+        """Per event, at the spec's loadings."""
+        return outcome.premium(self.spec.indemnity_loading, self.spec.index_loading)
+
+    def within(self, budget: float | None, theta: Floats) -> Outcome:
+        """The payout that the search found, moved up or down to its budget under the fitted law.
+
+        The search scores and prices on the events seen. If it priced on the fitted tail, it would
+        favour the payouts on which that tail happens to be cheaper than the data.
+        """
+        found = self.outcome(theta)
+        if not budget or not found.index_tail:
+            return found
+        budget = self.limits.with_room(budget)
+        burn = self.premium(replace(found, index_tail=None))
+        if burn < budget * (1 - NEAR) and self.premium(found) <= budget:
+            return found
+
+        def moved(shift: float) -> Outcome:
+            if self.spec.payout.intercept:
+                return self.outcome(np.append(theta[0] + shift * self.formula.unit, theta[1:]))
+            return self.outcome(theta * np.exp(shift))
+
+        def excess(shift: float) -> float:
+            return self.premium(moved(shift)) / budget - (1 - ROUNDING / 4)
+
+        tallest = max(float(self.formula.height(affine(theta, self.index)).max()), 0) + 1
+        low, high = (-tallest, tallest) if self.spec.payout.intercept else (_VANISHING, 1.0)
+        if excess(low) > 0:
+            raise _budget_too_low()
+        if excess(high) <= 0:
+            return found if excess(0) <= 0 else moved(high)
+        shift, step = brentq(excess, low, high), ROUNDING**1.5
+        # The premium jumps where a row starts to fire, and the root may be on the dear side.
+        while excess(shift) > ROUNDING / 4:
+            shift, step = max(shift - step, low), 10 * step
+        return moved(shift)
+
     def outcome(self, theta: Floats) -> Outcome:
-        spec, loss, s = self.spec, self.events.loss, self.limits.threshold
+        spec, events, s = self.spec, self.events, self.limits.threshold
+        loss, known = events.loss, len(events.loss)
         multiples = self.formula.multiples(theta, self.index, self.cap)
-        offered = s * multiples[: len(loss)]
-        level = self._trigger_level(multiples[: len(loss)]) if spec.trigger == "index" else None
-        fired = loss > s if level is None else offered > level
-        # Only payouts that were made are in the price, so no other may pass the largest loss.
-        most = max(offered[fired].max(initial=s), min(s * multiples.max(), loss[-1]))
+        level = self._trigger_level(multiples[:known]) if spec.trigger == "index" else None
+        fired = loss > s if level is None else s * multiples[:known] > level
+        # Only payouts that were made are in the price. In shares the cap holds the others near
+        # them, and they may reach the largest loss.
+        most = made = s * float(multiples[:known][fired].max(initial=1))
+        if spec.objective == "share" and spec.index_law == "empirical":
+            most = max(made, min(s * multiples.max(), loss[-1]))
         ranges = zip(spec.index, self.index.min(axis=0), self.index.max(axis=0), strict=True)
         rule = HybridRule(
             loss=spec.loss,
@@ -159,10 +212,23 @@ class Setting:
             payout=spec.payout,
             theta=tuple(theta + 0.0),
             tail=self.tail,
-            maximum_payout=most,
+            maximum_payout=min(most, spec.maximum_payout or np.inf),
             trigger_level=level,
+            insured_value=spec.insured_value,
         )
-        return Outcome(rule, loss, np.where(fired, offered, np.minimum(loss, s)), fired)
+        outcome = Outcome(rule, loss, *rule.settle(loss, events.index, events.insured_value))
+        return self._with_index_tail(outcome) if spec.index_law == "fitted" else outcome
+
+    def _with_index_tail(self, outcome: Outcome) -> Outcome:
+        """Lets the payout rise beyond the data, if a tail can be fitted to price that."""
+        rule, s = outcome.rule, self.limits.threshold
+        if rule.maximum_payout <= s:
+            return outcome
+        highest_cap = s * self.tail.cap(self.index, s, rule.payout.cap).max()
+        most = self.spec.maximum_payout or FITTED_REACH * rule.maximum_payout
+        rule = rule.replace(maximum_payout=min(most, highest_cap))
+        tail = IndexTail.of(rule, self.events.index, self.events.insured_value, outcome.fired)
+        return replace(outcome, rule=rule, index_tail=tail) if tail else outcome
 
     def shares(self, outcome: Outcome) -> tuple[float, float, float]:
         """Of the exceedances, those that are overpaid, paid the floor, and paid their cap."""
@@ -184,3 +250,12 @@ class Setting:
             return s * quiet
         # Midway, so that rounding decides no row.
         return s * (quiet + float(multiples[fired].min())) / 2
+
+
+def _budget_too_low() -> FitError:
+    return FitError(
+        "budget_too_low",
+        "No payout of this family is within the budget. Raise `premium_budget`, or allow an "
+        "`intercept`.",
+        field="premium_budget",
+    )

@@ -15,6 +15,8 @@ from tailquote.records import Floats
 TIE_BREAK = 1e-10
 # Below every certainty equivalent: any payout within the budget beats any other.
 REFUSED = -1e3
+# A small change in the level of a payout, in spans.
+_NUDGE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -43,10 +45,13 @@ class Problem:
     """Per event, in multiples of the threshold."""
     must_fire: bool
     steps: int = MOST_STEPS
+    may_save: bool = False
+    """Whether a payout may leave unspent a budget that it could use."""
 
     @property
     def spends_budget(self) -> bool:
-        return bool(self.budget) and self.space.intercept and self.criterion.spec.trigger == "loss"
+        can_spend = self.space.intercept and self.criterion.spec.trigger == "loss"
+        return can_spend and bool(self.budget) and not self.may_save
 
     def __call__(self, points: Floats) -> tuple[Floats, Floats]:
         """The score of each point, and the points with their level moved to spend the budget."""
@@ -73,12 +78,13 @@ def search(
     limit = None if budget is None else budget / criterion.formula.threshold
     matching = criterion.spec.trigger == "index" and not criterion.spec.trigger_level
     for must_fire in (True, False) if matching else (False,):
-        problem = Problem(rough, space, limit, must_fire)
-        rng = np.random.default_rng(seed)
-        winner = _race(problem, effort, rng)
-        if effort.polish and rough is not criterion:
-            problem = replace(problem, criterion=criterion)
-            winner = _polish(problem, winner.best, rng)
+        problem = Problem(criterion, space, limit, must_fire)
+        winner = _climb(problem, rough, effort, seed)
+        if _overspends(problem, winner):
+            problem = replace(problem, may_save=True)
+            winner = max(winner, _climb(problem, rough, effort, seed), key=lambda one: one.score)
+        if not effort.polish:
+            problem = replace(problem, criterion=rough)
         # A flat payout that is as good says plainly that the index is of no use.
         scores, flat = problem(space.level(np.array([0.0, _highest(problem)])))
         if scores.max() > max(winner.score - 10 * TIE_BREAK, REFUSED):
@@ -86,6 +92,24 @@ def search(
         if winner.score > REFUSED:
             return space.thetas(winner.best)
     return None
+
+
+def _climb(problem: Problem, rough: Criterion, effort: Effort, seed: int) -> Cloud:
+    """Races on the rough criterion, and polishes the winner on the problem's own."""
+    rng = np.random.default_rng(seed)
+    winner = _race(replace(problem, criterion=rough), effort, rng)
+    if effort.polish and rough is not problem.criterion:
+        return _polish(problem, winner.best, rng)
+    return winner
+
+
+def _overspends(problem: Problem, winner: Cloud) -> bool:
+    """Whether a slightly lower payout is better. In money, unlike in shares, more can be worse."""
+    if problem.criterion.spec.objective == "share" or not problem.spends_budget:
+        return False
+    nearby = winner.best + problem.space.level(np.array([0, -_NUDGE]))
+    spent, saved = problem.criterion(problem.space.thetas(nearby)).equivalent
+    return bool(saved > spent)
 
 
 def _highest(problem: Problem) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailquote.hybrid.solver.criterion import Criterion
-from tailquote.records import Floats
+from tailquote.records import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,10 @@ class Space:
     """The point that best follows the losses."""
     span: float
     intercept: bool
+    centre: Floats
+    """The mean of each index column, about which a slope turns; 0 with no intercept."""
+    signs: Ints
+    """The sign that each slope must have, or 0."""
 
     @classmethod
     def of(cls, criterion: Criterion) -> "Space":
@@ -50,10 +54,29 @@ class Space:
         offset = 0.0 if intercept else -formula.floor / formula.unit / span
         trend = np.linalg.lstsq(columns.T, np.minimum(heights, tops) / span - offset)[0]
         scaled = basis * span * formula.unit
-        return cls(origin, scaled, columns, offset, tops / span, np.asarray(trend), span, intercept)
+        signs = np.array(criterion.spec.signs)
+        return cls(
+            origin,
+            scaled,
+            columns,
+            offset,
+            tops / span,
+            np.asarray(trend),
+            span,
+            intercept,
+            centre,
+            signs,
+        )
 
     def thetas(self, points: Floats) -> Floats:
-        return self.origin + points @ self.basis
+        """The θ of each point. A slope of the wrong sign is turned flat about its centre."""
+        thetas = self.origin + points @ self.basis
+        if self.signs.any():
+            slopes = thetas[..., -len(self.signs) :]
+            wrong = np.where(slopes * self.signs < 0, slopes, 0)
+            slopes -= wrong
+            thetas[..., 0] += wrong @ self.centre
+        return thetas
 
     def steepness(self, point: Floats) -> float:
         """The standard deviation of the height over the rows, in spans."""

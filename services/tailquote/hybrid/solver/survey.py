@@ -1,13 +1,15 @@
 """Looks around the chosen payout: the criterion along a line, and the best at other prices."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from tailquote.errors import FitError
 from tailquote.hybrid.formula import ROUNDING
 from tailquote.hybrid.result import HybridCurvePoint, HybridFrontierPoint
 from tailquote.hybrid.solver.criterion import Criterion
-from tailquote.hybrid.solver.design import Setting
+from tailquote.hybrid.solver.design import NEAR, Outcome, Setting
 from tailquote.hybrid.solver.search import QUICK, search
 from tailquote.records import Floats
 
@@ -15,6 +17,8 @@ CURVE_POINTS = 60
 FRONTIER_BUDGETS = 9
 # Neither looks past about this many times the chosen payout, or the capped premium.
 REACH = 3.0
+# A dearer payout that scores no more than this above a cheaper one buys nothing.
+_LEAST_GAIN = 1e-8
 
 
 def line_through(criterion: Criterion, theta: Floats, count: int = CURVE_POINTS) -> Floats:
@@ -53,36 +57,41 @@ def criterion_curve(criterion: Criterion, theta: Floats) -> tuple[HybridCurvePoi
 
 
 def frontier(
-    setting: Setting, criterion: Criterion, theta: Floats
+    setting: Setting, criterion: Criterion, chosen: Outcome
 ) -> tuple[HybridFrontierPoint, ...]:
-    """The chosen θ among the best for a ladder of budgets, less those that buy nothing more."""
+    """The chosen payout, and the best at each of several budgets that buys more than the last."""
     spec, limits, rows = setting.spec, setting.limits, criterion.losses
     cover_alone = replace(criterion, spec=spec.replace(price_aversion=None))
-    chosen = float(criterion(theta[None]).premium[0]) * limits.threshold
-    dearest = max(REACH * limits.capped_premium, 1.5 * chosen)
+    dearest = max(REACH * limits.capped_premium, 1.5 * setting.premium(chosen))
     if spec.trigger == "loss":
         at_cap = rows.weight * setting.formula.multiple(rows.top, rows.top).sum()
         at_cap = criterion.small_premium + (1 + spec.index_loading) * at_cap
         dearest = min(dearest, at_cap * limits.threshold * (1 + 10 * ROUNDING))
     budgets = np.linspace(limits.floor_premium, dearest, FRONTIER_BUDGETS)
-    found = (search(cover_alone, limits.with_room(budget), spec.seed, QUICK) for budget in budgets)
-    thetas = np.array([theta, *(one for one in found if one is not None)])
+    choices = [chosen]
+    for budget in budgets:
+        theta = search(cover_alone, limits.with_room(budget), spec.seed, QUICK)
+        if theta is not None:
+            # With no intercept, a fitted index law can leave no payout within a low budget.
+            with suppress(FitError):
+                choices.append(setting.within(budget, theta))
 
-    cover, scores = cover_alone(thetas), criterion.utility(criterion(thetas).equivalent)
+    thetas = np.array([one.rule.theta for one in choices])
+    premiums = np.array([setting.premium(one) for one in choices])
+    cover, scores = cover_alone(thetas).equivalent, criterion.utility(criterion(thetas).equivalent)
     points, best = [], -np.inf
-    for at in np.argsort(cover.premium, kind="stable"):
-        twin = np.isclose(cover.premium[at], cover.premium[0], rtol=1e-6, atol=0)
-        if at and (twin or cover.equivalent[at] < best + 1e-8):
+    for at in np.argsort(premiums, kind="stable"):
+        twin = np.isclose(premiums[at], premiums[0], rtol=NEAR, atol=0)
+        if choices[at] is not chosen and (twin or cover[at] < best + _LEAST_GAIN):
             continue
-        best = max(best, cover.equivalent[at])
-        premium = cover.premium[at] * limits.threshold
-        compensation, covered = setting.outcome(thetas[at]).ratios()
+        best = max(best, cover[at])
+        compensation, covered = choices[at].ratios()
         points.append(
             HybridFrontierPoint(
-                theta=tuple(thetas[at]),
+                theta=choices[at].rule.theta,
                 criterion=scores[at],
-                premium_per_event=premium,
-                premium=premium * setting.events.frequency.count,
+                premium_per_event=premiums[at],
+                premium=premiums[at] * setting.events.frequency.count,
                 compensation_ratio=compensation,
                 covered_ratio=covered,
             )

@@ -6,6 +6,7 @@ import numpy as np
 
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
+from tailquote.hybrid.advice import equal_price_cap
 from tailquote.hybrid.figures import capped_figures
 from tailquote.hybrid.formula import ROUNDING
 from tailquote.hybrid.inputs import BUDGET_MULTIPLE, Events, find_limits, read_events
@@ -14,7 +15,8 @@ from tailquote.hybrid.result import HybridCappedPair, HybridVsCappedResult
 from tailquote.hybrid.solver.design import Outcome, Setting
 from tailquote.hybrid.spec import HybridSpec, HybridVsCappedSpec
 from tailquote.method import Analysis, Progress, no_progress
-from tailquote.numerics.measures import retention_with_mean
+from tailquote.numerics.measures import cvar
+from tailquote.records import Floats
 
 
 def check_hybrid_vs_capped(data: Table, spec: HybridVsCappedSpec) -> None:
@@ -42,7 +44,7 @@ def hybrid_vs_capped(
     for done, design in enumerate(designs, start=1):
         setting = Setting.fit(events, design)
         outcome = setting.best()
-        pairs += [_pair(outcome, spec.indemnity_loading, each) for each in spec.index_loadings]
+        pairs += [_pair(outcome, spec, each) for each in spec.index_loadings]
         caveats = {notice.code: notice for notice in fit_notices(setting)} | caveats
         progress(done / len(designs))
 
@@ -66,7 +68,7 @@ def hybrid_vs_capped(
         rows_used=len(events.loss),
         full_cover_premium_per_event=(1 + spec.indemnity_loading) * events.loss.mean(),
         pairs=tuple(pairs),
-        conclusion=_conclusion(pairs),
+        conclusion=_conclusion(pairs) if spec.objective == "share" else _cvar_conclusion(pairs),
     )
     return Analysis(result=result, warnings=tuple(warnings), figures=capped_figures(pairs))
 
@@ -85,14 +87,15 @@ def _designs(events: Events, spec: HybridVsCappedSpec) -> list[HybridSpec]:
     return designs
 
 
-def _pair(outcome: Outcome, indemnity_loading: float, index_loading: float) -> HybridCappedPair:
-    premium = outcome.premium(indemnity_loading, index_loading)
-    # What a cap leaves unpaid is a stop-loss. No cap costs more than full cover.
-    unpaid = outcome.loss.mean() - premium / (1 + indemnity_loading)
-    is_dearer = unpaid < -ROUNDING * outcome.loss.mean()
-    cap = None if is_dearer else retention_with_mean(outcome.loss, max(unpaid, 0))
+def _pair(outcome: Outcome, spec: HybridVsCappedSpec, index_loading: float) -> HybridCappedPair:
+    premium = outcome.premium(spec.indemnity_loading, index_loading)
+    cap = equal_price_cap(outcome.loss, premium, spec.indemnity_loading)
     capped = None if cap is None else float(np.mean(cap / np.maximum(outcome.loss, cap)))
     compensation, covered = outcome.ratios()
+
+    def risk(paid: Floats) -> float:
+        return float(cvar(outcome.loss - paid, spec.tail_share)) + premium
+
     return HybridCappedPair(
         threshold=outcome.rule.threshold,
         index_loading=index_loading,
@@ -103,6 +106,8 @@ def _pair(outcome: Outcome, indemnity_loading: float, index_loading: float) -> H
         hybrid_covered_ratio=covered,
         capped_compensation_ratio=capped,
         capped_covered_ratio=capped,
+        hybrid_cvar=risk(outcome.paid),
+        capped_cvar=None if cap is None else risk(np.minimum(outcome.loss, cap)),
     )
 
 
@@ -119,4 +124,12 @@ def _conclusion(pairs: Sequence[HybridCappedPair]) -> str:
         f"At the same price, the hybrid covers a larger share of the loss in {len(wins)} of "
         f"{len(pairs)} pairs, all at an index loading of "
         f"{100 * max(pair.index_loading for pair in wins):g}% or less."
+    )
+
+
+def _cvar_conclusion(pairs: Sequence[HybridCappedPair]) -> str:
+    wins = sum((one.hybrid_cvar or 0) < (one.capped_cvar or 0) * (1 - ROUNDING) for one in pairs)
+    return (
+        f"At the same price, the hybrid leaves a lower CVaR in {wins} of {len(pairs)} pairs. That "
+        "is on the rows that it was designed on; a calibration's `recommendation` is not."
     )

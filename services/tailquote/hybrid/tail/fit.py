@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit, log_expit
 
 from tailquote.errors import FitError
@@ -22,17 +23,45 @@ Likelihood = Callable[[Floats], tuple[float, Floats, Floats]]
 
 
 def fit_tail(
-    model: TailModel, loss: Floats, index: Floats, threshold: float, minimum: float | None = None
+    model: TailModel,
+    loss: Floats,
+    index: Floats,
+    threshold: float,
+    minimum: float | None = None,
+    signs: ArrayLike = 0,
 ) -> Tail:
-    """The tail of the loss given the index (rows × columns)."""
+    """The tail of the loss given the index, which is rows × columns.
+
+    Where a column's sign is 1 the tail index may only rise with it, and where it is −1 only fall.
+    A column on which the fit goes the wrong way is left out of the tail index.
+    """
     if model == "tree":
         return fit_tree(loss, index, threshold)
+    used = np.ones(index.shape[1], dtype=bool)
+    while True:
+        tail = _fit_regression(model, loss, index, np.where(used, index, 0), threshold, minimum)
+        # The tail index is exp(−a − b·w), so it falls with a column whose b is above 0.
+        wrong = np.multiply(signs, tail.coefficients[1:]) > 0
+        if not wrong.any():
+            return tail
+        used &= ~wrong
+
+
+def _fit_regression(
+    model: TailModel,
+    loss: Floats,
+    index: Floats,
+    shaping: Floats,
+    threshold: float,
+    minimum: float | None,
+) -> HybridExceedanceTail | HybridParetoTail | HybridGpdTail:
+    """`shaping` is the index, with 0 in each column that the tail index may not follow."""
     if model == "gpd":
-        return _fit_gpd(loss, index)
+        return _fit_gpd(loss, shaping)
     if model == "pareto":
         minimum = minimum or float(loss[loss > 0].min())
         inside = loss >= minimum
-        coefficients, likelihood = _pareto_regression(loss[inside], index[inside], minimum)
+        coefficients, likelihood = _pareto_regression(loss[inside], shaping[inside], minimum)
         return HybridParetoTail(
             log_likelihood=likelihood,
             tail_index_range=_tail_index_range(coefficients, index),
@@ -41,7 +70,7 @@ def fit_tail(
             share=float(inside.mean()),
         )
     large = loss > threshold
-    coefficients, likelihood = _pareto_regression(loss[large], index[large], threshold)
+    coefficients, likelihood = _pareto_regression(loss[large], shaping[large], threshold)
     odds, odds_likelihood = _logistic_regression(np.where(large, 1.0, -1.0), index)
     return HybridExceedanceTail(
         log_likelihood=likelihood + odds_likelihood,
