@@ -178,6 +178,14 @@ class Contract(Record):
         return math.inf
 
     @property
+    def unpriced_share_of_whole(self) -> float | None:
+        """Of a cover from the ground up, the share that the price knows nothing of.
+
+        None judges it as any layer is, by `most_payable` and the law's largest payout.
+        """
+        return None
+
+    @property
     def waiting_days(self) -> float:
         """How long after a broker's bind the cover starts, unless its publication says."""
         return 0

@@ -38,9 +38,10 @@ class Api(httpx.Client):
         super().__init__(base_url=url, headers=headers, timeout=280, trust_env=False)
         self.url, self.key = url, key
 
-    def with_role(self, role):
+    def with_role(self, role, **fields):
         """A client with a new key."""
-        made = body(self.post("/v1/keys", json={"name": f"A {role}", "role": role}), 201)
+        request = {"name": f"A {role}", "role": role, **fields}
+        made = body(self.post("/v1/keys", json=request), 201)
         client = Api(self.url, made["key"])
         client.key_id = made["id"]
         return client
@@ -70,6 +71,13 @@ class Api(httpx.Client):
 
     def quote(self, contract_id, /, **terms):
         return body(self.post("/v1/quotes", json={"contract_id": contract_id, **terms}), 201)
+
+    def publish(self, contract_id, /, **fields):
+        return body(self.post(f"/v1/contracts/{contract_id}/publish", json=fields))
+
+    def step(self, quote, action, /, **fields):
+        """The response to a bind, or to another step in a quote's life."""
+        return self.post(f"/v1/quotes/{quote['id']}/{action}", json=fields or None)
 
     def model_contract(self, **fields):
         """The id of a new contract that needs no data: 109 large fires in 11 years."""

@@ -177,4 +177,6 @@ def _wind_trigger(client: Client, dataset_id: str) -> None:
     )
     top = client.preview(job, attachment=50, limit=50)
     burn = amount(top.burn_cost or 0)
-    _show(client, job, f"The last step costs {amount(top.premium)}, and its burn cost is {burn}.")
+    _show(
+        client, job, f"The last step costs {amount(top.premium or 0)}, and its burn cost is {burn}."
+    )

@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from tailquote.errors import amount
+from tailquote.period import CoverPeriod
 from tailquote_app.client import Dataset, Quote
 from tailquote_app.client.models import Notice
 from tailquote_app.wording import BASES, describe_cover, money_unit
@@ -43,6 +44,12 @@ def show_dataset(dataset: Dataset) -> None:
 def show_quote(quote: Quote) -> None:
     unit = money_unit(quote.currency, quote.unit)
     say(f"{describe_cover(quote.terms)}. Amounts are {BASES[quote.basis]}, in {unit}.")
+    if quote.insured:
+        say(f"Insured: {quote.insured}")
+    if quote.inception and quote.expiry:
+        say(f"The cover runs {CoverPeriod(quote.inception, quote.expiry)}.")
+    if quote.status == "referred":
+        say("It is referred to an underwriter, and cannot be bound until it is approved.", "bold")
     table = Table.grid(padding=(0, 2))
     table.add_column()
     table.add_column(justify="right")

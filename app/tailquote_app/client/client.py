@@ -1,5 +1,6 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Any, Self
 
@@ -92,6 +93,11 @@ class Client:
         path = f"/v1/contracts/{_contract_id(contract)}/publish"
         return Contract.model_validate(self.post(path, **terms))
 
+    def withdraw(self, contract: Job | Contract | str) -> Contract:
+        return Contract.model_validate(
+            self.post(f"/v1/contracts/{_contract_id(contract)}/withdraw")
+        )
+
     def quote(self, contract: Job | Contract | str, **terms: Any) -> Quote:
         """Prices and stores a quote. A calibration stands for its contract."""
         stored = self.post("/v1/quotes", contract_id=_contract_id(contract), **terms)
@@ -101,8 +107,18 @@ class Client:
         priced = self.post("/v1/quotes/preview", contract_id=_contract_id(contract), **terms)
         return Quote.model_validate(priced)
 
-    def bind(self, quote: Quote | str) -> Quote:
-        return self._decide(quote, "bind", "quote_bound")
+    def approve(self, quote: Quote | str, *, premium: float | None = None) -> Quote:
+        """Opens a referred quote, by default at the model's premium."""
+        return self._decide(quote, "approve", "quote_open", premium=premium)
+
+    def bind(
+        self, quote: Quote | str, *, insured: str | None = None, inception: date | str | None = None
+    ) -> Quote:
+        return self._decide(quote, "bind", "quote_bound", insured=insured, inception=inception)
+
+    def cancel(self, quote: Quote | str, reason: str) -> Quote:
+        """Ends a bound quote."""
+        return self._decide(quote, "cancel", "quote_cancelled", reason=reason)
 
     def decline(self, quote: Quote | str) -> Quote:
         return self._decide(quote, "decline", "quote_declined")
@@ -132,6 +148,8 @@ class Client:
 
     def quotes(self, **filters: Any) -> Iterator[Quote]:
         """Every match, newest first, fetched a page at a time. The other lists are alike."""
+        if isinstance(pairs := filters.get("metadata"), Mapping):
+            filters["metadata"] = [f"{name}={value}" for name, value in pairs.items()]
         return map(Quote.model_validate, self._pages("quotes", filters))
 
     def _pages(self, collection: str, filters: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -143,9 +161,12 @@ class Client:
                 return
             query["starting_after"] = page["data"][-1]["id"]
 
-    def _decide(self, quote: Quote | str, action: str, done_if: str) -> Quote:
+    def _decide(self, quote: Quote | str, action: str, done_if: str, **fields: Any) -> Quote:
         path = f"/v1/quotes/{_quote_id(quote)}"
-        answer = self._transport.send("POST", f"{path}/{action}", done_if=done_if)
+        given = _json({name: value for name, value in fields.items() if value is not None})
+        answer = self._transport.send(
+            "POST", f"{path}/{action}", json=given or None, done_if=done_if
+        )
         return Quote.model_validate(answer.json() if answer.is_success else self.get(path))
 
     def _run(

@@ -16,6 +16,7 @@ class _Answer(BaseModel):
 class Notice(_Answer):
     code: str
     message: str
+    severity: str = "caution"
 
 
 class Column(_Answer):
@@ -63,6 +64,8 @@ class Contract(_Answer):
     currency: str | None
     unit: float
     terms: TermSheet
+    publication: dict[str, Any] | None = None
+    warnings: list[Notice] = []
 
 
 class Interval(_Answer):
@@ -78,20 +81,27 @@ class Line(_Answer):
 
 
 class Quote(_Answer):
-    """A preview has no id or status. A broker's has no figure from the model."""
+    """A preview has no id or status. A broker's has no figure from the model, and no `premium`
+    until a referral is approved."""
 
     id: str | None = None
     status: str | None = None
     expires_at: datetime | None = None
+    insured: str | None = None
+    inception: datetime | None = None
+    expiry: datetime | None = None
+    metadata: dict[str, str] = {}
     contract_id: str
     basis: str
     currency: str | None
     unit: float
     terms: dict[str, Any]
-    premium: float
+    premium: float | None
     payable: str | None
     rate_on_line: float | None
     warnings: list[Notice]
+    model_premium: float | None = None
+    referral_reasons: list[Notice] = []
     expected_payout: float | None = None
     technical_premium: float | None = None
     interval: Interval | None = None

@@ -14,11 +14,11 @@ from fastapi.staticfiles import StaticFiles
 
 from tailquote.method import Progress
 from tailquote.records import Record
-from tailquote_app.contracts.schemas import Publication
 from tailquote_app.datasets.reading import ReadOptions
 from tailquote_app.keys.routes import KeyRequest
-from tailquote_app.quotes.schemas import BROKER_FIELDS, QuoteRequest
 from tailquote_app.report.page import stylesheet_source
+from tailquote_app.selling.order import BROKER_FIELDS, Approval, Binding, Cancellation, Order
+from tailquote_app.selling.publication import Publication
 
 _FILES = Path(__file__).with_name("static")
 
@@ -48,15 +48,14 @@ def get_console() -> Response:
 def _forms() -> dict[str, Any]:
     requests: dict[str, type[Record]] = {
         "reading": ReadOptions,
-        "quote": QuoteRequest,
+        "quote": Order,
+        "approval": Approval,
+        "binding": Binding,
+        "cancellation": Cancellation,
         "publication": Publication,
         "key": KeyRequest,
     }
     schemas = {name: request.model_json_schema() for name, request in requests.items()}
-    # The published schema hides the defaults of what brokers may not set; a form shows them.
-    for name, field in schemas["quote"]["properties"].items():
-        if offered := schemas["publication"]["properties"].get(name):
-            field["default"] = offered["default"]
     return schemas | {"broker_fields": sorted(BROKER_FIELDS)}
 
 

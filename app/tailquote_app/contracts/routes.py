@@ -1,24 +1,27 @@
 from typing import Annotated
 
+import sqlalchemy as sa
 from fastapi import APIRouter, Body, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from tailquote import InputError, Notice
+from tailquote import Notice
 from tailquote.records import Record, Text
 from tailquote_app.contracts import store
 from tailquote_app.contracts.observations import EXAMPLES, Observations
 from tailquote_app.contracts.schemas import (
     BrokerContract,
-    ContractStatus,
     ContractSummary,
-    Publication,
     StoredContract,
     show,
 )
 from tailquote_app.errors import ForbiddenError
-from tailquote_app.storage.database import by_id
+from tailquote_app.ids import now
+from tailquote_app.selling import publishing, review
+from tailquote_app.selling.publication import Publication
+from tailquote_app.storage.rows import ContractStatus, Json, ListedContract
 from tailquote_app.storage.tables import contracts
 from tailquote_app.web.calls import AnyCall, Call, UnderwriterCall
+from tailquote_app.web.idempotency import IDEMPOTENT, act_once
 from tailquote_app.web.lists import Listing, Page, page
 from tailquote_app.web.responses import answer
 
@@ -52,6 +55,8 @@ def list_contracts(call: AnyCall, listing: Annotated[ContractListing, Query()]) 
         if listing.dataset_id is not None or listing.key_id is not None:
             raise ForbiddenError("forbidden", "A broker cannot filter by `dataset_id` or `key_id`.")
         where.append(contracts.c.status == "published")
+        if listing.name is not None:
+            where.append(store.NAME_FOR_BROKERS.in_([listing.name]))
     return answer(
         page(
             call.database,
@@ -60,7 +65,8 @@ def list_contracts(call: AnyCall, listing: Annotated[ContractListing, Query()]) 
             listing,
             columns=store.LISTED,
             where=where,
-            show=lambda row: show(call.caller, row),
+            apart=["name"] if call.caller.is_broker else [],
+            show=lambda row: show(call.caller, ListedContract(**row)),
         )
     )
 
@@ -68,16 +74,14 @@ def list_contracts(call: AnyCall, listing: Annotated[ContractListing, Query()]) 
 @router.get("/{contract_id}", response_model=StoredContract | BrokerContract)
 def get_contract(call: AnyCall, contract_id: str) -> Response:
     """Terms, price, provenance and the whole model. A broker sees the terms alone."""
-    return _contract(call, contract_id)
+    with call.database.read() as connection:
+        return answer(_shown(connection, call, contract_id))
 
 
-def _contract(call: Call, contract_id: str) -> Response:
-    query = (
-        by_id(contracts, *store.LISTED)
-        if call.caller.is_broker
-        else by_id(contracts, *store.LISTED, contracts.c.definition)
-    )
-    return answer(show(call.caller, store.get(call.database, call.caller, contract_id, query)))
+def _shown(connection: sa.Connection, call: Call, contract_id: str) -> Json:
+    contract = store.read(connection, call.caller, contract_id)
+    definition = None if call.caller.is_broker else store.definition(connection, contract_id)
+    return show(call.caller, contract, definition)
 
 
 @router.post("/{contract_id}/payouts", response_model=ContractPayouts)
@@ -94,7 +98,7 @@ async def settle_contract(
     )
 
 
-@router.post("/{contract_id}/publish", response_model=StoredContract)
+@router.post("/{contract_id}/publish", response_model=StoredContract, openapi_extra=IDEMPOTENT)
 def publish_contract(
     call: UnderwriterCall,
     contract_id: str,
@@ -103,22 +107,29 @@ def publish_contract(
         Body(examples=[{"expense_ratio": 0.1, "brokerage": 0.1, "max_limit": 50}]),
     ] = None,
 ) -> Response:
-    """Offers it to brokers on fixed terms. Publishing again replaces them for new quotes."""
-    publication = publication or Publication()
+    """Offers it to brokers on fixed terms. Publishing again replaces them for new quotes.
+
+    `warnings` holds those on the publication after the contract's own.
+    """
+    asked = publication or Publication()
     contract = call.service.contracts.load(contract_id)
-    if publication.max_sum_insured and contract.sums_insured is None:
-        raise InputError(
-            "sums_insured_not_used",
-            "`max_sum_insured` bounds nothing on a contract with no zones. Use `max_limit`.",
-            field="max_sum_insured",
-        )
-    terms = publication.model_dump(mode="json")
-    store.set_status(call.database, call.caller, contract_id, "published", terms)
-    return _contract(call, contract_id)
+    terms = review.completed(contract, asked)
+    notices = review.notices(contract, terms, now())
+
+    def publish(connection: sa.Connection) -> Json:
+        on_the_book = publishing.publish(connection, call.caller, contract_id, terms)
+        shown = _shown(connection, call, contract_id)
+        return shown | {"warnings": [*shown["warnings"], *notices, *on_the_book]}
+
+    return act_once(call, asked, publish)
 
 
-@router.post("/{contract_id}/withdraw", response_model=StoredContract)
+@router.post("/{contract_id}/withdraw", response_model=StoredContract, openapi_extra=IDEMPOTENT)
 def withdraw_contract(call: UnderwriterCall, contract_id: str) -> Response:
     """Hides it from brokers. Its open quotes cannot be bound; bound ones stand."""
-    store.set_status(call.database, call.caller, contract_id, "withdrawn", None)
-    return _contract(call, contract_id)
+
+    def withdraw(connection: sa.Connection) -> Json:
+        publishing.withdraw(connection, call.caller, contract_id)
+        return _shown(connection, call, contract_id)
+
+    return act_once(call, None, withdraw)

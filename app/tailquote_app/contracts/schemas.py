@@ -1,35 +1,15 @@
 """A contract as staff see it, and the part that a broker does."""
 
 from datetime import datetime
-from typing import Annotated, Any, Literal
-
-import sqlalchemy as sa
-from pydantic import Field
+from typing import Any
 
 from tailquote import Notice, Price
 from tailquote.contract import Subject, TermSheet
 from tailquote.frequency import Basis, Frequency
-from tailquote.pricing.terms import Charges
-from tailquote.records import Positive, Record
+from tailquote.records import Record
 from tailquote_app.roles import Caller
-
-ContractStatus = Literal["draft", "published", "withdrawn"]
-ValidDays = Annotated[float, Field(strict=True, ge=0, le=3660)]
-
-
-class Offer(Record):
-    """What a broker may know of a publication."""
-
-    valid_days: ValidDays = 30
-    """How long a broker's quote stays open."""
-    max_limit: Positive | None = None
-    """The largest `limit` that a broker may ask for; a broker must then give one."""
-    max_sum_insured: Positive | None = None
-    """The largest total of `sums_insured` that a broker may ask for."""
-
-
-class Publication(Charges, Offer):
-    """The commercial terms that every broker gets."""
+from tailquote_app.selling.publication import Offer, Publication
+from tailquote_app.storage.rows import ContractStatus, Json, ListedContract
 
 
 class Provenance(Record):
@@ -89,10 +69,14 @@ class StoredContract(ContractSummary):
     model_config = Record.model_config | {"extra": "allow"}
 
 
-def show(caller: Caller, row: sa.RowMapping) -> dict[str, Any]:
+def show(caller: Caller, contract: ListedContract, definition: Json | None = None) -> Json:
+    """Staff are also shown the `definition`, where one is given."""
+    publication = contract.publication and Publication.stored(contract.publication).model_dump()
     if caller.is_broker:
-        offer = {name: row["publication"][name] for name in Offer.model_fields}
-        return {name: row[name] for name in _Shared.model_fields} | {"publication": offer}
-    fields = dict(row)
-    definition = fields.pop("definition", {})
-    return fields | {name: value for name, value in definition.items() if name not in fields}
+        offer = {name: (publication or {})[name] for name in Offer.model_fields}
+        shared = {name: getattr(contract, name) for name in _Shared.model_fields}
+        return shared | {"name": offer["title"] or contract.name, "publication": offer}
+    fields = vars(contract) | {"publication": publication}
+    return fields | {
+        name: value for name, value in (definition or {}).items() if name not in fields
+    }

@@ -1,6 +1,5 @@
 """A contract's row. Its definition never changes; only its publication does."""
 
-from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -10,13 +9,12 @@ import tailquote
 from tailquote_app.errors import NotFoundError
 from tailquote_app.roles import Caller
 from tailquote_app.storage.audit import record
-from tailquote_app.storage.database import Database, by_id, fetch
-from tailquote_app.storage.rows import Calibrated, JobRow
+from tailquote_app.storage.database import by_id, fetch
+from tailquote_app.storage.rows import Calibrated, JobRow, Json, ListedContract, columns_of
 from tailquote_app.storage.tables import contracts, datasets
 
-_UNLISTED = ("definition", "bulk", "publication_version", "withdrawn_version")
-LISTED = tuple(column for column in contracts.c if column.name not in _UNLISTED)
-OFFER = by_id(contracts, contracts.c.status, contracts.c.publication)
+LISTED = columns_of(ListedContract, contracts)
+NAME_FOR_BROKERS = sa.func.coalesce(contracts.c.publication["title"].as_string(), contracts.c.name)
 
 
 def insert(
@@ -57,26 +55,19 @@ def insert(
     record(connection, job.key_id, "contract.created", contract_id, {"calibration_id": job.id})
 
 
-def get(
-    database: Database, caller: Caller, contract_id: str, query: sa.Select[*tuple[Any, ...]]
-) -> sa.RowMapping:
+def read(connection: sa.Connection, caller: Caller, contract_id: str) -> ListedContract:
     """To a broker, a contract that is not published does not exist."""
-    with database.read() as connection:
-        row = fetch(connection, query, contract_id, "contract", field="contract_id")
-    if caller.is_broker and row["status"] != "published":
+    contract = ListedContract(**_fetch(connection, contract_id, *LISTED))
+    if caller.is_broker and contract.status != "published":
         raise NotFoundError.of("contract", field="contract_id")
-    return row
+    return contract
 
 
-def set_status(
-    database: Database,
-    by: Caller,
-    contract_id: str,
-    status: str,
-    publication: Mapping[str, Any] | None,
-) -> None:
-    with database.write() as connection:
-        fetch(connection, OFFER, contract_id, "contract")
-        change = contracts.update().where(contracts.c.id == contract_id)
-        connection.execute(change.values(status=status, publication=publication))
-        record(connection, by.key_id, f"contract.{status}", contract_id, publication)
+def definition(connection: sa.Connection, contract_id: str) -> Json:
+    found: Json = _fetch(connection, contract_id, contracts.c.definition)["definition"]
+    return found
+
+
+def _fetch(connection: sa.Connection, contract_id: str, *columns: sa.Column[Any]) -> sa.RowMapping:
+    query = by_id(contracts, *columns)
+    return fetch(connection, query, contract_id, "contract", field="contract_id")

@@ -9,9 +9,9 @@ from pydantic import Field, field_validator
 from tailquote.frequency import Basis
 from tailquote.records import Record
 from tailquote_app.ids import now
-from tailquote_app.quotes.schemas import QuoteStatus
-from tailquote_app.quotes.store import NARROWEST_FIRST, PREFIX, QuoteFilters
+from tailquote_app.quotes.store import QuoteFilters
 from tailquote_app.storage.database import unindexed
+from tailquote_app.storage.rows import QuoteStatus
 from tailquote_app.storage.tables import quotes
 from tailquote_app.web.calls import ReaderCall
 
@@ -80,8 +80,8 @@ def get_portfolio(call: ReaderCall, query: Annotated[PortfolioQuery, Query()]) -
             quotes.c.book_expected_payout,
             quotes.c.book_limit,
         )
-        .where(*query.conditions(quotes, PREFIX, apart=NARROWEST_FIRST))
-        .where(*query.matching(call.caller, moment))
+        .where(*query.where(call.caller, moment))
+        .where(sa.true() if query.status else quotes.c.status != "cancelled")
         .subquery()
     )
     groups = [chosen.c[name] for name in names]

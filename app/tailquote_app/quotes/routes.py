@@ -1,17 +1,20 @@
-from datetime import timedelta
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated
 
+import sqlalchemy as sa
 from fastapi import APIRouter, Body, Query, Response
 from fastapi.concurrency import run_in_threadpool
+from pydantic import BaseModel
 
 from tailquote import Notice, Terms, settle
+from tailquote.exposure import EventReading
 from tailquote.records import Record
 from tailquote_app.contracts.observations import EXAMPLES, Observations
-from tailquote_app.ids import new_id, now
+from tailquote_app.ids import now
 from tailquote_app.quotes import store
-from tailquote_app.quotes.drafting import draft
 from tailquote_app.quotes.schemas import (
+    AnyQuote,
     BrokerPreview,
     BrokerQuote,
     Preview,
@@ -20,9 +23,13 @@ from tailquote_app.quotes.schemas import (
     show,
     show_preview,
 )
+from tailquote_app.selling import life, periods
+from tailquote_app.selling.drafting import PREFIX, draft
+from tailquote_app.selling.order import Approval, Binding, Cancellation
+from tailquote_app.storage.rows import QuoteRow
 from tailquote_app.storage.tables import quotes
 from tailquote_app.web.calls import AnyCall, Call, QuoterCall, UnderwriterCall
-from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency
+from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency, act_once
 from tailquote_app.web.lists import Listing, Page, page
 from tailquote_app.web.responses import answer
 
@@ -47,7 +54,7 @@ class QuoteListing(store.QuoteFilters, Listing):
     pass
 
 
-class QuotePage(Page[Quote | BrokerQuote]):
+class QuotePage(Page[AnyQuote]):
     pass
 
 
@@ -57,75 +64,113 @@ class QuotePayouts(Record):
     reinstatement_premiums: list[float]
     """What each row makes the buyer pay to restore the limit."""
     warnings: tuple[Notice, ...]
+    events: tuple[EventReading, ...] = ()
+    """For a hurricane or earthquake cover: what was read of each event, before the terms."""
 
 
-@router.post("", status_code=201, response_model=Quote | BrokerQuote, openapi_extra=IDEMPOTENT)
+@router.post("", status_code=201, response_model=AnyQuote, openapi_extra=IDEMPOTENT)
 async def create_quote(call: QuoterCall, request: QuoteBody) -> Response:
     """Prices terms on a stored contract, and stores the answer."""
     once = Idempotency.of(call, request)
     if once.key and (earlier := await call.database.look_up(partial(once.earlier, call.database))):
         return await _replay(call, earlier)
-    priced = await draft(call.service, call.caller, request)
-    quote_id, created_at = new_id(store.PREFIX)
-    row = priced.columns | {
-        "id": quote_id,
-        "created_at": created_at,
-        "key_id": call.caller.key_id,
-        "status": "open",
-        "expires_at": created_at + timedelta(days=priced.valid_days),
-        "decided_at": None,
-        "month": f"{created_at:%Y-%m}",
-    }
-    if earlier := await call.service.quotes.store(row, once):
+    quote = await _draft(call, request, may_refer=bool(request.refer))
+    if earlier := await call.service.quotes.store(quote, once):
         return await _replay(call, earlier)
-    return answer(show(call.caller, row), 201, location=f"/v1/quotes/{quote_id}")
+    return _created(call, quote)
+
+
+async def _draft(call: Call, request: QuoteRequest, *, may_refer: bool) -> QuoteRow:
+    service = call.service
+    return await draft(
+        service.database, service.contracts, call.caller, request, may_refer=may_refer
+    )
 
 
 async def _replay(call: Call, quote_id: str) -> Response:
     """The first answer, whatever has become of the quote since."""
-    row = await run_in_threadpool(store.get, call.database, call.caller, quote_id)
-    first = show(call.caller, row) | {"status": "open", "decided_at": None}
-    return answer(first, 201, location=f"/v1/quotes/{quote_id}", replayed=True)
+    quote = await run_in_threadpool(store.get, call.database, call.caller, quote_id)
+    return _created(call, life.as_created(quote), replayed=True)
+
+
+def _created(call: Call, quote: QuoteRow, *, replayed: bool = False) -> Response:
+    shown = show(call.caller, quote, at=quote.created_at)
+    return answer(shown, 201, location=f"/v1/quotes/{quote.id}", replayed=replayed)
 
 
 @router.post("/preview", response_model=Preview | BrokerPreview)
 async def preview_quote(call: QuoterCall, request: QuoteBody) -> Response:
-    """The same figures, and nothing stored."""
-    priced = await draft(call.service, call.caller, request)
-    return answer(show_preview(call.caller, priced.columns))
+    """The same figures, and nothing stored. So it cannot `refer`."""
+    return answer(show_preview(call.caller, await _draft(call, request, may_refer=False)))
 
 
 @router.get("", response_model=QuotePage)
 def list_quotes(call: AnyCall, listing: Annotated[QuoteListing, Query()]) -> Response:
-    """Lists quotes. A broker sees its own."""
+    """Lists quotes. A broker sees its own, or its organisation's."""
     return answer(
         page(
             call.database,
             quotes,
-            store.PREFIX,
+            PREFIX,
             listing,
             where=listing.matching(call.caller, now()),
-            apart=store.NARROWEST_FIRST,
-            show=partial(show, call.caller),
+            apart=store.APART,
+            show=lambda row: show(call.caller, QuoteRow(**row)),
         )
     )
 
 
-@router.get("/{quote_id}", response_model=Quote | BrokerQuote)
+@router.get("/{quote_id}", response_model=AnyQuote)
 def get_quote(call: AnyCall, quote_id: str) -> Response:
     return answer(show(call.caller, store.get(call.database, call.caller, quote_id)))
 
 
-@router.post("/{quote_id}/bind", response_model=Quote | BrokerQuote)
-def bind_quote(call: QuoterCall, quote_id: str) -> Response:
-    """Accepts an open quote, for good."""
-    return answer(show(call.caller, store.decide(call.database, call.caller, quote_id, "bound")))
+@router.post("/{quote_id}/approve", response_model=Quote, openapi_extra=IDEMPOTENT)
+def approve_quote(
+    call: UnderwriterCall,
+    quote_id: str,
+    approval: Annotated[Approval | None, Body(examples=[{"premium": 4.5}])] = None,
+) -> Response:
+    """Opens a referred quote, at the model's premium or another."""
+    given = approval or Approval()
+    return _step(call, given, lambda db: life.approve(db, call.caller, quote_id, given))
 
 
-@router.post("/{quote_id}/decline", response_model=Quote | BrokerQuote)
+@router.post("/{quote_id}/bind", response_model=Quote | BrokerQuote, openapi_extra=IDEMPOTENT)
+def bind_quote(
+    call: QuoterCall,
+    quote_id: str,
+    binding: Annotated[Binding | None, Body(examples=[{"insured": "Harbour Mills Ltd"}])] = None,
+) -> Response:
+    """Accepts an open quote, if its period and the contract's capacity allow."""
+    given = binding or Binding()
+    quote = store.get(call.database, call.caller, quote_id)
+    contract = call.service.contracts.load(quote.contract_id)
+    return _step(call, given, lambda db: life.bind(db, call.caller, quote_id, given, contract))
+
+
+@router.post("/{quote_id}/decline", response_model=AnyQuote, openapi_extra=IDEMPOTENT)
 def decline_quote(call: QuoterCall, quote_id: str) -> Response:
-    """Turns down an open quote, for good."""
-    return answer(show(call.caller, store.decide(call.database, call.caller, quote_id, "declined")))
+    """Turns down an open or referred quote, for good."""
+    return _step(call, None, lambda db: life.decline(db, call.caller, quote_id))
+
+
+@router.post("/{quote_id}/cancel", response_model=Quote, openapi_extra=IDEMPOTENT)
+def cancel_quote(
+    call: UnderwriterCall,
+    quote_id: str,
+    cancellation: Annotated[Cancellation, Body(examples=[{"reason": "Bound in error"}])],
+) -> Response:
+    """Ends a bound quote. That frees its capacity, and it leaves the totals."""
+    return _step(
+        call, cancellation, lambda db: life.cancel(db, call.caller, quote_id, cancellation)
+    )
+
+
+def _step(
+    call: Call, request: BaseModel | None, step: Callable[[sa.Connection], QuoteRow]
+) -> Response:
+    return act_once(call, request, lambda connection: show(call.caller, step(connection)))
 
 
 @router.post("/{quote_id}/payouts", response_model=QuotePayouts)
@@ -135,17 +180,20 @@ async def settle_quote(
     observations: Annotated[Observations, Body(examples=EXAMPLES)],
 ) -> Response:
     """Recoveries under the quote's terms. The rows are one year's events, in their order."""
-    row = await run_in_threadpool(store.get, call.database, call.caller, quote_id)
-    contract = await run_in_threadpool(call.service.contracts.load, row["contract_id"])
-    terms = Terms.model_validate(row["terms"])
-    settled = await observations.apply(call.service, partial(settle, contract, terms))
-    charged = settled.reinstatement_shares * row["price"]["premium"]
+    quote = await run_in_threadpool(store.get, call.database, call.caller, quote_id)
+    contract = await run_in_threadpool(call.service.contracts.load, quote.contract_id)
+    terms, period = Terms.model_validate(quote.terms), periods.of_quote(quote)
+    settled = await observations.apply(
+        call.service, partial(settle, contract, terms, period=period)
+    )
+    charged = settled.reinstatement_shares * quote.price["premium"]
     return await run_in_threadpool(
         lambda: answer(
             {
                 "payouts": settled.payouts.tolist(),
                 "reinstatement_premiums": charged.tolist(),
-                "warnings": settled.warnings,
+                "warnings": [*life.settlement_notices(quote), *settled.warnings],
+                "events": settled.events,
             }
         )
     )

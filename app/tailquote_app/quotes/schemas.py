@@ -1,31 +1,19 @@
 """A quote as staff see it, and the part that a broker does."""
 
-from collections.abc import Mapping
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import create_model
 
 from tailquote import Notice, Price, Terms
 from tailquote.frequency import Basis
-from tailquote.records import NO_SOURCE, Record, Text
-from tailquote_app.contracts.schemas import ValidDays
+from tailquote.records import NO_SOURCE, Record
 from tailquote_app.ids import now
 from tailquote_app.roles import Caller
+from tailquote_app.selling.life import status_at
+from tailquote_app.selling.order import BROKER_FIELDS, BROKER_TERMS, Order
+from tailquote_app.storage.rows import Json, QuoteRow, QuoteStatus
 
-QuoteStatus = Literal["open", "bound", "declined", "expired"]
-
-# Lists of what is allowed, so that a field added later stays closed to brokers.
-BROKER_TERMS = (
-    "attachment",
-    "limit",
-    "aggregate_deductible",
-    "aggregate_limit",
-    "reinstatements",
-    "share",
-    "sums_insured",
-)
-BROKER_FIELDS = frozenset({*BROKER_TERMS, "contract_id", "reference"})
 # These speak of the cover alone, with no figure from the model.
 BROKER_WARNINGS = frozenset({"per_event_basis", "zone_never_pays"})
 
@@ -37,16 +25,10 @@ def _no_closed_defaults(schema: dict[str, Any]) -> None:
             field.pop("default", None)
 
 
-class QuoteRequest(Terms):
-    """A broker may give the cover's terms and `reference`; the publication fixes the rest."""
+class QuoteRequest(Order):
+    """A broker gives the cover, and whom and when it is for; the publication fixes the rest."""
 
-    contract_id: Text
-    valid_days: ValidDays = 30
-    """How long it stays open; 30 by default."""
-    reference: Text | None = None
-    """The caller's own label."""
-
-    model_config = Terms.model_config | {"json_schema_extra": _no_closed_defaults}
+    model_config = Order.model_config | {"json_schema_extra": _no_closed_defaults}
 
 
 class _Context(Record):
@@ -55,6 +37,12 @@ class _Context(Record):
     currency: str | None
     unit: float
     reference: str | None
+    insured: str | None
+    inception: datetime | None
+    """The start of the cover."""
+    expiry: datetime | None
+    """The end of the cover."""
+    metadata: dict[str, str]
 
 
 class _Life(Record):
@@ -62,17 +50,31 @@ class _Life(Record):
     status: QuoteStatus
     created_at: datetime
     expires_at: datetime
+    """The end of the offer. Approval sets it anew, and a referral waits beyond it."""
     decided_at: datetime | None
     """When it was bound or declined."""
     key_id: str
+
+
+class _StaffLife(Record):
+    organisation: str | None
+    publication_version: int
+    """How often the contract had been published or withdrawn when this was priced."""
+    model_premium: float
+    """The model's premium, which `premium` is unless an approval gave another."""
+    referral_reasons: tuple[Notice, ...]
+    """Why it was referred."""
+    approved_at: datetime | None
+    cancelled_at: datetime | None
+    cancellation_reason: str | None
 
 
 class Preview(Price, _Context):
     terms: Terms
 
 
-class Quote(Preview, _Life):
-    """Its figures never change."""
+class Quote(Preview, _StaffLife, _Life):
+    """Its figures never change once it is open."""
 
 
 _cover: dict[str, Any] = {
@@ -98,20 +100,49 @@ class BrokerQuote(BrokerPreview, _Life):
     """What a broker sees: the cover and its premium, and no figure from the model."""
 
 
+class UnpricedQuote(_Context, _Life):
+    """What a broker sees of a referral that has not been approved: the cover, and no price."""
+
+    terms: CoverTerms
+    basis: Basis
+    attachment: float
+    premium: None
+    payable: None
+    rate_on_line: None
+    warnings: tuple[Notice, ...]
+
+
+AnyQuote = Quote | BrokerQuote | UnpricedQuote
+
 _CONTEXT, _LIFE = tuple(_Context.model_fields), tuple(_Life.model_fields)
+_NO_PRICE = dict.fromkeys(("premium", "payable", "rate_on_line"))
 
 
-def show_preview(caller: Caller, row: Mapping[Any, Any]) -> dict[str, Any]:
-    price, terms = row["price"], row["terms"]
+def show_preview(caller: Caller, quote: QuoteRow) -> Json:
+    price, terms = quote.price, quote.terms
     if caller.is_broker:
         safe = [notice for notice in price["warnings"] if notice["code"] in BROKER_WARNINGS]
         price = {name: price[name] for name in _BrokerPrice.model_fields} | {"warnings": safe}
-        terms = {name: terms[name] for name in BROKER_TERMS}
-    return {**{name: row[name] for name in _CONTEXT}, "terms": terms, **price}
+        # A quote that an earlier release stored lacks the terms that were added since.
+        terms = {name: terms.get(name) for name in BROKER_TERMS}
+        if not quote.offered:
+            price |= _NO_PRICE
+    context = {name: getattr(quote, name) for name in _CONTEXT}
+    return {**context, "metadata": quote.metadata or {}, "terms": terms, **price}
 
 
-def show(caller: Caller, row: Mapping[Any, Any]) -> dict[str, Any]:
-    life = {name: row[name] for name in _LIFE}
-    if row["status"] == "open" and row["expires_at"] <= now():
-        life["status"] = "expired"
-    return life | show_preview(caller, row)
+def show(caller: Caller, quote: QuoteRow, *, at: datetime | None = None) -> Json:
+    """`at` is the time that says whether it has expired; by default now."""
+    life = {name: getattr(quote, name) for name in _LIFE}
+    life["status"] = status_at(quote, at or now())
+    if not caller.is_broker:
+        life |= {
+            "organisation": quote.organisation,
+            "publication_version": quote.publication_version,
+            "model_premium": (quote.original or {}).get("price", quote.price)["premium"],
+            "referral_reasons": quote.referral_reasons or [],
+            "approved_at": quote.approved_at,
+            "cancelled_at": quote.cancelled_at,
+            "cancellation_reason": quote.cancellation_reason,
+        }
+    return life | show_preview(caller, quote)

@@ -1,99 +1,109 @@
-"""A quote's row and its life cycle."""
+"""Finds quotes. `selling.life` changes them."""
 
+import re
+from collections.abc import Mapping
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any
 
 import sqlalchemy as sa
+from pydantic import Field, model_validator
 
 from tailquote.records import Text
-from tailquote_app.contracts.store import OFFER
-from tailquote_app.errors import ConflictError, NotFoundError
-from tailquote_app.ids import now
-from tailquote_app.quotes.schemas import QuoteStatus
 from tailquote_app.roles import Caller
-from tailquote_app.storage.audit import record
-from tailquote_app.storage.database import Database, by_id, fetch, unindexed
-from tailquote_app.storage.tables import audit_events, quotes
+from tailquote_app.selling import life
+from tailquote_app.selling.drafting import PREFIX
+from tailquote_app.selling.instants import DayOrInstant, end_of, start_of
+from tailquote_app.storage.database import Database, unindexed
+from tailquote_app.storage.json_pairs import HasPair
+from tailquote_app.storage.rows import QuoteRow, QuoteStatus
+from tailquote_app.storage.tables import quotes
 from tailquote_app.web.lists import Filters
 
-PREFIX = "quo"
 # The first filter that is given picks the index.
-NARROWEST_FIRST = ("reference", "contract_id", "key_id", "status", "method", "currency")
-
-_BY_ID = by_id(quotes)
+_NARROWEST_FIRST = (
+    "reference",
+    "insured",
+    "contract_id",
+    "key_id",
+    "broker",
+    "status",
+    "method",
+    "currency",
+    "organisation",
+)
+_IN_BRACKETS = re.compile(r"metadata\[(.+)\]")
+_Pair = Annotated[str, Field(max_length=701, pattern=r"^[^\x00=]+=[^\x00]*$")]
 
 
 class QuoteFilters(Filters):
     status: QuoteStatus | None = None
+    """Without it, referrals that were never approved are left out."""
     contract_id: Text | None = None
     method: Text | None = None
     currency: Text | None = None
     key_id: Text | None = None
+    organisation: Text | None = None
     reference: Text | None = None
+    insured: Text | None = None
+    inception: DayOrInstant | None = None
+    """Covers that start on this day in UTC, or at this time."""
+    expiry: DayOrInstant | None = None
+    """Covers that end on this day in UTC, or at this time."""
+    in_force_on: DayOrInstant | None = None
+    """Bound covers whose period holds any of this day in UTC, or this time."""
+    metadata: Annotated[list[_Pair], Field(max_length=50)] | None = None
+    """NAME=VALUE, repeated for more. `metadata[NAME]=VALUE` is the same."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_brackets(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        found = {field: match[1] for field in given if (match := _IN_BRACKETS.fullmatch(field))}
+        if not found:
+            return given
+        pairs = [f"{name}={given[field]}" for field, name in found.items()]
+        others = {field: value for field, value in given.items() if field not in found}
+        return others | {"metadata": [*(given.get("metadata") or ()), *pairs]}
+
+    def where(self, caller: Caller, moment: datetime) -> list[sa.ColumnElement[bool]]:
+        """Every filter, as it stands at `moment`. A broker gets its own quotes only."""
+        return [*self.conditions(quotes, PREFIX, apart=APART), *self.matching(caller, moment)]
 
     def matching(self, caller: Caller, moment: datetime) -> list[sa.ColumnElement[bool]]:
-        """Every filter but those on the time of creation. A broker gets its own quotes only."""
-        wanted = [(name, getattr(self, name)) for name in NARROWEST_FIRST]
-        if caller.is_broker:
-            wanted.insert(NARROWEST_FIRST.index("key_id"), ("key_id", caller.key_id))
-        found: list[sa.ColumnElement[bool]] = []
-        for name, value in wanted:
-            if value is not None:
-                column = unindexed(quotes.c[name]) if found else quotes.c[name]
-                found.append(
-                    column == ("open" if (name, value) == ("status", "expired") else value)
-                )
+        """`where`, less the filters on the time of creation."""
+        found = self._equalities(caller)
+        if self.status is None:
+            found.append(quotes.c.offered)
         if self.status in ("open", "expired"):
             lapsed = quotes.c.expires_at <= moment
             found.append(lapsed if self.status == "expired" else ~lapsed)
+        for column, when in ((quotes.c.inception, self.inception), (quotes.c.expiry, self.expiry)):
+            if when:
+                found += [column >= start_of(when), column < end_of(when)]
+        if when := self.in_force_on:
+            found.append(quotes.c.status == "bound")
+            found += [quotes.c.inception < end_of(when), quotes.c.expiry > start_of(when)]
+        for pair in self.metadata or ():
+            name, _, value = pair.partition("=")
+            found.append(HasPair(quotes.c.metadata, name, value))
+        return found
+
+    def _equalities(self, caller: Caller) -> list[sa.ColumnElement[bool]]:
+        stored_status = "open" if self.status == "expired" else self.status
+        wanted = dict(self) | {"broker": caller.broker, "status": stored_status}
+        found: list[sa.ColumnElement[bool]] = []
+        for name in _NARROWEST_FIRST:
+            if wanted[name] is not None:
+                column = unindexed(quotes.c[name]) if found else quotes.c[name]
+                found.append(column == wanted[name])
         return found
 
 
-def _visible(row: sa.RowMapping, caller: Caller) -> sa.RowMapping:
-    """To a broker, another's quote does not exist."""
-    if caller.is_broker and row["key_id"] != caller.key_id:
-        raise NotFoundError.of("quote")
-    return row
+APART = tuple(QuoteFilters.model_fields)
+"""The filters that `matching` turns into conditions, so that a list must not do so again."""
 
 
-def get(database: Database, caller: Caller, quote_id: str) -> sa.RowMapping:
+def get(database: Database, caller: Caller, quote_id: str) -> QuoteRow:
     with database.read() as connection:
-        return _visible(fetch(connection, _BY_ID, quote_id, "quote"), caller)
-
-
-def decide(
-    database: Database, caller: Caller, quote_id: str, status: Literal["bound", "declined"]
-) -> dict[str, Any]:
-    """Binds or declines an open quote. The row is locked, so of two that race, one wins."""
-    with database.write() as connection:
-        row = _visible(fetch(connection, _BY_ID.with_for_update(), quote_id, "quote"), caller)
-        moment = now()
-        if row["status"] != "open":
-            raise ConflictError(
-                f"quote_{row['status']}",
-                f"This quote is already {row['status']}, which is final. Ask for a new quote.",
-            )
-        if row["expires_at"] <= moment:
-            raise ConflictError("quote_expired", "This quote has expired. Ask for a new quote.")
-        if status == "bound" and _was_withdrawn(connection, row):
-            raise ConflictError(
-                "contract_withdrawn",
-                "This quote's contract was withdrawn, so it cannot be bound. Ask for a new quote "
-                "on a contract that is on offer.",
-            )
-        change = {"status": status, "decided_at": moment}
-        connection.execute(quotes.update().where(quotes.c.id == quote_id).values(change))
-        record(connection, caller.key_id, f"quote.{status}", quote_id)
-    return {**row, **change}
-
-
-def _was_withdrawn(connection: sa.Connection, quote: sa.RowMapping) -> bool:
-    """Whether its contract is withdrawn, or has been since: publishing again revives no quote."""
-    # Held until the commit, so that a withdrawal comes wholly before or after.
-    offer = fetch(connection, OFFER.with_for_update(read=True), quote["contract_id"], "contract")
-    since = sa.select(audit_events.c.id).where(
-        audit_events.c.resource_id == quote["contract_id"],
-        audit_events.c.action == "contract.withdrawn",
-        audit_events.c.created_at > quote["created_at"],
-    )
-    return offer["status"] == "withdrawn" or connection.execute(since).first() is not None
+        return life.read(connection, caller, quote_id)

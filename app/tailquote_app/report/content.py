@@ -15,6 +15,7 @@ from tailquote_app.charts import sources
 from tailquote_app.report import text
 from tailquote_app.report.parts import ResultSummary, SummaryFigure, SummaryTable
 from tailquote_app.report.summary import summarise
+from tailquote_app.selling.publication import Publication
 from tailquote_app.service import Service
 from tailquote_app.storage.database import by_id, fetch
 from tailquote_app.storage.tables import contracts, datasets, jobs
@@ -87,6 +88,10 @@ def _moment(when: datetime) -> str:
     return f"{when.day} {when:%B %Y, %H:%M} UTC"
 
 
+def _period(start: datetime | None, end: datetime | None) -> str | None:
+    return f"{_moment(start)} to {_moment(end)}" if start and end else None
+
+
 def _charges(terms: Row) -> dict[str, Any]:
     principle = dict(terms["principle"])
     kind = principle.pop("kind")
@@ -106,26 +111,43 @@ def _given(lines: Mapping[str, Any]) -> dict[str, str]:
 
 def _quote_terms(quote: Row) -> dict[str, str]:
     terms, sums = quote["terms"], quote["terms"]["sums_insured"] or {}
-    decided = quote["decided_at"]
+    status, decided = quote["status"], quote["decided_at"]
+    approved, cancelled = quote["approved_at"], quote["cancelled_at"]
     return _given(
         {
             "Reference": quote["reference"],
+            "Insured": quote["insured"],
+            "Period of cover": _period(quote["inception"], quote["expiry"]),
             "Sums insured": "; ".join(f"{zone} {amount(value)}" for zone, value in sums.items()),
             "Events a year": terms["events_per_year"] and amount(terms["events_per_year"]),
             **_charges(terms),
-            quote["status"].capitalize(): decided and _moment(decided),
-            "Valid until": not decided and _moment(quote["expires_at"]),
+            "Referred because": " ".join(one["message"] for one in quote["referral_reasons"]),
+            "Approved": approved
+            and f"{_moment(approved)}; the model's premium is {amount(quote['model_premium'])}",
+            "Declined" if status == "declined" else "Bound": decided and _moment(decided),
+            "Cancelled": cancelled and f"{_moment(cancelled)}: {quote['cancellation_reason']}",
+            "Valid until": status in ("open", "expired") and _moment(quote["expires_at"]),
         }
     )
 
 
-def _published_terms(offer: Row | None) -> dict[str, str]:
-    if offer is None:
+def _published_terms(stored: Row | None) -> dict[str, str]:
+    if stored is None:
         return {}
-    lines = _charges(offer) | {
-        "Largest limit": offer["max_limit"] and amount(offer["max_limit"]),
-        "Largest sum insured": offer["max_sum_insured"] and amount(offer["max_sum_insured"]),
-        "Days of validity": amount(offer["valid_days"]),
+    offer = Publication.stored(dict(stored))
+    floor = offer.minimum_rate_on_line
+    lines = _charges(stored) | {
+        "Title": offer.title,
+        "Minimum rate on line": floor and text.percent(floor),
+        "Largest limit": offer.max_limit and amount(offer.max_limit),
+        "Largest sum insured": offer.max_sum_insured and amount(offer.max_sum_insured),
+        "Capacity": offer.capacity and amount(offer.capacity),
+        "Capacity for each": offer.capacity_per_broker and amount(offer.capacity_per_broker),
+        "Days of validity": amount(offer.valid_days),
+        "Days of waiting": offer.waiting_days and amount(offer.waiting_days),
+        "Period of cover": _period(offer.period_start, offer.period_end),
+        "Sales close": offer.sales_close and _moment(offer.sales_close),
+        "Accepted warnings": ", ".join(offer.accepted_warnings),
     }
     return {f"For brokers: {name.lower()}": value for name, value in _given(lines).items()}
 

@@ -14,9 +14,8 @@ from tailquote_app.report import page
 from tailquote_app.report.content import Row, gather
 from tailquote_app.report.parts import ResultSummary
 from tailquote_app.report.summary import lead_with_price, summarise
-from tailquote_app.storage.database import by_id
 from tailquote_app.storage.rows import JobKind
-from tailquote_app.storage.tables import contracts, jobs
+from tailquote_app.storage.tables import jobs
 from tailquote_app.web.calls import Call, ReaderCall
 from tailquote_app.web.responses import produces
 
@@ -35,7 +34,7 @@ async def get_contract_report(call: ReaderCall, contract_id: str) -> Response:
 async def get_quote_report(call: ReaderCall, quote_id: str) -> Response:
     """Its contract's report, with this quote's terms and its stored figures."""
     row = await run_in_threadpool(quote_store.get, call.database, call.caller, quote_id)
-    return await _report(call, row["contract_id"], show(call.caller, row))
+    return await _report(call, row.contract_id, show(call.caller, row))
 
 
 async def _report(call: Call, contract_id: str, quote: Row | None = None) -> Response:
@@ -63,8 +62,9 @@ def _summary(call: Call, kind: JobKind, job_id: str) -> ResultSummary:
     context = JobContext.of(call.database, job.spec)
     summary = summarise(job.method, context.named(job.result), context.money)
     if job.contract_id:
-        query = by_id(contracts, contracts.c.price)
-        if price := contract_store.get(call.database, call.caller, job.contract_id, query)["price"]:
+        with call.database.read() as connection:
+            price = contract_store.read(connection, call.caller, job.contract_id).price
+        if price:
             summary = lead_with_price(summary, price)
     has_table = job_store.value(call.database, kind, job_id, jobs.c.download.is_not(None))
     return summary.replace(has_download=has_table)

@@ -1,1 +1,8 @@
-"""The rules of selling: publication, referral, periods, capacity and the life of a quote."""
+"""The rules of selling, with no web framework in them. docs/selling.md states them for users.
+
+A contract is offered on a `publication`, which `review` checks and `publishing` stores.
+An `order` becomes a priced quote in `drafting`, within the publication's `limits` and unless
+`referral` finds that it needs a person. `life` takes the quote on from there: `approval` can change
+its premium, and a bind asks `periods` and `capacity`.
+Every change of state is announced through `changes`.
+"""

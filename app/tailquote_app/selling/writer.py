@@ -3,16 +3,15 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 import sqlalchemy as sa
 
 from tailquote_app.errors import ConflictError
-from tailquote_app.storage import audit
+from tailquote_app.selling import life
+from tailquote_app.selling.changes import Change
 from tailquote_app.storage.database import Database
-from tailquote_app.storage.tables import quotes
-
-_INSERT = quotes.insert()
+from tailquote_app.storage.rows import QuoteRow
 
 
 class Once(Protocol):
@@ -26,8 +25,8 @@ class Once(Protocol):
 
 @dataclass(frozen=True)
 class _Waiting:
-    row: dict[str, Any]
-    event: dict[str, Any]
+    quote: QuoteRow
+    changes: list[Change]
     once: Once
     done: asyncio.Future[str | None]
 
@@ -39,10 +38,10 @@ class QuoteWriter:
         self._waiting: list[_Waiting] = []
         self._draining: asyncio.Task[None] | None = None
 
-    async def store(self, row: dict[str, Any], once: Once) -> str | None:
+    async def store(self, quote: QuoteRow, once: Once) -> str | None:
         """Returns after the commit: None, or the id of the twin that `once` found instead."""
-        event = audit.entry(row["key_id"], "quote.created", row["id"])
-        waiting = _Waiting(row, event, once, asyncio.get_running_loop().create_future())
+        done = asyncio.get_running_loop().create_future()
+        waiting = _Waiting(quote, life.creation_of(quote), once, done)
         self._waiting.append(waiting)
         self._draining = self._draining or asyncio.create_task(self._drain())
         return await waiting.done
@@ -71,10 +70,10 @@ class QuoteWriter:
         with self._database.write() as connection:
             for waiting in batch:
                 try:
-                    outcomes.append(waiting.once.claim(connection, waiting.row["id"]))
+                    outcomes.append(waiting.once.claim(connection, waiting.quote.id))
                 except ConflictError as conflict:
                     outcomes.append(conflict)
             if new := [one for one, found in zip(batch, outcomes, strict=True) if found is None]:
-                connection.execute(_INSERT, [one.row for one in new])
-                audit.append(connection, [one.event for one in new])
+                changes = [change for one in new for change in one.changes]
+                life.store(connection, [one.quote for one in new], changes)
         return outcomes

@@ -13,6 +13,8 @@ Json = dict[str, Any]
 
 JobKind = Literal["calibration", "analysis"]
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+ContractStatus = Literal["draft", "published", "withdrawn"]
+QuoteStatus = Literal["referred", "open", "bound", "declined", "expired", "cancelled"]
 
 JOB_STATUSES: tuple[JobStatus, ...] = get_args(JobStatus)
 
@@ -87,3 +89,70 @@ class Calibrated:
     price: Json | None
     terms: Json
     definition: Json
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListedContract:
+    """Without its model."""
+
+    id: str
+    created_at: datetime
+    key_id: str
+    calibration_id: str
+    dataset_id: str | None
+    method: str
+    name: str | None
+    status: ContractStatus
+    basis: str
+    currency: str | None
+    unit: float
+    publication: Json | None
+    price: Json | None
+    provenance: Json
+    terms: Json
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuoteRow:
+    id: str
+    created_at: datetime
+    key_id: str
+    broker: str | None
+    """Whose book it is in, as `Caller.broker` gives it; None for a quote by staff."""
+    organisation: str | None
+    contract_id: str
+    publication_version: int
+    """The contract's, as it was before the quote was priced."""
+
+    status: QuoteStatus
+    """Never `expired`: an open quote is that once `expires_at` has passed."""
+    offered: bool
+    """False for a referral until it is approved, and so for good where it is declined."""
+    referral_reasons: list[Json] | None
+    valid_days: float | None
+    """None where release 1.0.0 stored it."""
+    expires_at: datetime
+    approved_at: datetime | None = None
+    decided_at: datetime | None = None
+    cancelled_at: datetime | None = None
+    cancellation_reason: str | None = None
+
+    reference: str | None
+    insured: str | None
+    metadata: dict[str, str] | None
+    inception: datetime | None
+    expiry: datetime | None
+
+    method: str
+    basis: str
+    currency: str | None
+    unit: float
+    month: str
+    book_premium: float
+    book_reinstatement_premium: float
+    book_expected_payout: float
+    book_limit: float | None
+    terms: Json
+    price: Json
+    original: Json | None = None
+    """What each column that has changed held at first, the model's own price among them."""

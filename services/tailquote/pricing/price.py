@@ -9,8 +9,8 @@ class BreakdownLine(Record):
     """One part of the premium."""
 
     name: str
-    """`expected_payout`, `risk_loading`, `reinstatement_credit`, `expenses`, `brokerage` or
-    `minimum_premium_uplift`."""
+    """`expected_payout`, `risk_loading`, `reinstatement_credit`, `expenses`, `brokerage`,
+    `minimum_premium_uplift` or, on an approved quote, `underwriter_adjustment`."""
     amount: float
 
 

@@ -22,6 +22,9 @@ from tailquote.zones.rule import ZoneRule
 EXACT_RATES = 100_000
 STEPS = 2**16 - 1
 
+# A zone whose mean payout is below this share of its largest has hardly ever paid.
+LEAST_SEEN_SHARE = 1e-3
+
 
 class ZoneHistory(Record):
     """What each zone paid in each period, so that any mix of sums insured has its law.
@@ -100,6 +103,14 @@ class ZoneIndexContract(Contract):
     @property
     def most_payable(self) -> float:
         return float(self.sums @ self.rule.largest_rates)
+
+    @property
+    def unpriced_share_of_whole(self) -> float:
+        # No history holds a total loss in every zone, and the calibrated rates are for the whole
+        # sum insured all the same. What they say nothing of is a zone that has hardly ever paid.
+        largest = self.rule.largest_rates
+        unseen = self.payout_history.rates.mean(axis=1) < LEAST_SEEN_SHARE * largest
+        return float(self.sums @ np.where(unseen, largest, 0)) / (self.most_payable or 1)
 
     def insuring(self, sums_insured: Mapping[str, float] | None) -> "ZoneIndexContract":
         sums, changes = self.sums, {}

@@ -54,6 +54,7 @@ def test_every_view_of_a_quote_holds_only_what_a_broker_may_see(broker, publishe
     ]
     life = {"id", "status", "created_at", "expires_at", "decided_at", "key_id"}
     context = {"contract_id", "method", "currency", "unit", "reference", "basis", "terms"}
+    context |= {"insured", "inception", "expiry", "metadata"}
     price = {"attachment", "premium", "payable", "rate_on_line", "warnings"}
     for view in views:
         assert set(view) - life == context | price
@@ -70,7 +71,13 @@ def test_a_broker_sees_the_terms_of_published_contracts_alone(broker, published,
         *("id", "created_at", "method", "name", "status", "basis", "currency", "unit"),
         *("terms", "publication"),
     }
-    assert contract["publication"] == {"valid_days": 7, "max_limit": 50, "max_sum_insured": None}
+    assert contract["publication"] == {
+        "valid_days": 7,
+        "max_limit": 50,
+        "max_reinstatement_rate": 2,
+        "waiting_days": 0,
+        **dict.fromkeys(("title", "max_sum_insured", "period_start", "period_end", "sales_close")),
+    }
     assert body(broker.get("/v1/contracts", params={"status": "draft"}))["data"] == []
     problem(broker.get("/v1/contracts", params={"dataset_id": "any"}), 403)
 

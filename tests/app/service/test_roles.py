@@ -58,6 +58,8 @@ ALLOWED = {
     "GET /v1/quotes/{}": ALL,
     "GET /v1/quotes/{}/charts": READERS,
     "GET /v1/quotes/{}/report": READERS,
+    "POST /v1/quotes/{}/approve": WRITERS,
+    "POST /v1/quotes/{}/cancel": WRITERS,
     "POST /v1/quotes/{}/bind": QUOTERS,
     "POST /v1/quotes/{}/decline": QUOTERS,
     "POST /v1/quotes/{}/payouts": WRITERS,

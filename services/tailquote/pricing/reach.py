@@ -9,7 +9,7 @@ from tailquote.pricing.pricer import Pricing
 
 
 @dataclass(frozen=True)
-class Exposure:
+class Reach:
     """Amounts are at 100%, in the data's unit."""
 
     largest_recovery: float
@@ -26,12 +26,11 @@ class Exposure:
         top = min(layer.top, most)
         # To one large event, an aggregate deductible is a higher attachment.
         alone_from = layer.attachment + pricing.cover.deductible
-        starts = (layer.attachment, alone_from)
+        unpriced = max(_share_above(priced_to, at, top) for at in (layer.attachment, alone_from))
+        if alone_from == 0 and (of_whole := pricing.contract.unpriced_share_of_whole) is not None:
+            unpriced = min(unpriced, of_whole)
         width = max(top - (layer.attachment if pricing.is_yearly else alone_from), 0.0)
-        return cls(
-            largest_recovery=min(width, pricing.cover.cap),
-            unpriced_share=max(_share_above(priced_to, start, top) for start in starts),
-        )
+        return cls(largest_recovery=min(width, pricing.cover.cap), unpriced_share=unpriced)
 
 
 def _share_above(level: float, start: float, top: float) -> float:

@@ -1,0 +1,45 @@
+"""Offers a contract to brokers, or withdraws it."""
+
+import sqlalchemy as sa
+
+from tailquote import Notice
+from tailquote_app.ids import now
+from tailquote_app.roles import Caller
+from tailquote_app.selling import capacity, standing
+from tailquote_app.selling.changes import Change, announce
+from tailquote_app.selling.publication import Publication
+from tailquote_app.storage.rows import ContractStatus, Json
+from tailquote_app.storage.tables import contracts
+
+
+def publish(
+    connection: sa.Connection, by: Caller, contract_id: str, publication: Publication
+) -> list[Notice]:
+    """Takes a publication that `review` has completed. Returns warnings on what is bound."""
+    _move(connection, by, contract_id, "published", publication.model_dump(mode="json"))
+    return capacity.notices(connection, contract_id, now()) if publication.has_capacity else []
+
+
+def withdraw(connection: sa.Connection, by: Caller, contract_id: str) -> None:
+    _move(connection, by, contract_id, "withdrawn", None)
+
+
+def _move(
+    connection: sa.Connection,
+    by: Caller,
+    contract_id: str,
+    status: ContractStatus,
+    publication: Json | None,
+) -> None:
+    before = standing.read(connection, contract_id, lock=True)
+    version = before.version + 1
+    update = contracts.update().where(contracts.c.id == contract_id)
+    connection.execute(
+        update.values(
+            status=status,
+            publication=publication,
+            publication_version=version,
+            withdrawn_version=version if status == "withdrawn" else before.withdrawn_version,
+        )
+    )
+    announce(connection, [Change(f"contract.{status}", contract_id, by.key_id, publication)])

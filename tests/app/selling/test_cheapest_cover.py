@@ -1,0 +1,109 @@
+"""A broker who searches for the cheapest cover on any method's contract finds no cliff."""
+
+from functools import cache
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from tailquote import TailquoteError, Terms, quote
+from tailquote.registry import methods
+from tailquote.warning_codes import AREAS
+from tailquote_app.roles import Caller
+from tailquote_app.selling.drafting import Desk
+from tailquote_app.selling.order import Order
+from tailquote_app.selling.publication import Publication
+from tailquote_app.selling.standing import Standing
+
+CALIBRATIONS = [name for name, method in methods().items() if method.contract]
+BROKER = Caller("key_broker", "A broker", "broker")
+EVERY_CODE = tuple(code for area in AREAS for code in area.CAUTIONS)
+TRIALS = 40
+
+
+@cache
+def example(name):
+    """The contract, its data, and what its example quote insures."""
+    method = methods()[name]
+    data = method.example.data and method.example.data()
+    inputs = {} if data is None else {"data": data}
+    contract = method.run(spec=method.spec(**method.example.spec), **inputs).contract
+    return contract, data, dict(getattr(method.example, "terms", None) or {})
+
+
+def offered(contract, publication, terms):
+    """The price that a broker is given, or None."""
+
+    def price(contract_id, stated):
+        return quote(contract, Terms.model_validate_json(stated)).model_dump(mode="json")
+
+    standing = Standing("published", publication, 1, 0)
+    desk = Desk(BROKER, contract, standing, SimpleNamespace(price=price))
+    try:
+        return desk.draft(Order(contract_id="any", **terms), may_refer=False).price
+    except TailquoteError:
+        return None
+
+
+def covered(contract, terms):
+    return contract.covering(Terms(**terms).exposure)
+
+
+def trials(contract, insured, rng):
+    """Layers all over the law, and hard up against its largest payout and its other atoms."""
+    for _ in range(TRIALS):
+        terms = dict(insured)
+        if contract.sums_insured:
+            zones = rng.permutation(list(contract.sums_insured))[: rng.integers(1, 3)]
+            terms["sums_insured"] = {str(zone): float(10 ** rng.uniform(0, 4)) for zone in zones}
+        law = covered(contract, terms).law
+        chance = 10 ** rng.uniform(-9, 0) if rng.random() < 0.6 else rng.uniform(0, 0.5)
+        level = float(law.exceeded(np.array([chance]))[0]) or law.mean()
+        start = level * (1 - 10 ** rng.uniform(-7, 0))
+        terms["limit"] = level * float(10 ** rng.uniform(-2, 1))
+        # A deductible on the year is another way to raise the attachment.
+        if rng.random() < 0.2:
+            terms |= {"aggregate_deductible": start, "limit": start + terms["limit"]}
+        else:
+            terms["attachment"] = start
+        yield terms
+
+
+@pytest.mark.parametrize("accepted", [(), EVERY_CODE], ids=["default", "all accepted"])
+@pytest.mark.parametrize("name", CALIBRATIONS)
+def test_the_cheapest_cover_is_no_cliff(name, accepted):
+    contract, _, insured = example(name)
+    publication = Publication(accepted_warnings=accepted)
+    rates = []
+    for terms in trials(contract, insured, np.random.default_rng(16)):
+        if (price := offered(contract, publication, terms)) is None:
+            continue
+        priced = covered(contract, terms)
+        bottom = terms.get("attachment", 0) + terms.get("aggregate_deductible", 0)
+        top = min(terms.get("attachment", 0) + terms["limit"], priced.most_payable)
+        # The law gives a chance to the lower half, at least, of what the rule can really pay.
+        assert priced.law.reaching((bottom + top) / 2) > 0, terms
+        rates.append((price["premium"] / (top - bottom), price, terms))
+    assert len(rates) >= 3, "ordinary layers must still be sold"
+    rate, price, terms = min(rates, key=lambda found: found[0])
+    assert price["premium"] > 0
+    if not accepted:
+        # The premium buys the limit at no less than a tenth of the chance that it is hit.
+        assert rate >= max(price["attachment_probability"] / 10, 1e-6), terms
+
+
+@pytest.mark.parametrize("name", CALIBRATIONS)
+def test_no_rule_pays_more_than_its_contract_admits(name):
+    contract, data, insured = example(name)
+    priced = covered(contract, insured)
+    assert priced.most_payable >= priced.law.upper_bound * (1 - 1e-9)
+    for column in data or ():
+        for factor in (0.01, 100) if np.asarray(data[column]).dtype.kind == "f" else ():
+            try:
+                paid = priced.pay({**data, column: np.asarray(data[column]) * factor})
+            except TailquoteError:
+                continue
+            by_event = (
+                paid.amounts if paid.events is None else np.bincount(paid.events, paid.amounts)
+            )
+            assert by_event.max() <= priced.most_payable * (1 + 1e-9), (column, factor)
