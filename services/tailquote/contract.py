@@ -24,6 +24,7 @@ from tailquote.records import Floats, Record
 from tailquote.scope import Scope
 from tailquote.source import Source
 from tailquote.uncertainty import Uncertainty
+from tailquote.workings import Workings
 
 __all__ = ["Contract", "Payouts", "Rule", "Stakes", "Subject", "TermSheet", "TermTable"]
 
@@ -260,6 +261,18 @@ class Contract(Record):
 
     def stakes(self, data: Table) -> Stakes | None:
         """For scoring the contract that `covering` gave; None where all rows are alike."""
+        return None
+
+    @property
+    def rated_exposure(self) -> float | None:
+        """The subject premium or volume of the year that is priced."""
+        return None
+
+    def check_layer(self, layer: Layer) -> None:
+        """Raises `InputError` for a layer that this contract cannot price."""
+
+    def workings(self, layer: Layer, frequency: Frequency, share: float) -> Workings | None:
+        """The parts of a price that is averaged over models."""
         return None
 
     def cautions(self, layer: Layer, frequency: Frequency, *, own_loading: bool) -> list[Notice]:

@@ -6,8 +6,26 @@ from functools import cached_property
 import numpy as np
 
 from tailquote.packed import PackedFloats, PackedInts, PackedTexts
-from tailquote.records import Ints, Record
+from tailquote.records import Bools, FloatArray, Ints, Record
 from tailquote.span import Span
+
+AS_PRINTED = 1e-5
+"""An amount this share below a threshold is at it, as where it was copied from a message."""
+
+
+class AsIfYears(Record):
+    """How each year of a record differs from the year that is priced; one entry a year."""
+
+    exposures: FloatArray
+    """As a multiple of the priced year's."""
+    reported_shares: FloatArray
+    """Of the year's claims, those that are known so far."""
+    complete_above: FloatArray
+    """The amount above which the year lists every event."""
+
+    def complete_at(self, attachment: float) -> Bools:
+        """Whether each year lists every event that reaches a layer."""
+        return self.complete_above <= attachment * (1 + AS_PRINTED)
 
 
 class EventRecord(Record):
@@ -37,6 +55,8 @@ class EventRecord(Record):
     deviations: PackedFloats | None = None
     """With `exposures`, they make each payout the mean of exposure × a Beta law."""
     exposures: PackedFloats | None = None
+    as_if: AsIfYears | None = None
+    """Set where the years differ in volume. A year's total is then ÷ exposure × reported share."""
 
     @cached_property
     def observed_years(self) -> Ints:

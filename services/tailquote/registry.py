@@ -11,6 +11,7 @@ from tailquote.errors import InputError
 from tailquote.method import Method
 
 FOLDERS = (
+    "experience_rating",
     "hybrid",
     "excess_layer",
     "index_trigger",

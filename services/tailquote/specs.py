@@ -1,12 +1,15 @@
 """The fields that every method's spec and result share."""
 
 import datetime as dt
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self, TypeVar
 
+import numpy as np
 from iso4217 import Currency
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
-from tailquote.records import Column, Real, Record, Text
+from tailquote.errors import InputError, listing
+from tailquote.records import Column, Floats, Ints, Positive, Real, Record, Text
 from tailquote.span import LAST_PERIOD, LAST_YEAR
 
 _Value = StrictBool | Real | Annotated[str, Field(max_length=500)]
@@ -51,15 +54,43 @@ Year = Annotated[int, Field(strict=True, ge=0, le=LAST_PERIOD)]
 """A calendar year, or the number of a model's period."""
 
 
+_Figure = TypeVar("_Figure")
+ByYear = Annotated[
+    dict[Annotated[int, Field(ge=0, le=LAST_PERIOD)], _Figure], Field(min_length=1, max_length=3000)
+]
+"""Year → a figure. In JSON the years are strings, as in {"2024": 1.05}."""
+
+
+def year_values(table: Mapping[int, float], years: Ints, field: str) -> Floats:
+    """The table's figure for each of `years`. A year that it lacks is refused by name."""
+    distinct, places = np.unique(years, return_inverse=True)
+    if missing := [year for year in distinct.tolist() if year not in table]:
+        raise InputError(
+            "year_missing",
+            f"`{field}` has no figure for {listing(missing, most=20)}. Add "
+            f"{'those years' if missing[1:] else 'that year'}, or narrow the span.",
+            field=field.partition(".")[0],
+        )
+    return np.array([table[year] for year in distinct.tolist()], dtype=np.float64)[places]
+
+
 class Trend(Record):
-    """Restates each loss to a date: loss × (1 + annual_rate) ^ (years from its date to `to`)."""
+    """Restates each loss to a date, by a yearly rate or by an index."""
 
     date: Column
     """A column of dates, years, years such as 2007/08, or a model's period numbers."""
-    annual_rate: Annotated[float, Field(strict=True, gt=-1, le=1)]
-    """0.03 is 3% a year."""
+    annual_rate: Annotated[float, Field(strict=True, gt=-1, le=1)] | None = None
+    """0.03 is 3% a year: loss × 1.03 ^ (years from its date to `to`). Give this or `index`."""
+    index: ByYear[Positive] | None = None
+    """Calendar year → level: loss × the level in the year of `to` ÷ that in its own year."""
     to: Annotated[int, Field(strict=True, ge=0, le=LAST_YEAR)] | dt.date
     """A year or a date. Beside a date, a year stands for its middle."""
+
+    @model_validator(mode="after")
+    def _rate_or_index(self) -> Self:
+        if (self.annual_rate is None) == (self.index is None):
+            raise ValueError("give one of `annual_rate` and `index`")
+        return self
 
 
 class Spec(Record):

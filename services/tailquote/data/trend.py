@@ -1,12 +1,14 @@
 """The factors by which `trend` restates losses."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tailquote.data.columns import Cells, Table
 from tailquote.data.dating import Dating, decimal_years, read_dating
 from tailquote.records import LARGEST_NUMBER, Floats, Ints
-from tailquote.span import FIRST_YEAR, LAST_YEAR
-from tailquote.specs import Trend
+from tailquote.span import FIRST_YEAR, LAST_YEAR, first_and_last_day, treaty_years
+from tailquote.specs import Trend, year_values
 
 
 def trend_factors(data: Table, trend: Trend, rows: Ints) -> Floats:
@@ -27,15 +29,40 @@ def trend_factors(data: Table, trend: Trend, rows: Ints) -> Floats:
             f"holds calendar years, and `to` is {trend.to}",
             "Write `to` with four digits.",
         )
-    exponents = _years_to_go(dating, trend) * np.log1p(trend.annual_rate)
+    exponents = _log_factors(dating, trend)
     cells.refuse(
         np.abs(exponents) > np.log(LARGEST_NUMBER) / 2,
         "trend_out_of_range",
         "has dates so far from `to` that the trend is meaningless",
-        "Check those dates, `to` and `annual_rate`.",
+        "Check those dates, `to`, and `annual_rate` or `index`.",
     )
     factors: Floats = np.exp(exponents)
     return factors
+
+
+def factors_by_year(data: Table, trend: Trend, years: Ints, start_month: int, rows: Ints) -> Floats:
+    """The highest factor that a row of each treaty year could have, were it dated as `rows` are."""
+    dating = read_dating(data, trend.date, rows, field="trend")
+    if dating.days is None:
+        middles = years + np.nanmax(dating.moments - dating.years)
+        whole = replace(dating, years=years.astype(np.float64), moments=middles)
+        return np.exp(_log_factors(whole, trend))
+    first_and_last = np.array(
+        [first_and_last_day(year, start_month) for year in years.tolist()], "datetime64[D]"
+    )
+    days = first_and_last.ravel()
+    ends = replace(dating, years=treaty_years(days, 1), moments=decimal_years(days), days=days)
+    return np.asarray(np.exp(_log_factors(ends, trend)).reshape(-1, 2).max(axis=1))
+
+
+def _log_factors(dating: Dating, trend: Trend) -> Floats:
+    if trend.index is None:
+        return np.asarray(_years_to_go(dating, trend) * np.log1p(trend.annual_rate or 0))
+    target = trend.to if isinstance(trend.to, int) else trend.to.year
+    dated = ~np.isnan(dating.years)
+    years = np.append(np.where(dated, dating.years, target), target).astype(np.intp)
+    levels = np.log(year_values(trend.index, years, "trend.index"))
+    return np.where(dated, levels[-1] - levels[:-1], np.nan)
 
 
 def _years_to_go(dating: Dating, trend: Trend) -> Floats:

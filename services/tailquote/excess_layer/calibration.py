@@ -7,6 +7,7 @@ import numpy as np
 
 from tailquote.data import Table
 from tailquote.excess_layer import figures, notices
+from tailquote.excess_layer.averaged import averaged_tail
 from tailquote.excess_layer.contract import ExcessLayerContract
 from tailquote.excess_layer.inputs import RankedLosses, Tail
 from tailquote.excess_layer.law import ExcessLayerLaw, tail_premium
@@ -91,6 +92,7 @@ def calibrate_excess_layer(
             sample_size=ranked.rows,
         ),
         observed=DiscreteLaw.of(ranked.losses),
+        averaged=averaged_tail(ranked, sample.frequency, spec.confidence),
         currency=spec.currency,
         unit=spec.unit,
         warnings=(

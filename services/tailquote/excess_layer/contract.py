@@ -6,6 +6,7 @@ import numpy as np
 
 from tailquote.contract import Contract
 from tailquote.errors import Notice, amount
+from tailquote.excess_layer.averaged import model_dependent
 from tailquote.excess_layer.law import ExcessLayerLaw
 from tailquote.excess_layer.threshold import LARGE_TAIL_SHARE
 from tailquote.frequency import Frequency
@@ -15,6 +16,7 @@ from tailquote.layer import Layer
 from tailquote.loading import HazardLoading
 from tailquote.loss_rule import LossRule
 from tailquote.uncertainty import TailUncertainty
+from tailquote.uncertainty.averaged import PosteriorScenarios
 
 
 class ExcessLayerContract(Contract):
@@ -26,6 +28,8 @@ class ExcessLayerContract(Contract):
     loading: HazardLoading
     uncertainty: TailUncertainty
     observed: DiscreteLaw
+    averaged: PosteriorScenarios | None = None
+    """The tail averaged over models, to check prices by; null in a contract of release 1.0.0."""
 
     @property
     def default_attachment(self) -> float:
@@ -33,6 +37,7 @@ class ExcessLayerContract(Contract):
 
     def cautions(self, layer: Layer, frequency: Frequency, *, own_loading: bool) -> list[Notice]:
         found = [self._below_data(layer), self._beyond_data(layer, own_loading)]
+        found.append(self._model_dependent(layer, frequency))
         if frequency.basis == "per_year":
             found.append(self.rows_as_given(layer, frequency))
             if own_loading and self.loading.risk_aversion > 1:
@@ -52,6 +57,17 @@ class ExcessLayerContract(Contract):
             f"from these rows has a standard error of {error:.1%}, which the interval leaves out. "
             "Calibrate with `years` to include it.",
         )
+
+    def _model_dependent(self, layer: Layer, frequency: Frequency) -> Notice | None:
+        # Below the threshold the price is that of the losses themselves, under no model.
+        if self.averaged is None or layer.top <= self.law.threshold:
+            return None
+        expected = frequency.count * layer.mean(self.law)
+        positive = frequency.count * float(self.observed.survival(0.0))
+        lower, upper = positive * self.averaged.ends(layer, frequency)
+        if np.isinf(expected):
+            return None
+        return model_dependent(expected, lower, upper, self.averaged.confidence)
 
     def _small_claims(self) -> Notice:
         factor = 2 ** (1 - 1 / self.loading.risk_aversion)

@@ -24,6 +24,9 @@ class YearPayout(Record):
     payout: float
     sample: str | None = None
     """Which set of a model's years it is in; null where the years stand once."""
+    complete: bool = True
+    """False where the year's reporting threshold is above the attachment, so that it lacks events.
+    Such a year is not in the burn cost."""
 
 
 def by_year(contract: Contract, terms: Terms | None = None) -> tuple[YearPayout, ...]:
@@ -54,10 +57,13 @@ def by_year(contract: Contract, terms: Terms | None = None) -> tuple[YearPayout,
         )
     names = product(record.sample_labels or (None,), record.observed_years.tolist())
     payouts = pricing.terms.share * years.payouts()
+    complete = np.ones(len(payouts), dtype=bool)
+    if record.as_if:
+        complete = record.as_if.complete_at(pricing.cover.layer.attachment)
     return tuple(
-        YearPayout(year=year, events=events, payout=payout, sample=sample)
-        for (sample, year), events, payout in zip(
-            names, years.hits().tolist(), payouts.tolist(), strict=True
+        YearPayout(year=year, events=events, payout=payout, sample=sample, complete=whole)
+        for (sample, year), events, payout, whole in zip(
+            names, years.hits().tolist(), payouts.tolist(), complete.tolist(), strict=True
         )
     )
 

@@ -24,7 +24,8 @@ def clustered_years(contract: Contract, cover: Cover) -> list[Notice]:
     named = record is not None
     if record is None and contract.source:
         record = contract.source.apparent_record
-    if record is None or record.year_count < _FEWEST_YEARS:
+    # Years of different volumes belong to a method that has fitted their spread itself.
+    if record is None or record.as_if or record.year_count < _FEWEST_YEARS:
         return []
     years = RealYears.of(record, cover)
     if not len(years.recoveries):

@@ -3,6 +3,7 @@
 from tailquote.errors import Notice
 from tailquote.frequency import Basis
 from tailquote.records import Interval, Record
+from tailquote.workings import Workings
 
 
 class BreakdownLine(Record):
@@ -58,5 +59,9 @@ class Price(Record):
     """The mean of the further premiums, at the technical premium."""
     numerical_error: float = 0
     """The estimated relative error of the expected payout and the technical premium."""
+    rate_on_exposure: float | None = None
+    """Premium ÷ (share × next year's exposure); null where the contract has none."""
+    workings: Workings | None = None
+    """The median and each family's own figure, where the price is averaged over tails."""
     occurrence_return_periods: tuple[ReturnPeriod, ...] = ()
     """Of the year's largest recovery from one event; empty unless the basis is `per_year`."""

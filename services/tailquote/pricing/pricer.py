@@ -8,7 +8,7 @@ import numpy as np
 
 from tailquote.contract import Contract
 from tailquote.errors import Notice
-from tailquote.event_record import OwnYears
+from tailquote.event_record import AsIfYears, OwnYears
 from tailquote.frequency import Frequency
 from tailquote.laws.quadrature import Estimate
 from tailquote.loading import FlatLoading
@@ -50,6 +50,7 @@ class Pricing:
     def of(cls, contract: Contract, terms: Terms) -> Self:
         contract = contract.covering(terms.exposure)
         cover = Cover.of(contract, terms)
+        contract.check_layer(cover.layer)
         if not contract.takes_layers and terms.principle.kind != "contract":
             raise notices.swap_principle()
         return cls(contract, terms, cover, quoted_frequency(contract, terms))
@@ -73,7 +74,8 @@ class Pricing:
     def recoveries(self, scenario: Scenario, *, rough: bool = False) -> Recoveries:
         if not self.is_yearly:
             return OneEvent(scenario.law, self.cover, self.frequency.covered_share)
-        count = Count(self.frequency.count * scenario.frequency_factor, self.frequency.dispersion)
+        dispersion = scenario.dispersion or self.frequency.dispersion
+        count = Count(self.frequency.count * scenario.frequency_factor, dispersion)
         return Year(scenario.law, self.cover, count, rough=rough)
 
     def fitted(self) -> Recoveries:
@@ -134,6 +136,8 @@ class Pricing:
 
     def burn_cost(self, expected: float) -> float | None:
         record, years = self.contract.record, self.real_years()
+        if record and years and record.as_if:
+            return self._as_if_burn(years, record.as_if, record.uplift)
         if record and years and not self.terms.events_per_year:
             # The span is the frequency's, which may hold a part year; a period is one event.
             spans = len(record.payouts) if not self.is_yearly else self.frequency.years
@@ -145,6 +149,16 @@ class Pricing:
         if not self.cover.is_annual:
             return self.terms.share * self.frequency.count * self.cover.layer.mean(history)
         return self.terms.share * self.recoveries(Scenario(history), rough=True).summary.mean.value
+
+    def _as_if_burn(self, years: RealYears, as_if: AsIfYears, uplift: float) -> float | None:
+        """The mean of the years that are complete at the attachment, weighted by exposure."""
+        weights = np.where(as_if.complete_at(self.cover.layer.attachment), as_if.exposures, 0)
+        if not weights.any():
+            return None
+        own = self.contract.frequency
+        # The span may hold a part year, and a quote may state another frequency.
+        volume = len(weights) / (own.years or len(weights)) * self.frequency.count / own.count
+        return self.terms.share * float(np.average(years.payouts(uplift * volume), weights=weights))
 
     def return_periods(
         self, recoveries: Recoveries
@@ -181,6 +195,11 @@ class Pricing:
         if self.terms.events_per_year and contract.own_years:
             found.append(notices.OWN_YEARS_SET_ASIDE)
         return found
+
+    def rate_on_exposure(self, premium: float) -> float | None:
+        """Another frequency stands for another volume of business, which is not known."""
+        exposure = None if self.terms.events_per_year else self.contract.rated_exposure
+        return premium / self.terms.share / exposure if exposure else None
 
     @property
     def maximum_payout(self) -> float | None:
@@ -249,6 +268,8 @@ def quote(contract: Contract, terms: Terms | None = None) -> Price:
         maximum_payout=most,
         expected_reinstatement_premium=before_credit - technical,
         numerical_error=error,
+        rate_on_exposure=pricing.rate_on_exposure(premium),
+        workings=contract.workings(cover.layer, pricing.frequency, terms.share),
     )
 
 

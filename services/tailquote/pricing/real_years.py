@@ -32,6 +32,8 @@ class RealYears:
         hit = np.flatnonzero(recoveries)
         recoveries, places = recoveries[hit], record.year_places[hit]
         totals = np.bincount(places, recoveries, record.year_count).astype(np.float64)
+        if record.as_if:
+            totals /= record.as_if.exposures * record.as_if.reported_shares
         return cls(cover, recoveries, places, totals)
 
     def payouts(self, uplift: float = 1) -> Floats:

@@ -18,6 +18,8 @@ class Scenario:
 
     law: Law
     frequency_factor: float = 1.0
+    dispersion: float | None = None
+    """Of the yearly count, where it is not the contract's."""
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ CAUTIONS: dict[str, str] = {
     "heaped_losses": "Losses heap at round amounts, which may be policy limits.",
     "infinite_premium": "An unlimited layer has no finite premium.",
     "irregular_shape": "The fitted shape lies where the theory behind the interval fails.",
+    "model_dependent": "The price lies outside the interval of a tail averaged over models.",
     "rows_taken_as_given": "The interval leaves out the error of a stated frequency.",
     "ties_at_threshold": "Many losses equal the threshold.",
 }

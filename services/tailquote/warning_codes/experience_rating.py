@@ -1,5 +1,14 @@
 """Experience rating."""
 
-NOTES: dict[str, str] = {}
+NOTES: dict[str, str] = {
+    "losses_below_threshold": "Losses under their year's reporting threshold are not in the fit.",
+    "years_not_known": "With no dates, the drift and the noise of the count keep their priors.",
+}
 
-CAUTIONS: dict[str, str] = {}
+CAUTIONS: dict[str, str] = {
+    "short_loss_run": "The run is so short that the priors shape the tail.",
+    "losses_above_maximum": "Some restated losses are above the stated maximum, and were capped.",
+    "mean_far_from_median": "The layer's price rests on heavy tails that the losses do not show.",
+    "recent_years_light": "The last years have so few losses that some may be unreported.",
+    "reporting_threshold_missing": "A listing of large claims was trended with no threshold.",
+}
