@@ -40,7 +40,7 @@ def list_contract_charts(call: ReaderCall, contract_id: str) -> Response:
 
 @router.get("/quotes/{quote_id}/charts", response_model=Charts)
 def list_quote_charts(call: ReaderCall, quote_id: str) -> Response:
-    """Its payout by return period, under its terms."""
+    """Its payout by return period and in each real year, under its terms."""
     row = quote_store.get(call.database, call.caller, quote_id)
     contract = call.service.contracts.load(row.contract_id)
     return _listed(sources.of_terms(contract, Terms.model_validate(row.terms)))

@@ -1,11 +1,12 @@
 """Which charts a job, a contract and a quote have."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from tailquote import Contract, TailquoteError, Terms
 from tailquote.figures import Figure
-from tailquote.pricing import exceedance_figure
+from tailquote.pricing import by_year_figure, exceedance_figure
 from tailquote_app.charts.context import JobContext
 from tailquote_app.jobs import store as job_store
 from tailquote_app.service import Service
@@ -33,12 +34,12 @@ def of_contract(service: Service, contract_id: str, terms: Terms | None = None) 
 
 
 def of_terms(contract: Contract, terms: Terms) -> list[Spec]:
-    """The exceedance curve; none where the cover has no such curve, as with a swap."""
-    try:
-        figure = exceedance_figure(contract, terms)
-    except TailquoteError:
-        return []
-    return _draw([figure], money_unit(contract.currency, contract.unit))
+    """The exceedance curve and the real years, where the cover has them. A swap has no curve."""
+    figures = []
+    for figure in (exceedance_figure, by_year_figure):
+        with suppress(TailquoteError):
+            figures.append(figure(contract, terms))
+    return _draw(figures, money_unit(contract.currency, contract.unit))
 
 
 def _draw(figures: Iterable[Figure], money: str) -> list[Spec]:

@@ -87,7 +87,9 @@ class Client:
         return self._run("analyses", method, dataset, spec, progress)
 
     def contract(self, contract: Job | Contract | str) -> Contract:
-        return Contract.model_validate(self.get(f"/v1/contracts/{_contract_id(contract)}"))
+        """The whole contract, its record included, so that `load_contract` opens it."""
+        path = f"/v1/contracts/{_contract_id(contract)}"
+        return Contract.model_validate(self.get(path, expand="record"))
 
     def publish(self, contract: Job | Contract | str, **terms: Any) -> Contract:
         path = f"/v1/contracts/{_contract_id(contract)}/publish"
@@ -106,6 +108,19 @@ class Client:
     def preview(self, contract: Job | Contract | str, **terms: Any) -> Quote:
         priced = self.post("/v1/quotes/preview", contract_id=_contract_id(contract), **terms)
         return Quote.model_validate(priced)
+
+    def by_year(self, quote: Quote) -> list[dict[str, Any]]:
+        """What a quote or a preview would have paid in each real year of its contract."""
+        query = {"expand": "by_year"}
+        if quote.id:
+            answer = self.get(f"/v1/quotes/{quote.id}", **query)
+        else:
+            asked = quote.terms | {"contract_id": quote.contract_id}
+            path = "/v1/quotes/preview"
+            answer = self._transport.send("POST", path, params=query, json=asked).json()
+        if answer["by_year"] is None:
+            raise ValueError("This contract does not know its years. Calibrate it with `date`.")
+        return list(answer["by_year"])
 
     def approve(self, quote: Quote | str, *, premium: float | None = None) -> Quote:
         """Opens a referred quote, by default at the model's premium."""

@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, Literal
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Body, Query, Response
@@ -18,6 +18,7 @@ from tailquote_app.errors import ForbiddenError
 from tailquote_app.ids import now
 from tailquote_app.selling import publishing, review
 from tailquote_app.selling.publication import Publication
+from tailquote_app.storage import definitions
 from tailquote_app.storage.rows import ContractStatus, Json, ListedContract
 from tailquote_app.storage.tables import contracts
 from tailquote_app.web.calls import AnyCall, Call, UnderwriterCall
@@ -72,15 +73,22 @@ def list_contracts(call: AnyCall, listing: Annotated[ContractListing, Query()]) 
 
 
 @router.get("/{contract_id}", response_model=StoredContract | BrokerContract)
-def get_contract(call: AnyCall, contract_id: str) -> Response:
+def get_contract(
+    call: AnyCall,
+    contract_id: str,
+    expand: Annotated[
+        Literal["record"] | None, Query(description="`record` adds what `kept_apart` names.")
+    ] = None,
+) -> Response:
     """Terms, price, provenance and the whole model. A broker sees the terms alone."""
     with call.database.read() as connection:
-        return answer(_shown(connection, call, contract_id))
+        return answer(_shown(connection, call, contract_id, whole=expand is not None))
 
 
-def _shown(connection: sa.Connection, call: Call, contract_id: str) -> Json:
+def _shown(connection: sa.Connection, call: Call, contract_id: str, *, whole: bool = False) -> Json:
     contract = store.read(connection, call.caller, contract_id)
-    definition = None if call.caller.is_broker else store.definition(connection, contract_id)
+    read = definitions.whole if whole else store.definition
+    definition = None if call.caller.is_broker else read(connection, contract_id)
     return show(call.caller, contract, definition)
 
 

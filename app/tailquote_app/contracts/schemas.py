@@ -52,7 +52,7 @@ class ContractSummary(_Shared):
 
 
 class StoredContract(ContractSummary):
-    """`tailquote.load_contract` opens it as it is."""
+    """`tailquote.load_contract` opens it as it is, unless `kept_apart` names something."""
 
     format: int
     """The version of the JSON in the fields below."""
@@ -64,6 +64,12 @@ class StoredContract(ContractSummary):
     observed: dict[str, Any] | None
     subject: Subject | None
     warnings: tuple[Notice, ...]
+    record: dict[str, Any] | None = None
+    """Which events of which years lie behind it."""
+    catalogue: str | None = None
+    source: dict[str, Any] | None = None
+    kept_apart: tuple[str, ...] = ()
+    """Fields that are large, and are null here. `?expand=record` gives them."""
 
     # A method may add fields of its own to its contract.
     model_config = Record.model_config | {"extra": "allow"}

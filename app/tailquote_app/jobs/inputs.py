@@ -6,6 +6,7 @@ from tailquote import InputError
 from tailquote.registry import methods
 from tailquote_app.datasets import store as dataset_store
 from tailquote_app.jobs.task import Task
+from tailquote_app.storage import definitions
 from tailquote_app.storage.database import Database, by_id, fetch
 from tailquote_app.storage.tables import contracts, quotes
 
@@ -53,11 +54,11 @@ def _add_contracts(database: Database, task: Task) -> set[str | None]:
     """Returns the datasets that they were calibrated on."""
     field = "contract_ids" if "contract_ids" in task.request else "contract_id"
     given = task.request.get(field) or []
-    query = by_id(contracts, contracts.c.dataset_id, contracts.c.definition)
+    query = by_id(contracts, contracts.c.dataset_id)
     sources = set()
     with database.read() as connection:
         for contract_id in [given] if isinstance(given, str) else given:
             row = fetch(connection, query, contract_id, "contract", field=field)
-            task.contracts[contract_id] = row["definition"]
+            task.contracts[contract_id] = definitions.whole(connection, contract_id, field)
             sources.add(row["dataset_id"])
     return sources

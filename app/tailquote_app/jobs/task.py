@@ -8,6 +8,7 @@ from tailquote.method import Method, Progress
 from tailquote.registry import methods
 from tailquote_app.datasets.reading import StoredTable
 from tailquote_app.exports import to_csv
+from tailquote_app.storage import definitions
 from tailquote_app.storage.rows import Calibrated, Json
 
 
@@ -67,10 +68,10 @@ class Task:
 
 
 def _columns(contract: Contract) -> Calibrated:
-    definition = contract.model_dump(mode="json")
+    definition, bulk = definitions.split(contract)
     try:
         # Priced from what is stored, which also proves that it opens.
-        price = quote(load_contract(definition)).model_dump(mode="json")
+        price = quote(load_contract(definitions.joined(definition, bulk))).model_dump(mode="json")
     except TailquoteError:
         price = None
     return Calibrated(
@@ -78,6 +79,7 @@ def _columns(contract: Contract) -> Calibrated:
         currency=contract.currency,
         unit=contract.unit,
         price=price,
-        terms=contract.rule.term_sheet().model_dump(mode="json"),
+        terms=contract.term_sheet().model_dump(mode="json"),
         definition=definition,
+        bulk=bulk,
     )

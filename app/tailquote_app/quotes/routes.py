@@ -13,6 +13,7 @@ from tailquote.records import Record
 from tailquote_app.contracts.observations import EXAMPLES, Observations
 from tailquote_app.ids import now
 from tailquote_app.quotes import store
+from tailquote_app.quotes.expansion import Expand, expanded
 from tailquote_app.quotes.schemas import (
     AnyQuote,
     BrokerPreview,
@@ -26,7 +27,7 @@ from tailquote_app.quotes.schemas import (
 from tailquote_app.selling import life, periods
 from tailquote_app.selling.drafting import PREFIX, draft
 from tailquote_app.selling.order import Approval, Binding, Cancellation
-from tailquote_app.storage.rows import QuoteRow
+from tailquote_app.storage.rows import Json, QuoteRow
 from tailquote_app.storage.tables import quotes
 from tailquote_app.web.calls import AnyCall, Call, QuoterCall, UnderwriterCall
 from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency, act_once
@@ -69,15 +70,20 @@ class QuotePayouts(Record):
 
 
 @router.post("", status_code=201, response_model=AnyQuote, openapi_extra=IDEMPOTENT)
-async def create_quote(call: QuoterCall, request: QuoteBody) -> Response:
+async def create_quote(call: QuoterCall, request: QuoteBody, expand: Expand = None) -> Response:
     """Prices terms on a stored contract, and stores the answer."""
     once = Idempotency.of(call, request)
     if once.key and (earlier := await call.database.look_up(partial(once.earlier, call.database))):
-        return await _replay(call, earlier)
+        return await _replay(call, earlier, expand)
     quote = await _draft(call, request, may_refer=bool(request.refer))
+    more = await _more(call, quote, expand)
     if earlier := await call.service.quotes.store(quote, once):
-        return await _replay(call, earlier)
-    return _created(call, quote)
+        return await _replay(call, earlier, expand)
+    return _created(call, quote, more)
+
+
+async def _more(call: Call, quote: QuoteRow, expand: str | None) -> Json:
+    return await run_in_threadpool(expanded, call, quote) if expand else {}
 
 
 async def _draft(call: Call, request: QuoteRequest, *, may_refer: bool) -> QuoteRow:
@@ -87,21 +93,22 @@ async def _draft(call: Call, request: QuoteRequest, *, may_refer: bool) -> Quote
     )
 
 
-async def _replay(call: Call, quote_id: str) -> Response:
+async def _replay(call: Call, quote_id: str, expand: str | None) -> Response:
     """The first answer, whatever has become of the quote since."""
     quote = await run_in_threadpool(store.get, call.database, call.caller, quote_id)
-    return _created(call, life.as_created(quote), replayed=True)
+    return _created(call, life.as_created(quote), await _more(call, quote, expand), replayed=True)
 
 
-def _created(call: Call, quote: QuoteRow, *, replayed: bool = False) -> Response:
-    shown = show(call.caller, quote, at=quote.created_at)
+def _created(call: Call, quote: QuoteRow, more: Json, *, replayed: bool = False) -> Response:
+    shown = show(call.caller, quote, at=quote.created_at) | more
     return answer(shown, 201, location=f"/v1/quotes/{quote.id}", replayed=replayed)
 
 
 @router.post("/preview", response_model=Preview | BrokerPreview)
-async def preview_quote(call: QuoterCall, request: QuoteBody) -> Response:
+async def preview_quote(call: QuoterCall, request: QuoteBody, expand: Expand = None) -> Response:
     """The same figures, and nothing stored. So it cannot `refer`."""
-    return answer(show_preview(call.caller, await _draft(call, request, may_refer=False)))
+    quote = await _draft(call, request, may_refer=False)
+    return answer(show_preview(call.caller, quote) | await _more(call, quote, expand))
 
 
 @router.get("", response_model=QuotePage)
@@ -121,8 +128,9 @@ def list_quotes(call: AnyCall, listing: Annotated[QuoteListing, Query()]) -> Res
 
 
 @router.get("/{quote_id}", response_model=AnyQuote)
-def get_quote(call: AnyCall, quote_id: str) -> Response:
-    return answer(show(call.caller, store.get(call.database, call.caller, quote_id)))
+def get_quote(call: AnyCall, quote_id: str, expand: Expand = None) -> Response:
+    quote = store.get(call.database, call.caller, quote_id)
+    return answer(show(call.caller, quote) | (expanded(call, quote) if expand else {}))
 
 
 @router.post("/{quote_id}/approve", response_model=Quote, openapi_extra=IDEMPOTENT)

@@ -7,6 +7,7 @@ from pydantic import create_model
 
 from tailquote import Notice, Price, Terms
 from tailquote.frequency import Basis
+from tailquote.pricing import YearPayout
 from tailquote.records import NO_SOURCE, Record
 from tailquote_app.ids import now
 from tailquote_app.roles import Caller
@@ -71,6 +72,8 @@ class _StaffLife(Record):
 
 class Preview(Price, _Context):
     terms: Terms
+    by_year: tuple[YearPayout, ...] | None = None
+    """Only with `?expand=by_year`; null where the contract does not know its years."""
 
 
 class Quote(Preview, _StaffLife, _Life):

@@ -7,7 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from tailquote import Price, Terms
+from tailquote import Contract, Price, TailquoteError, Terms, by_year
 from tailquote.contract import TermSheet
 from tailquote.errors import amount
 from tailquote.registry import methods
@@ -24,6 +24,7 @@ from tailquote_app.wording import BASES, describe_cover, money_unit
 Row = Mapping[Any, Any]
 
 _NOT_SETTINGS = ("method", "name", "dataset_id", "index_dataset_id")
+_WORST_YEARS = 10
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,17 @@ def gather(service: Service, contract_id: str, quote: Row | None = None) -> Repo
         data = contract["dataset_id"] and fetch(
             connection, query, contract["dataset_id"], "dataset"
         )
-    stored = {name: quote[name] for name in Price.model_fields} if quote else contract["price"]
+    stored = contract["price"]
+    if quote:
+        # A quote that an earlier release stored lacks the figures that were added since.
+        stored = {name: quote[name] for name in Price.model_fields if name in quote}
     price = stored and Price.model_validate(stored)
     terms = quote["terms"] if quote else {"attachment": price and price.attachment}
     notices = [*(stored["warnings"] if stored else ()), *job["warnings"]]
     method = methods()[contract["method"]].title
     money = money_unit(contract["currency"], contract["unit"])
     charts = sources.of_contract(service, contract_id, Terms.model_validate(terms))
+    years = _paying_years(service.contracts.load(contract_id), Terms.model_validate(terms))
     return Report(
         kind="Quote" if quote else "Contract",
         id=(quote or contract)["id"],
@@ -76,7 +81,7 @@ def gather(service: Service, contract_id: str, quote: Row | None = None) -> Repo
         term_sheet=TermSheet.model_validate(contract["terms"]),
         terms=_quote_terms(quote) if quote else _published_terms(contract["publication"]),
         price_figures=list(_price_figures(price, contract["currency"])) if price else [],
-        price_tables=_price_tables(price) if price else [],
+        price_tables=[*_price_tables(price), *years] if price else [],
         warnings=list(dict.fromkeys(notice["message"] for notice in notices)),
         summary=summarise(contract["method"], job["result"], money),
         charts=charts,
@@ -184,14 +189,15 @@ def _price_tables(price: Price) -> list[SummaryTable]:
     if price.maximum_payout is not None:
         risk.append(("Maximum payout", amount(price.maximum_payout)))
     span = price.basis.removeprefix("per_")
-    tables = {
+    largest = [text.number(one.payout) for one in price.occurrence_return_periods]
+    tables: dict[tuple[str, ...], list[tuple[str, ...]]] = {
         ("Premium", "Amount"): [
             (name, text.number(value)) for name, value in [*lines, ("Total", price.premium)]
         ],
-        ("Risk", "Value"): risk,
-        ("Return period", "Payout"): [
-            (f"1 in {one.return_period:,g} {span}s", text.number(one.payout))
-            for one in price.return_periods
+        ("Risk", "Value"): [*risk],
+        ("Return period", "Payout", *(("Largest event",) if largest else ())): [
+            (f"1 in {one.return_period:,g} {span}s", text.number(one.payout), *largest[at : at + 1])
+            for at, one in enumerate(price.return_periods)
         ],
     }
     return [
@@ -199,6 +205,25 @@ def _price_tables(price: Price) -> list[SummaryTable]:
         for header, rows in tables.items()
         if rows
     ]
+
+
+def _paying_years(contract: Contract, terms: Terms) -> list[SummaryTable]:
+    """The worst real years. The chart shows them all."""
+    try:
+        years = by_year(contract, terms)
+    except TailquoteError:
+        return []
+    paying = sorted((year for year in years if year.payout), key=lambda year: -year.payout)
+    rows = tuple(
+        (
+            f"{year.year}, sample {year.sample}" if year.sample else str(year.year),
+            f"{year.events:,}",
+            text.number(year.payout),
+        )
+        for year in paying[:_WORST_YEARS]
+    )
+    header = (f"Worst of {len(years):,} years", "Events", "Payout")
+    return [SummaryTable(title=header[0], header=header, rows=rows)] if rows else []
 
 
 def _stamp(row: Row) -> str:

@@ -5,8 +5,8 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from tailquote import Contract, Terms, load_contract, quote
-from tailquote_app.storage.database import Database, by_id, fetch
-from tailquote_app.storage.tables import contracts
+from tailquote_app.storage import definitions
+from tailquote_app.storage.database import Database
 
 _CONTRACTS = 128
 _PRICES = 1024
@@ -32,9 +32,8 @@ class ContractCache:
 
     def _load(self, contract_id: str) -> Contract:
         with self._database.read() as connection:
-            query = by_id(contracts, contracts.c.definition)
-            row = fetch(connection, query, contract_id, "contract", field="contract_id")
-        self.parsed[contract_id] = contract = load_contract(row["definition"])
+            definition = definitions.whole(connection, contract_id)
+        self.parsed[contract_id] = contract = load_contract(definition)
         return contract
 
     def _price(self, contract_id: str, terms: str) -> dict[str, Any]:

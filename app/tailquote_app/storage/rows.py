@@ -89,6 +89,7 @@ class Calibrated:
     price: Json | None
     terms: Json
     definition: Json
+    bulk: Json | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 import { resolve } from "./controls.js";
 
-const MONEY = ["years", "events_per_year", "one_per_period", "currency", "unit"];
+const MONEY = ["date", "first_year", "last_year", "years", "events_per_year", "one_per_period", "currency", "unit"];
 const WEIGHTY = /loading$|^(direction|risk_aversion|threshold|sums_insured|cover|reserve)$/;
 
 export function groupFields({ request_schema: schema, example, kind }) {
@@ -54,4 +54,4 @@ export function startingValues(schema, definitions = schema.$defs) {
   return values;
 }
 
-const isCommon = (name) => ["where", "trend", "dispersion", "seed"].includes(name);
+const isCommon = (name) => ["where", "pays_when", "trend", "start_month", "catalogue", "dispersion", "seed"].includes(name);

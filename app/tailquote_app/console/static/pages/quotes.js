@@ -35,7 +35,7 @@ export async function quotesPage({ options: { status } }) {
 
 export async function quotePage({ id, signal, refresh }) {
   const path = `quotes/${id}`;
-  const quote = await get(path);
+  const quote = await get(path, { expand: may("read") ? "by_year" : null });
   const contract = `contracts/${quote.contract_id}`;
   // A broker may no longer see the contract.
   const { name } = may("read") ? await get(contract) : {};

@@ -4,6 +4,7 @@ import { h } from "../dom.js";
 import * as format from "../format.js";
 import { figures, warnings } from "./parts.js";
 import { table } from "./tables.js";
+import { yearsView } from "./years.js";
 
 const { number, percent } = format;
 
@@ -35,22 +36,27 @@ export function priceView(price) {
     warnings(price.warnings),
     figures(shown, "facts"),
     price.breakdown && detail(price),
+    price.by_year && yearsView(price.by_year),
   ];
 }
 
-function detail({ breakdown, return_periods: periods, premium, basis }) {
+function detail(price) {
+  const { breakdown, return_periods: periods, premium, basis } = price;
+  const largest = price.occurrence_return_periods ?? [];
   const parts = [...breakdown.filter(({ amount }) => amount), { name: "total", amount: premium }];
   const span = basis.replace("per_", "");
-  const payouts = periods.map((one) => [
+  const payouts = periods.map((one, at) => [
     `1 in ${number(one.return_period)} ${span}s`,
     number(one.payout),
+    ...(largest.length ? [number(largest[at].payout)] : []),
   ]);
+  const header = ["Return period", "Payout", ...(largest.length ? ["Largest event"] : [])];
   return h(
     "div.pair",
     table(
       ["Premium", "Amount"],
       parts.map(({ name, amount }) => [format.label(name), number(amount)]),
     ),
-    payouts.length > 0 && table(["Return period", "Payout"], payouts),
+    payouts.length > 0 && table(header, payouts),
   );
 }

@@ -37,6 +37,9 @@ export async function pricer(contract, values) {
   const rest = Object.keys(schema.properties).filter(
     (name) => ![...FIRST, ...ANNUAL].includes(name),
   );
+  // A model's thousands of years are too many to fetch at each keystroke.
+  const isModel = contract.method === "event_table" && contract.record?.span?.clock !== "calendar";
+  const expand = may("read") && !isModel ? "?expand=by_year" : "";
   const request = (terms) => ({ ...terms, contract_id: contract.id });
   const form = schemaForm(schema, {
     groups: [
@@ -64,7 +67,7 @@ export async function pricer(contract, values) {
 
   async function preview(turn) {
     const answer = await Promise.resolve()
-      .then(() => post("quotes/preview", request(form.read())))
+      .then(() => post(`quotes/preview${expand}`, request(form.read())))
       .catch((error) => error);
     if (turn !== asked) return;
     const failed = answer instanceof Error;
