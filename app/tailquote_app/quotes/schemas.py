@@ -12,24 +12,15 @@ from tailquote.records import NO_SOURCE, Record
 from tailquote_app.ids import now
 from tailquote_app.roles import Caller
 from tailquote_app.selling.life import status_at
-from tailquote_app.selling.order import BROKER_FIELDS, BROKER_TERMS, Order
+from tailquote_app.selling.order import BROKER_TERMS, Order
 from tailquote_app.storage.rows import Json, QuoteRow, QuoteStatus
 
 # These speak of the cover alone, with no figure from the model.
 BROKER_WARNINGS = frozenset({"per_event_basis", "zone_never_pays"})
 
 
-def _no_closed_defaults(schema: dict[str, Any]) -> None:
-    # Generated clients send every default, and a broker is refused for sending these.
-    for name, field in schema["properties"].items():
-        if name not in BROKER_FIELDS:
-            field.pop("default", None)
-
-
 class QuoteRequest(Order):
     """A broker gives the cover, and whom and when it is for; the publication fixes the rest."""
-
-    model_config = Order.model_config | {"json_schema_extra": _no_closed_defaults}
 
 
 class _Context(Record):

@@ -7,6 +7,7 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
 from tailquote_app.problems import Problem
+from tailquote_app.selling.order import BROKER_FIELDS
 from tailquote_app.web.failures import MEDIA_TYPE
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -37,6 +38,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
     components["schemas"] |= problem.pop("$defs") | {"Problem": problem}
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
+    _drop_closed_defaults(components["schemas"]["QuoteRequest"])
     for schema in components["schemas"].values():
         for field in schema.get("properties", {}).values():
             _spell_out_default(field)
@@ -56,6 +58,13 @@ def describe(app: FastAPI) -> dict[str, Any]:
             for status in sorted(statuses):
                 operation["responses"][status] = {"$ref": f"#/components/responses/Problem{status}"}
     return document
+
+
+def _drop_closed_defaults(request: dict[str, Any]) -> None:
+    """Generated clients send every default, and a broker is refused for sending these."""
+    for name, field in request["properties"].items():
+        if name not in BROKER_FIELDS:
+            field.pop("default", None)
 
 
 def _spell_out_default(field: dict[str, Any]) -> None:
