@@ -12,6 +12,7 @@ from tailquote_app.charts import routes as charts
 from tailquote_app.console import routes as console
 from tailquote_app.contracts import routes as contracts
 from tailquote_app.datasets import routes as datasets
+from tailquote_app.jobs import derived
 from tailquote_app.jobs import routes as jobs
 from tailquote_app.keys import routes as keys
 from tailquote_app.methods import routes as methods
@@ -39,6 +40,7 @@ _ROUTERS = (
     datasets.router,
     jobs.router_for("calibration"),
     jobs.router_for("analysis"),
+    derived.router,
     contracts.router,
     charts.router,
     report.router,

@@ -84,10 +84,9 @@ Column = Annotated[str, Field(min_length=1, max_length=500, json_schema_extra={"
 NumberColumn = Annotated[
     str, Field(min_length=1, max_length=500, json_schema_extra={"x-column": "number"})
 ]
-NumberColumns = Annotated[
-    tuple[NumberColumn, ...],
-    BeforeValidator(lambda names: (names,) if isinstance(names, str) else names),
-]
+ONE_OR_MORE = BeforeValidator(lambda names: (names,) if isinstance(names, str) else names)
+"""Lets one name stand for a list of one. Bounds on the list's length go before it."""
+NumberColumns = Annotated[tuple[NumberColumn, ...], ONE_OR_MORE]
 """A list of columns, or one name for a list of one."""
 
 

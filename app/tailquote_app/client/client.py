@@ -1,3 +1,4 @@
+import datetime as dt
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
@@ -86,6 +87,15 @@ class Client:
         """Runs an analysis to its end. Raises `JobError` unless it gives a result."""
         return self._run("analyses", method, dataset, spec, progress)
 
+    def store_table(
+        self, analysis: Job | str, dataset: Dataset | str | None = None, **fields: Any
+    ) -> Dataset:
+        """Stores an analysis's table as a dataset, joined to `dataset` by the keys in `on`."""
+        if dataset is not None:
+            fields["dataset_id"] = dataset if isinstance(dataset, str) else dataset.id
+        job_id = analysis if isinstance(analysis, str) else analysis.id
+        return Dataset.model_validate(self.post(f"/v1/analyses/{job_id}/dataset", **fields))
+
     def contract(self, contract: Job | Contract | str) -> Contract:
         """The whole contract, its record included, so that `load_contract` opens it."""
         path = f"/v1/contracts/{_contract_id(contract)}"
@@ -139,15 +149,22 @@ class Client:
         return self._decide(quote, "decline", "quote_declined")
 
     def payouts(
-        self, cover: Quote | Job | Contract | str, rows: Sequence[Mapping[str, Any]] | Dataset
+        self,
+        cover: Quote | Job | Contract | str,
+        rows: Sequence[Mapping[str, Any]] | Dataset,
+        *,
+        as_of: dt.date | str | None = None,
     ) -> dict[str, Any]:
-        """`payouts` and `warnings`: under a quote's terms, or a contract's with none."""
+        """`payouts` and `warnings`: under a quote's terms, or a contract's with none.
+
+        With `as_of`, `interim` says where a weather cover's season stands on that day.
+        """
         if isinstance(cover, Quote) or (isinstance(cover, str) and cover.startswith("quo_")):
             path = f"/v1/quotes/{_quote_id(cover)}/payouts"
         else:
             path = f"/v1/contracts/{_contract_id(cover)}/payouts"
         given = {"dataset_id": rows.id} if isinstance(rows, Dataset) else {"rows": rows}
-        return dict(self.post(path, **given))
+        return dict(self.post(path, **given, **({"as_of": as_of} if as_of else {})))
 
     def datasets(self, **filters: Any) -> Iterator[Dataset]:
         return map(Dataset.model_validate, self._pages("datasets", filters))

@@ -33,6 +33,7 @@ class Dataset(_Answer):
     columns: list[Column]
     reading: dict[str, Any]
     warnings: list[Notice]
+    source: dict[str, Any] | None = None
 
 
 class Job(_Answer):

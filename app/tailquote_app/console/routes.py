@@ -14,6 +14,7 @@ from fastapi.staticfiles import StaticFiles
 
 from tailquote.method import Progress
 from tailquote.records import Record
+from tailquote_app.datasets.derived import DerivedRequest
 from tailquote_app.datasets.reading import ReadOptions
 from tailquote_app.keys.routes import KeyRequest
 from tailquote_app.report.page import stylesheet_source
@@ -48,6 +49,7 @@ def get_console() -> Response:
 def _forms() -> dict[str, Any]:
     requests: dict[str, type[Record]] = {
         "reading": ReadOptions,
+        "derived": DerivedRequest,
         "quote": Order,
         "approval": Approval,
         "binding": Binding,

@@ -1,5 +1,6 @@
 """The rows to settle, given in the request or as a dataset."""
 
+import datetime as dt
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Annotated, Any, Self, TypeVar
@@ -26,6 +27,8 @@ class Observations(Record):
     rows: Annotated[list[_Row], Field(min_length=1, max_length=100_000)] | None = None
     """With the calibration's column names."""
     dataset_id: Text | None = None
+    as_of: dt.date | None = None
+    """For a weather cover in mid-season: the last day to read. The answer is under `interim`."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

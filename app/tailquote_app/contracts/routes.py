@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Annotated, Literal
 
 import sqlalchemy as sa
@@ -5,6 +6,7 @@ from fastapi import APIRouter, Body, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
 from tailquote import Notice
+from tailquote.pricing import Interim, Terms
 from tailquote.records import Record, Text
 from tailquote_app.contracts import store
 from tailquote_app.contracts.observations import EXAMPLES, Observations
@@ -46,6 +48,8 @@ class ContractPayouts(Record):
     payouts: list[float]
     """In row order, before any quote's terms. A contract with zones pays a rate."""
     warnings: tuple[Notice, ...]
+    interim: Interim | None = None
+    """Given with `as_of`: where the season stands. None of it is in `payouts`."""
 
 
 @router.get("", response_model=ContractPage)
@@ -100,9 +104,15 @@ async def settle_contract(
 ) -> Response:
     """What the contract pays on each row. A missing value is an error, never a zero."""
     contract = await run_in_threadpool(call.service.contracts.load, contract_id)
-    paid = await observations.apply(call.service, contract.pay)
+    pay = contract.pay
+    if observations.as_of is not None:
+        pay = partial(contract.pay_as_of, as_of=observations.as_of)
+    paid = await observations.apply(call.service, pay)
+    interim = paid.outlook and Interim.of(paid.outlook, contract, Terms())
     return await run_in_threadpool(
-        lambda: answer({"payouts": paid.amounts.tolist(), "warnings": paid.warnings})
+        lambda: answer(
+            {"payouts": paid.amounts.tolist(), "warnings": paid.warnings, "interim": interim}
+        )
     )
 
 

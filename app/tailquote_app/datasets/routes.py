@@ -10,8 +10,10 @@ from pydantic import Field
 from tailquote import Notice
 from tailquote.records import Record, Text
 from tailquote_app.datasets import store, tasks
+from tailquote_app.datasets.derived import DatasetSource
 from tailquote_app.datasets.reading import ColumnProfile, Limits, ParsedFile, Reading
-from tailquote_app.datasets.upload import REQUEST_BODY, Upload, UploadOptions, label, receive
+from tailquote_app.datasets.upload import REQUEST_BODY, UploadOptions, label, receive
+from tailquote_app.storage.rows import DatasetRow
 from tailquote_app.storage.tables import datasets
 from tailquote_app.web.calls import Call, ReaderCall, UnderwriterCall
 from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency
@@ -34,6 +36,8 @@ class Dataset(Record):
     columns: tuple[ColumnProfile, ...]
     reading: Reading
     warnings: tuple[Notice, ...]
+    source: DatasetSource | None = None
+    """Null for an upload."""
 
 
 class DatasetListing(Listing):
@@ -68,29 +72,35 @@ async def create_dataset(
     once = Idempotency.of(call, upload.options.model_dump(exclude_none=True) | {"sha256": sha256})
     dataset_id = earlier = await run_in_threadpool(once.earlier, call.database)
     if dataset_id is None:
-        settings = call.service.settings
-        limits = Limits(
-            max_bytes=settings.max_upload_bytes,
-            max_rows=settings.max_rows,
-            max_columns=settings.max_columns,
-        )
         parsed = await call.service.apart(
-            partial(tasks.parse, upload.content, upload.options, limits)
+            partial(tasks.parse, upload.content, upload.options, file_limits(call))
         )
-        dataset_id, earlier = await run_in_threadpool(_keep, call, once, upload, sha256, parsed)
+        name = upload.options.name or label(parsed.name) or upload.filename
+        new = store.new_dataset(
+            call.caller, parsed, name, upload.filename, sha256, len(upload.content)
+        )
+        dataset_id, earlier = await run_in_threadpool(keep, call, once, new, parsed, upload.content)
     row = await run_in_threadpool(store.get, call.database, dataset_id)
     return answer(row, 201, location=f"/v1/datasets/{dataset_id}", replayed=bool(earlier))
 
 
-def _keep(
-    call: Call, once: Idempotency, upload: Upload, sha256: str, parsed: ParsedFile
+def file_limits(call: Call) -> Limits:
+    settings = call.service.settings
+    return Limits(
+        max_bytes=settings.max_upload_bytes,
+        max_rows=settings.max_rows,
+        max_columns=settings.max_columns,
+    )
+
+
+def keep(
+    call: Call, once: Idempotency, row: DatasetRow, parsed: ParsedFile, original: bytes
 ) -> tuple[str, str | None]:
-    name = upload.options.name or label(parsed.name) or upload.filename
-    row = store.new_dataset(call.caller, parsed, name, upload.filename, sha256, len(upload.content))
+    """Stores a dataset. Returns its id, and that id again where a twin request stored it first."""
     with call.database.write() as connection:
         if earlier := once.claim(connection, row.id):
             return earlier, earlier
-        store.insert(connection, row, parquet=parsed.parquet, original=upload.content)
+        store.insert(connection, row, parquet=parsed.parquet, original=original)
     return row.id, None
 
 

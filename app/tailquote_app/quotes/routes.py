@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from tailquote import Notice, Terms, settle
 from tailquote.exposure import EventReading
+from tailquote.pricing import Interim
 from tailquote.records import Record
 from tailquote_app.contracts.observations import EXAMPLES, Observations
 from tailquote_app.ids import now
@@ -67,6 +68,8 @@ class QuotePayouts(Record):
     warnings: tuple[Notice, ...]
     events: tuple[EventReading, ...] = ()
     """For a hurricane or earthquake cover: what was read of each event, before the terms."""
+    interim: Interim | None = None
+    """Given with `as_of`: where the season stands. None of it is in `payouts`."""
 
 
 @router.post("", status_code=201, response_model=AnyQuote, openapi_extra=IDEMPOTENT)
@@ -192,7 +195,7 @@ async def settle_quote(
     contract = await run_in_threadpool(call.service.contracts.load, quote.contract_id)
     terms, period = Terms.model_validate(quote.terms), periods.of_quote(quote)
     settled = await observations.apply(
-        call.service, partial(settle, contract, terms, period=period)
+        call.service, partial(settle, contract, terms, period=period, as_of=observations.as_of)
     )
     charged = settled.reinstatement_shares * quote.price["premium"]
     return await run_in_threadpool(
@@ -202,6 +205,7 @@ async def settle_quote(
                 "reinstatement_premiums": charged.tolist(),
                 "warnings": [*life.settlement_notices(quote), *settled.warnings],
                 "events": settled.events,
+                "interim": settled.interim,
             }
         )
     )

@@ -51,6 +51,7 @@ class DatasetRow:
     columns: list[Json]
     reading: Json
     warnings: list[Json]
+    source: Json | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -73,6 +73,7 @@ datasets = _table(
     sa.Column("warnings", WarningsJson, nullable=False),
     sa.Column("parquet", sa.LargeBinary, nullable=False),
     sa.Column("original", sa.LargeBinary, nullable=False),
+    sa.Column("source", Json),
 )
 
 jobs = _table(

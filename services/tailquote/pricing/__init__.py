@@ -2,6 +2,7 @@
 
 from tailquote.pricing.as_if import YearPayout, by_year, by_year_figure
 from tailquote.pricing.figures import exceedance_figure
+from tailquote.pricing.interim import Interim
 from tailquote.pricing.price import Price
 from tailquote.pricing.pricer import quote
 from tailquote.pricing.settlement import Settlement, recover, settle
@@ -9,6 +10,7 @@ from tailquote.pricing.terms import Charges, Terms
 
 __all__ = [
     "Charges",
+    "Interim",
     "Price",
     "Settlement",
     "Terms",

@@ -5,8 +5,10 @@ from typing import Self
 
 import numpy as np
 
+from tailquote.contract import Contract
 from tailquote.payouts import Outlook
 from tailquote.pricing.cover import Cover
+from tailquote.pricing.terms import Terms
 from tailquote.records import Record
 
 
@@ -25,10 +27,11 @@ class Interim(Record):
     """The mean final payout, if the remaining days are like those of past seasons."""
 
     @classmethod
-    def of(cls, outlook: Outlook, cover: Cover, share: float) -> Self:
+    def of(cls, outlook: Outlook, contract: Contract, terms: Terms) -> Self:
+        cover = Cover.of(contract, terms)
         # Terms never recover less from a larger payout, so they keep the least the least.
         amounts = np.append(outlook.law.values, outlook.least)
-        *finals, least = share * cover.of_total(cover.layer.recover(amounts))
+        *finals, least = terms.share * cover.of_total(cover.layer.recover(amounts))
         return cls(
             as_of=outlook.as_of,
             season=outlook.season,

@@ -61,7 +61,7 @@ def settle(
     settled = recover(contract, terms, paid, years=years)
     if paid.outlook is None:
         return settled
-    return settled.replace(interim=Interim.of(paid.outlook, Cover.of(contract, terms), terms.share))
+    return settled.replace(interim=Interim.of(paid.outlook, contract, terms))
 
 
 def recover(

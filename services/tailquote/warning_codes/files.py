@@ -6,18 +6,22 @@ NOTES: dict[str, str] = {
     "encoding_guessed": "The file is not UTF-8, and its encoding was guessed.",
     "failed_quality_check": "Values that failed their publisher's quality check were read as "
     "missing.",
+    "joined_columns_renamed": "Two joined tables use one name, so the second was renamed.",
     "na_kept_as_text": "NA was kept as a label, and not read as missing.",
     "no_header": "The file has no row of names, so its columns were numbered.",
     "notes_left_out": "Notes around the table were left out.",
     "repeated_header_left_out": "Rows that repeat the header were left out.",
     "repeated_name": "Two columns have one name, so the second was renamed.",
     "subtotal_rows_left_out": "Subtotals were left out.",
+    "table_rows_not_joined": "Rows of an analysis's table have no match, and were left out.",
     "titles_left_out": "Titles above the header were left out.",
     "total_row_left_out": "A total was left out.",
     "units_row_left_out": "A row of units was left out.",
 }
 
 CAUTIONS: dict[str, str] = {
+    "dataset_rows_not_joined": "Rows of a joined dataset have no match, and were left out.",
+    "joined_rows_repeated": "Rows of a joined dataset match several rows, and are repeated.",
     "ambiguous_dates": "Day and month cannot be told apart in a column, so it cannot be used as "
     "dates.",
     "ambiguous_decimal": "The decimal mark of a column cannot be told, so it cannot be used as "

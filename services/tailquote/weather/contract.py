@@ -8,13 +8,14 @@ import numpy as np
 
 from tailquote.contract import Contract, Payouts, Rule, TermSheet
 from tailquote.data import Table
-from tailquote.errors import Notice
+from tailquote.errors import InputError, Notice
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.loading import FlatLoading
 from tailquote.period import CoverPeriod
 from tailquote.records import Ints
+from tailquote.span import FIRST_YEAR, LAST_YEAR
 from tailquote.weather.agreement import WeatherAgreement
 from tailquote.weather.interim import days_gone, outlook, season_at
 from tailquote.weather.law.uncertainty import WeatherUncertainty
@@ -79,6 +80,9 @@ class WeatherContract(Contract):
 
     def pay_as_of(self, data: Table, as_of: dt.date, period: CoverPeriod | None = None) -> Payouts:
         """The outlook for one season, which is paid only once `as_of` is past its last day."""
+        if not FIRST_YEAR <= as_of.year <= LAST_YEAR:
+            remedy = f"`as_of` must lie in the years {FIRST_YEAR} to {LAST_YEAR}. Check its year."
+            raise InputError("not_a_date", remedy, field="as_of")
         season = season_at(self.rule, as_of) if period is None else self.rule.season
         reported = Reported.of(self.rule, data, season)
         lines, gone = np.array([reported.line(season)]), days_gone(self.rule, season, as_of)

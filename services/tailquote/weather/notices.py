@@ -106,6 +106,8 @@ def filling_notices(found: Seasons, lines: Ints, gone: int = SLOTS) -> Iterator[
                     message=f"In {label}, `backup` readings stood in on {used.sum():,} days: "
                     f"{name_days(np.unique(grid.days[used]).tolist())}.",
                 )
+        if not phase.allowance:
+            continue
         at, slots = np.nonzero(phase.missing[lines] & (np.array(window) < gone))
         if len(at):
             filled = [

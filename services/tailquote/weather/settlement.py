@@ -137,9 +137,9 @@ class Reported:
     def _blank_cells(self, among: Bools) -> tuple[str | None, list[int]]:
         """The first column that is blank on any of these rows, and the rows where it is."""
         for phase in self.found.phases:
-            for cells, blank in phase.readings.blanks:
-                if (blank & among).any():
-                    return cells.column, cells.rows[blank & among].tolist()
+            for cells in phase.readings.columns:
+                if (blank := np.isnan(cells.values) & among).any():
+                    return cells.column, cells.rows[blank].tolist()
         return None, []
 
 

@@ -29,7 +29,7 @@ def missing_counts(history: WeatherHistory, lines: Ints) -> Ints:
     missing = np.zeros((len(lines), history.found.grid.calendar.length), dtype=bool)
     for phase in history.found.phases:
         missing[:, phase.window.start : phase.window.stop] |= phase.missing[lines]
-    return np.asarray(np.count_nonzero(missing, axis=1))
+    return np.asarray(missing.sum(axis=1, dtype=np.int16), dtype=np.intp)
 
 
 def stations_of(history: WeatherHistory, lines: Ints) -> list[str | None]:

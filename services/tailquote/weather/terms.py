@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, JsonValue, model_validator
+from pydantic import AfterValidator, Field, JsonValue, model_validator
 
 from tailquote.payout_table import Direction, TriggerPayout
-from tailquote.records import Column, NumberColumns, Positive, Real, Record, Text
+from tailquote.records import ONE_OR_MORE, Column, NumberColumn, Positive, Real, Record, Text
 from tailquote.weather.daily.calendar import SLOTS, SeasonCalendar, day_of_year
 
 MOST_PHASES = 12
@@ -39,9 +39,10 @@ MonthDay = Annotated[str, Field(min_length=3, max_length=5), AfterValidator(_cal
 DateColumns = Annotated[
     tuple[Column, ...],
     Field(min_length=1, max_length=3, json_schema_extra=_ORDERED),
-    BeforeValidator(lambda names: (names,) if isinstance(names, str) else names),
+    ONE_OR_MORE,
     AfterValidator(_one_or_three),
 ]
+_Readings = Annotated[tuple[NumberColumn, ...], Field(json_schema_extra=_ORDERED)]
 Decimals = Annotated[int, Field(strict=True, ge=-3, le=9)]
 MissingDays = Annotated[int, Field(strict=True, ge=0, le=SLOTS)]
 
@@ -49,11 +50,9 @@ MissingDays = Annotated[int, Field(strict=True, ge=0, le=SLOTS)]
 class DailyValue(Record):
     """How a day's value is made from its readings."""
 
-    columns: Annotated[
-        NumberColumns, Field(min_length=1, max_length=24, json_schema_extra=_ORDERED)
-    ]
+    columns: Annotated[_Readings, Field(min_length=1, max_length=24), ONE_OR_MORE]
     """A day's value is the mean of these."""
-    backup: Annotated[NumberColumns, Field(max_length=72, json_schema_extra=_ORDERED)] = ()
+    backup: Annotated[_Readings, Field(max_length=72), ONE_OR_MORE] = ()
     """Read where a reading is missing: one for each of `columns`, in their order and unit.
     Further such sets are tried in turn."""
     scale: Positive = 1

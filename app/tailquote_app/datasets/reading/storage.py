@@ -88,6 +88,20 @@ class StoredTable(Mapping[str, NDArray[Any]]):
         """The guesses made in reading a column that would change a price if wrong."""
         return [Notice(**doubt) for doubt in self._layouts[name]["doubts"]]
 
+    def column(self, name: str) -> Column:
+        """A column as it was stored, with its strays and doubts, to be stored in another table."""
+        at, ambiguity = self._positions[name], self._layouts[name]["ambiguity"]
+        parts = [f"{part}_{at}" for part in ("value", "stray", "time")]
+        frame = pl.read_parquet(self._parquet, columns=[p for p in parts if p in self._stored])
+        return Column(
+            name,
+            frame[f"value_{at}"],
+            stray=frame.get_column(f"stray_{at}", default=None),
+            times=frame.get_column(f"time_{at}", default=None),
+            ambiguity=ambiguity and Notice(**ambiguity),
+            doubts=tuple(self.doubts(name)),
+        )
+
     def rows(self, offset: int, limit: int) -> list[dict[str, Any]]:
         """A page of rows as JSON values. Dates and times are ISO text; a stray cell is its text."""
         if offset >= self.row_count:

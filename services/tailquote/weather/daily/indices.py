@@ -9,6 +9,7 @@ _DIGITS = 12
 """Beyond these significant digits lies only binary rounding: 0.1 + 0.2 must reach 0.3."""
 _TIE = 1e-9
 """A value this near to a half, in rounding units, is that half."""
+_ROWS_AT_ONCE = 256
 
 
 def round_half_up(values: Floats, decimals: int | None) -> Floats:
@@ -29,13 +30,23 @@ def index_of(index: WeatherIndex, days: Floats, counted: Bools) -> Floats:
     `counted` has the same shape, and is False on a 29 February that a season lacks. The days on
     either side of that follow one another.
     """
-    short = ~counted.all(axis=1)
-    if not short.any():
-        return index_over(index, days)
-    found = np.empty(len(days))
-    found[short] = index_over(index, days[short][:, counted[short.argmax()]])
-    found[~short] = index_over(index, days[~short])
+    found, whole = np.empty(len(days)), np.asarray(counted.all(axis=1))
+    gap = int(counted[whole.argmin()].argmin()) if len(days) else 0
+    # A few rows at a time stay in the processor's cache, which is several times faster.
+    for start in range(0, len(days), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        block, short = days[rows], ~whole[rows]
+        if short.any():
+            found[rows][short] = index_over(index, _without_column(block[short], gap))
+        if not short.all():
+            found[rows][~short] = index_over(index, block[~short])
     return found
+
+
+def _without_column(days: Floats, at: int) -> Floats:
+    """Closes the gap in place, by moving the earlier days one place on."""
+    days[:, 1 : at + 1] = days[:, :at]
+    return days[:, 1:]
 
 
 def index_over(index: WeatherIndex, days: Floats) -> Floats:
@@ -78,13 +89,13 @@ def _beyond(index: WeatherIndex, days: Floats) -> Bools:
 
 
 def _longest_run(flags: Bools) -> Floats:
-    run = np.zeros(len(flags), dtype=np.int16)
-    longest = run.copy()
-    for day in np.ascontiguousarray(flags.T):
-        run += 1
-        run *= day
-        np.maximum(longest, run, out=longest)
-    return longest.astype(np.float64)
+    """Each row's most flags in a row: the widest space between two days with none."""
+    rows, width = len(flags), flags.shape[1] + 1
+    breaks = np.ones(rows * width + 1, dtype=bool)
+    breaks[1:].reshape(rows, width)[:, :-1] = ~flags
+    places = np.flatnonzero(breaks)
+    firsts = places.searchsorted(np.arange(rows) * width)
+    return np.maximum.reduceat(np.diff(places), firsts) - 1.0
 
 
 def _running_totals(days: Floats, length: int) -> Floats:

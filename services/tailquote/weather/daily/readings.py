@@ -1,6 +1,6 @@
 """Each row's value: its readings, backed up, converted, rounded and averaged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,14 +18,13 @@ class Readings:
     values: Floats
     """NaN where a reading is missing and has no backup."""
     backed_up: Bools
-    blanks: tuple[tuple[Cells, Bools], ...]
-    """Each of `columns`, and where it leaves the day with no value."""
+    columns: tuple[Cells, ...]
+    """Each of `columns`, with its backups' readings in its blanks."""
 
 
 def read_values(data: Table, daily: DailyValue, rows: Ints) -> Readings:
     """The day's value on each of `rows`, which are counted from 1."""
-    total, backed_up = np.zeros(len(rows)), np.zeros(len(rows), dtype=bool)
-    blanks = []
+    backed_up, readings = np.zeros(len(rows), dtype=bool), []
     for place, name in enumerate(daily.columns):
         cells = Cells.of(data, name, "columns", rows)
         reading = cells.numbers()
@@ -34,10 +33,13 @@ def read_values(data: Table, daily: DailyValue, rows: Ints) -> Readings:
             stands_in = np.isnan(reading) & ~np.isnan(other)
             reading = np.where(stands_in, other, reading)
             backed_up |= stands_in
-        blanks.append((cells, np.isnan(reading)))
-        if (daily.scale, daily.offset) != (1, 0):
-            reading = reading * daily.scale + daily.offset
-        total += round_half_up(reading, daily.reading_decimals)
-    total /= len(daily.columns)
-    values = round_half_up(total, daily.day_decimals)
-    return Readings(values, backed_up, tuple(blanks))
+        readings.append(replace(cells, values=reading))
+    first, *others = (_converted(cells.values, daily) for cells in readings)
+    mean = sum(others, start=first) / len(readings) if others else first
+    return Readings(round_half_up(mean, daily.day_decimals), backed_up, tuple(readings))
+
+
+def _converted(reading: Floats, daily: DailyValue) -> Floats:
+    if (daily.scale, daily.offset) != (1, 0):
+        reading = reading * daily.scale + daily.offset
+    return round_half_up(reading, daily.reading_decimals)

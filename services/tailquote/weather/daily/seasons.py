@@ -40,6 +40,8 @@ class PhaseDays:
     @cached_property
     def complete(self) -> Bools:
         """For each line, whether its index can be stated."""
+        if not self.allowance:
+            return np.asarray(~self.missing.any(axis=1))
         gaps = np.count_nonzero(self.missing, axis=1)
         complete: Bools = gaps <= self.allowance
         filled = complete & (gaps > 0)

@@ -42,6 +42,8 @@ export function fieldsFor(
 }
 
 function controlFor(schema, context) {
+  // Ticks cannot say in which order columns were meant, so such a list gets a row for each.
+  if (schema["x-ordered"]) return arrayFor(schema, context);
   const picked = schema.type === "array" ? { ...schema.items, ...schema } : schema;
   if (picked["x-column"] || picked["x-resource"]) return pickerFor(picked, context);
   if (schema.oneOf) return choiceFor(schema, context);

@@ -1,5 +1,5 @@
 import { download, get, may, remove, schemas, upload } from "../api.js";
-import { save } from "../dom.js";
+import { h, save } from "../dom.js";
 import { schemaForm } from "../forms/form.js";
 import { count, label, moment, number } from "../format.js";
 import * as parts from "../views/parts.js";
@@ -51,23 +51,35 @@ export async function datasetPage({ id }) {
     go(`datasets/${again.id}`);
   }
   const size = `${count(dataset.row_count, "row")} and ${count(dataset.columns.length, "column")}`;
-  const about = `${size}, uploaded ${moment(dataset.created_at)}`;
+  const about = `${size}, ${dataset.source ? "made" : "uploaded"} ${moment(dataset.created_at)}`;
   const again = "Blank options are guessed again. This makes a new dataset, and keeps this one.";
   return [
     parts.heading(dataset.name ?? id, { above: link("datasets", "Data"), about, actions }),
     parts.warnings(dataset.warnings),
-    card(
-      "How it was read",
-      parts.figures(guesses(dataset.reading), "facts"),
-      may("underwrite") &&
-        fold("Read it another way", note(again), await readingForm(dataset.reading, readAgain)),
-    ),
+    dataset.source
+      ? origin(dataset.source)
+      : card(
+          "How it was read",
+          parts.figures(guesses(dataset.reading), "facts"),
+          may("underwrite") &&
+            fold("Read it another way", note(again), await readingForm(dataset.reading, readAgain)),
+        ),
     card("Columns", records(PROFILE, dataset.columns)),
     card(
       "First rows",
       later(() => firstRows(path, dataset.columns)),
     ),
   ];
+}
+
+function origin({ analysis_id: id, method, joined }) {
+  const analysis = link(`analyses/${id}`, `this ${label(method).toLowerCase()} analysis`);
+  const other = joined && [
+    ", joined to ",
+    link(`datasets/${joined.dataset_id}`, "this dataset"),
+    ` on ${joined.on.join(" and ")}`,
+  ];
+  return card("Where it came from", h("p", "The table of ", analysis, other, "."));
 }
 
 function guesses(reading) {

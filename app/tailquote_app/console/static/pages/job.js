@@ -2,7 +2,8 @@ import { download, get, may, methods, post, Problem } from "../api.js";
 import { fill, h, save } from "../dom.js";
 import { label, moment } from "../format.js";
 import { charts } from "../views/charts.js";
-import { action, card, failure, fold, heading, link, linkButton } from "../views/parts.js";
+import { derivedForm } from "../views/derived.js";
+import { action, card, failure, fold, heading, later, link, linkButton } from "../views/parts.js";
 import { summaryView } from "../views/summary.js";
 
 const POLL_SECONDS = 0.5;
@@ -31,7 +32,14 @@ export async function jobPage({ collection, id, signal, refresh }) {
     : job.error
       ? failure(new Problem(job.error))
       : card(null, h("p.empty", "It was cancelled, and nothing was stored."));
-  return [top, outcome, record(path, job, summary)];
+  const storable = collection === "analyses" && summary?.has_download && may("underwrite");
+  const store =
+    storable &&
+    card(
+      "Use this table as data",
+      later(() => derivedForm(path)),
+    );
+  return [top, outcome, store, record(path, job, summary)];
 }
 
 function progress(path, job, signal, refresh) {
