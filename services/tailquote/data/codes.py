@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tailquote.data.columns import Cells, Table, find_column, reading_doubts, row_count, times_of
+from tailquote.data.currencies import signs_of
 from tailquote.errors import Notice, listing
 from tailquote.records import Floats
 
@@ -39,7 +40,9 @@ _LONGITUDE = re.compile(r"(?i)(?<![a-z])(?:[se]?lon|lng|long|longitude)(?![a-z])
 _FAR = 4
 _FAR_IN_A_HEAVY_TAIL = 20
 _FAR_IF_SPELT_AS_A_CODE = 1.5
-# However narrow that spread, a value is near the others until it is this multiple of the greatest.
+# Where other values are negative too, a code is this multiple of the least of them.
+_FAR_BELOW, _BELOW = 2, 1.25
+# However narrow the spread, a value is near the others until it is this multiple of the greatest.
 _LEAST_RATIO = 1.5
 
 
@@ -76,7 +79,9 @@ def _judge_below(value: float, least: float, greatest: float) -> Verdict:
         # -9.9 is also a winter's day, so it must lie further out than the others spread.
         apart = least >= 0 and -value > greatest
         return Verdict.DOUBTFUL if apart else Verdict.REAL
-    return Verdict.CODE if value <= 2 * least else Verdict.REAL
+    if value <= _FAR_BELOW * least:
+        return Verdict.CODE
+    return Verdict.DOUBTFUL if value <= _BELOW * least else Verdict.REAL
 
 
 def _judge_above(
@@ -202,6 +207,13 @@ class _Amended(Mapping[str, ArrayLike]):
 
     def times(self, name: str) -> NDArray[np.datetime64] | None:
         return times_of(self.table, name)
+
+    def currencies(self, name: str) -> NDArray[Any] | None:
+        return signs_of(self.table, name)
+
+    @property
+    def currency_columns(self) -> list[str]:
+        return getattr(self.table, "currency_columns", [])
 
     def __getitem__(self, name: str) -> ArrayLike:
         return self.columns[name] if name in self.columns else self.table[name]

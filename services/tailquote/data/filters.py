@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailquote.data.columns import FLAG_WORDS, Cells, Table, label_key, row_count
-from tailquote.data.values import parse_day
+from tailquote.data.values import NOT_KNOWN, parse_day
 from tailquote.errors import InputError, Notice, listing
 from tailquote.records import Bools, Ints
 from tailquote.specs import Condition
@@ -74,7 +74,7 @@ def _surprises(
     cells: Cells, condition: Condition, known: NDArray[Any], wanted: list[Any]
 ) -> list[Notice]:
     """A misspelt value or a mistyped cell would otherwise change the rows unseen."""
-    if condition.op not in ("=", "!=", "in"):
+    if condition.op not in ("=", "!=", "in") or wanted[0] is np.inf:
         return []
     written = _values(condition)
     notices = []
@@ -126,6 +126,9 @@ def _comparable(cells: Cells, condition: Condition) -> tuple[NDArray[Any], Bools
 
     if cells.values.dtype.kind in "fiu":
         wanted = [float(value) if _is_padded(value) else value for value in wanted]
+        if condition.op == "!=" and str(wanted[0]).strip().lower() in NOT_KNOWN:
+            # A file's "Not Available" is read as missing, which no condition keeps.
+            wanted = [np.inf]
     any_text = any(isinstance(value, str) for value in wanted)
     if cells.values.dtype.kind in "fiu" or (ordered and not any_text):
         if any_text:

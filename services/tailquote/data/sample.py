@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailquote.data.checks.running import apparent_dating, check_counts, check_rows, check_values
-from tailquote.data.codes import without_codes
+from tailquote.data.codes import names_money, without_codes
 from tailquote.data.columns import Cells, Table, reading_doubts
+from tailquote.data.currencies import currency_doubts
 from tailquote.data.filters import compared_by_size, matching_rows
 from tailquote.data.grouping import Grouping
 from tailquote.data.merging import ReadColumn, covered_loss, merge_events
@@ -71,6 +72,7 @@ def prepare(data: Table, spec: DataSpec, /, **uses: Use | None) -> Sample:
     if not len(rows):
         raise InputError("no_rows", "The table has no rows. Supply one that has.")
     warnings += reading_doubts(data, [*names, *([spec.trend.date] if spec.trend else [])])
+    warnings += currency_doubts(data, rows, _amounts(wanted))
     if isinstance(spec, CalibrationSpec):
         return _prepare_events(data, spec, rows, wanted, warnings)
     columns = _read(data, rows, wanted)
@@ -94,6 +96,7 @@ def observe(data: Table, /, **uses: Use | None) -> Sample:
     for column in columns:
         column.cells.refuse_missing(column.lacking)
     doubts = reading_doubts(table, [column.name for column in columns])
+    doubts += currency_doubts(table, part.rows, _amounts(wanted))
     return Sample(_arrays(columns, wanted), part.rows, part.row_count, tuple(doubts))
 
 
@@ -146,6 +149,16 @@ def _readings(uses: Mapping[str, Use]) -> list[str]:
     """The columns in which a number may be a code for a missing value. An id never is."""
     measured = (use for use in uses.values() if isinstance(use, Numbers | Losses | Rates))
     return [name for use in measured for name in use.names]
+
+
+def _amounts(uses: Mapping[str, Use]) -> list[str]:
+    """The columns of money: the losses, and other numbers that are named as money is."""
+    return [
+        name
+        for use in uses.values()
+        for name in use.names
+        if isinstance(use, Losses) or (isinstance(use, Numbers) and names_money(name))
+    ]
 
 
 def _read(data: Table, rows: Ints, uses: Mapping[str, Use]) -> list[ReadColumn]:

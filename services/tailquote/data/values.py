@@ -11,6 +11,14 @@ from tailquote.records import Floats
 FIRST_COMPACT_DATE = 1000_01_01
 """A number from here on may be a date written as 20241231."""
 
+NOT_KNOWN = frozenset(
+    {f"not {word}" for word in ("available", "applicable", "known", "reported", "recorded")}
+    | {"not disclosed", "not provided", "data not available", "no data", "missing", "unknown"}
+    | {"unavailable", "undisclosed", "n/k", "n/d", "n.d.", "n.a", "k.a.", "---", ".", "..", "..."}
+    | {"nicht verfügbar", "keine angabe", "non disponible", "no disponible", "sin datos"}
+)
+"""In lower case, what a file may write among numbers to say that one is not known."""
+
 
 def is_missing(cell: object) -> bool:
     if isinstance(cell, np.datetime64):
