@@ -12,6 +12,7 @@ from tailquote_app.client import Client
 
 PROMISED = Path(__file__).with_name("public_names.txt")
 MODULES = ["tailquote", *(f"tailquote.{folder}" for folder in FOLDERS), "tailquote_app.client"]
+MODULES += ["tailquote_app"]
 
 
 def _parameters(function):

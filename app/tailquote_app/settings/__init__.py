@@ -22,6 +22,11 @@ _PATH_PREFIX = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
 # With one of these, a path that still has its prefix looks like one that has lost it.
 _OWN_PATHS = {"v1", "console", "docs", "healthz", "readyz", "metrics"}
 
+# The most that one dataset may hold, in the service and for the file reader used alone.
+MAX_UPLOAD_BYTES = 100_000_000
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 500
+
 
 def _default_database() -> str:
     return f"sqlite:///{user_data_path('tailquote', appauthor=False) / 'tailquote.db'}"
@@ -42,9 +47,9 @@ class Settings(BaseSettings):
     database_url: str = Field(default_factory=_default_database, repr=False)
     admin_key: SecretStr | None = None
 
-    max_upload_bytes: PositiveInt = 100_000_000
-    max_rows: PositiveInt = 5_000_000
-    max_columns: PositiveInt = 500
+    max_upload_bytes: PositiveInt = MAX_UPLOAD_BYTES
+    max_rows: PositiveInt = MAX_ROWS
+    max_columns: PositiveInt = MAX_COLUMNS
 
     rate_limit: NonNegativeInt = 6000
     rate_limit_admins: bool = False

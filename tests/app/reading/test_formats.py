@@ -230,7 +230,10 @@ def test_the_stored_layout_of_version_1_stays_readable():
     assert table.rows(3, 5) == []
     written = read("loss\n1.5\nopen\nNA\n").parsed.parquet
     assert pl.read_parquet(written).equals(frame)
-    assert json.loads(pl.read_parquet_metadata(io.BytesIO(written))["tailquote"]) == layout
+    assert json.loads(pl.read_parquet_metadata(io.BytesIO(written))["tailquote"]) == layout | {
+        "missing_codes": "guessed",
+        "currency_columns": [],
+    }
 
 
 def test_formulas_saved_without_their_values_reach_the_price():

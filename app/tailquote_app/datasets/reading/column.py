@@ -30,6 +30,8 @@ class Column:
     day_first: bool | None = None
     times: pl.Series | None = None
     """The instants in UTC of a column of dates that has times of day."""
+    currencies: pl.Series | None = None
+    """The currency that each cell of a column of numbers shows, null where it shows none."""
 
     @property
     def type(self) -> ColumnType:
@@ -38,7 +40,9 @@ class Column:
     def take(self, rows: Ints) -> "Column":
         stray = None if self.stray is None else unless_empty(self.stray.gather(rows))
         times = None if self.times is None else self.times.gather(rows)
-        return replace(self, values=self.values.gather(rows), stray=stray, times=times)
+        currencies = None if self.currencies is None else self.currencies.gather(rows)
+        values = self.values.gather(rows)
+        return replace(self, values=values, stray=stray, times=times, currencies=currencies)
 
     def doubting(self, *doubts: Notice) -> "Column":
         return replace(self, doubts=(*self.doubts, *doubts))

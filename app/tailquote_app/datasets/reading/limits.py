@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from tailquote.errors import InputError
+from tailquote_app.settings import MAX_COLUMNS, MAX_ROWS, MAX_UPLOAD_BYTES
 
 # Titles, notes and totals are not rows of the table, but are counted before they are known.
 SPARE_ROWS = 1000
@@ -13,9 +14,9 @@ _BYTES_PER_SHEET_CELL = 8
 class Limits:
     """The most that one dataset may hold."""
 
-    max_bytes: int = 100_000_000
-    max_rows: int = 5_000_000
-    max_columns: int = 500
+    max_bytes: int = MAX_UPLOAD_BYTES
+    max_rows: int = MAX_ROWS
+    max_columns: int = MAX_COLUMNS
 
     def check_bytes(self, size: int, subject: str = "The file") -> None:
         if size > self.max_bytes:
@@ -28,6 +29,10 @@ class Limits:
     def check_sheet(self, cells: int) -> None:
         subject = f"Unpacked to {cells:,} cells, from A1 to the last one used, the workbook"
         self.check_bytes(cells * _BYTES_PER_SHEET_CELL, subject)
+
+    def check_area(self, rows: int, columns: int) -> None:
+        self.check_shape(rows, 1, spare_rows=SPARE_ROWS)
+        self.check_sheet(rows * columns)
 
     def check_shape(self, rows: int, columns: int, *, spare_rows: int = 0) -> None:
         if columns > self.max_columns:

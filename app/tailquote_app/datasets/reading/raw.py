@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from tailquote.errors import InputError, Notice
-from tailquote.records import Ints
+from tailquote.records import Bools, Ints
 from tailquote_app.datasets.reading.records import Reading
 
 Row = Sequence[str]
@@ -28,12 +28,15 @@ class RawColumn:
     """The native numbers were written out with a point, which is evidence for other columns."""
     holds_labels: bool = False
     """The format says that the cells are text, whatever they look like."""
+    currencies: pl.Series | None = None
+    """The currency that a workbook's format shows in each cell, null where it shows none."""
 
     def take(self, rows: Ints) -> "RawColumn":
         return replace(
             self,
             text=None if self.text is None else self.text.gather(rows),
             native=None if self.native is None else self.native.gather(rows),
+            currencies=None if self.currencies is None else self.currencies.gather(rows),
         )
 
     def as_text(self) -> pl.Series:
@@ -42,6 +45,14 @@ class RawColumn:
             return self.text
         written = self.native.cast(pl.String).str.strip_suffix(".0")
         return written if self.text is None else self.text.fill_null(written)
+
+    def filled(self) -> Bools:
+        """The cells in which anything is written, even NA."""
+        if self.text is None:
+            assert self.native is not None
+            return self.native.is_not_null().to_numpy()
+        filled = self.text.str.contains(r"\S").fill_null(False)
+        return (filled if self.native is None else filled | self.native.is_not_null()).to_numpy()
 
 
 @dataclass(frozen=True)
@@ -69,13 +80,15 @@ class RawTable:
         return text_rows([column.take(at) for column in self.columns])
 
     def without(self, at: Ints, warning: Notice) -> "RawTable":
-        keep = np.delete(np.arange(len(self.lines)), at)
-        return replace(
-            self,
-            columns=[column.take(keep) for column in self.columns],
-            lines=self.lines[keep],
-            warnings=[*self.warnings, warning],
-        )
+        kept = self.take(np.delete(np.arange(len(self.lines)), at))
+        return replace(kept, warnings=[*self.warnings, warning])
+
+    def take(self, rows: Ints) -> "RawTable":
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+    def doubting(self, doubt: Notice) -> "RawTable":
+        return replace(self, doubts=[*self.doubts, doubt])
 
 
 def text_rows(columns: Sequence[RawColumn]) -> list[Row]:

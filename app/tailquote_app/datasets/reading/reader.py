@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from typing import TypeVar
 
 import polars as pl
@@ -10,21 +9,45 @@ import polars as pl
 from tailquote.errors import InputError, Notice, listing
 from tailquote_app.datasets.reading.body import Body
 from tailquote_app.datasets.reading.cells.conventions import settle
+from tailquote_app.datasets.reading.cells.currencies import with_currencies_checked
+from tailquote_app.datasets.reading.cells.flags import with_blanks_as_false
 from tailquote_app.datasets.reading.cells.inference import infer
-from tailquote_app.datasets.reading.cells.names import clean_name, name_columns
+from tailquote_app.datasets.reading.cells.missing import with_stated_words, without_codes
+from tailquote_app.datasets.reading.cells.names import name_columns
 from tailquote_app.datasets.reading.column import Column
 from tailquote_app.datasets.reading.doubts import with_file_doubts
 from tailquote_app.datasets.reading.formats.delimited import check_row_lengths
 from tailquote_app.datasets.reading.formats.detection import read_raw
 from tailquote_app.datasets.reading.layout import margins
+from tailquote_app.datasets.reading.layout.headings import without_headings
 from tailquote_app.datasets.reading.layout.subtotals import without_subtotals
+from tailquote_app.datasets.reading.layout.summaries import without_summary_rows
+from tailquote_app.datasets.reading.layout.tables_below import without_tables_below
+from tailquote_app.datasets.reading.layout.tables_beside import without_tables_beside
+from tailquote_app.datasets.reading.layout.templates import without_template_rows
 from tailquote_app.datasets.reading.layout.totals import without_totals
 from tailquote_app.datasets.reading.limits import Limits
-from tailquote_app.datasets.reading.raw import RawColumn, RawTable, no_table
+from tailquote_app.datasets.reading.raw import RawTable, no_table
 from tailquote_app.datasets.reading.records import ParsedFile, ReadOptions
 from tailquote_app.datasets.reading.storage import to_parquet
+from tailquote_app.datasets.reading.workbooks.joining import joined
 
 T = TypeVar("T")
+
+_TIDYING = (
+    without_tables_beside,
+    margins.without_empty_columns,
+    margins.without_empty_rows,
+    margins.without_repeated_headers,
+)
+_LAYOUT = (
+    without_tables_below,
+    margins.without_notes,
+    margins.without_statistics,
+    without_summary_rows,
+    without_headings,
+    without_template_rows,
+)
 
 
 def read_file(content: bytes, options: ReadOptions, limits: Limits) -> ParsedFile:
@@ -32,20 +55,35 @@ def read_file(content: bytes, options: ReadOptions, limits: Limits) -> ParsedFil
     limits.check_bytes(len(content))
     if not content or content.isspace():
         raise InputError("empty_file", "The file is empty. Send one that holds a table.")
-    raw = read_raw(content, options, limits)
-    rows_read = len(raw.lines)
-    raw = replace(raw, columns=[column for column in raw.columns if not _is_margin(column)])
-    limits.check_shape(0, len(raw.columns))
-    for step in (margins.without_empty_rows, margins.without_repeated_headers):
-        raw = step(_not_empty(raw))
-    if not raw.published:
-        raw = margins.without_statistics(margins.without_notes(_not_empty(raw)))
-
-    body = Body(_typed_columns(_not_empty(raw), options), raw.lines)
-    if not raw.published:
-        body = without_totals(without_subtotals(body))
+    tables = read_raw(content, options, limits)
+    found = [_records(table, options, limits) for table in tables]
+    raw, body = found[0]
+    if len(found) > 1:
+        raw = joined(found)
+        body = _typed(raw, options)
     limits.check_shape(len(body.lines), 1)
+
+    body = without_codes(body, options)
+    body = with_blanks_as_false(body, raw)
+    body = with_currencies_checked(body)
     body = with_file_doubts(body, raw)
+    return _parsed(raw, body, options, rows_read=sum(len(table.lines) for table in tables))
+
+
+def _records(raw: RawTable, options: ReadOptions, limits: Limits) -> tuple[RawTable, Body]:
+    """The cells that may be data, and the typed rows among them that are."""
+    limits.check_shape(0, len(margins.without_empty_columns(raw).columns))
+    for step in _TIDYING:
+        raw = step(_not_empty(raw))
+    raw = with_stated_words(_not_empty(raw), options)
+    if raw.published:
+        return raw, _typed(raw, options)
+    for step in _LAYOUT:
+        raw = _not_empty(step(raw))
+    return raw, without_totals(without_subtotals(_typed(raw, options)))
+
+
+def _parsed(raw: RawTable, body: Body, options: ReadOptions, rows_read: int) -> ParsedFile:
     # A column with no name may have held nothing but a note or the label of a total.
     columns = [
         column
@@ -56,7 +94,7 @@ def read_file(content: bytes, options: ReadOptions, limits: Limits) -> ParsedFil
     warnings = [*raw.warnings, *check_row_lengths(raw, body.lines), *body.warnings]
     warnings += [warning for column in columns for warning in _column_warnings(column)]
     return ParsedFile(
-        parquet=to_parquet(columns),
+        parquet=to_parquet(columns, codes_stated=options.missing is not None),
         row_count=len(body.lines),
         columns=tuple(column.profile() for column in columns),
         reading=raw.reading.replace(
@@ -69,29 +107,22 @@ def read_file(content: bytes, options: ReadOptions, limits: Limits) -> ParsedFil
     )
 
 
-def _is_margin(column: RawColumn) -> bool:
-    if clean_name(column.name):
-        return False
-    return not (column.as_text().str.strip_chars() != "").any()
-
-
 def _not_empty(raw: RawTable) -> RawTable:
     if not raw.columns or not len(raw.lines):
         raise no_table()
     return raw
 
 
-def _typed_columns(raw: RawTable, options: ReadOptions) -> list[Column]:
+def _typed(raw: RawTable, options: ReadOptions) -> Body:
     named, repeats = name_columns(raw.columns)
     # polars works on one column with one thread, and releases the interpreter meanwhile.
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
         drafts = list(pool.map(lambda column: infer(column, options), named))
-    return [
-        replace(column, doubts=(*column.doubts, repeats[column.name]))
-        if column.name in repeats
-        else column
+    columns = [
+        column.doubting(repeats[column.name]) if column.name in repeats else column
         for column in settle(drafts, options, raw.reading.delimiter)
     ]
+    return Body(columns, raw.lines)
 
 
 def _column_warnings(column: Column) -> Iterator[Notice]:
@@ -106,7 +137,8 @@ def _column_warnings(column: Column) -> Iterator[Notice]:
             code="stray_text",
             message=f"Column {column.name!r} holds {column.type}s, but not in {len(rows):,} of "
             f"the dataset's rows, starting with {listing(cells)}. A method that uses those cells "
-            "will refuse them.",
+            "will refuse them. If they stand for a missing value or for zero, name them in the "
+            "option `missing` or `zero`.",
         )
 
 

@@ -11,12 +11,13 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tailquote.errors import InputError, Notice
+from tailquote_app.datasets.reading.cells.currencies import lists_currencies
 from tailquote_app.datasets.reading.column import Column
 
 _METADATA_KEY = "tailquote"
 
 
-def to_parquet(columns: Sequence[Column]) -> bytes:
+def to_parquet(columns: Sequence[Column], *, codes_stated: bool) -> bytes:
     # Named by position, so that no name of a user's can clash with a column of strays.
     stored = {}
     for position, column in enumerate(columns):
@@ -25,9 +26,13 @@ def to_parquet(columns: Sequence[Column]) -> bytes:
             stored[f"stray_{position}"] = column.stray
         if column.times is not None:
             stored[f"time_{position}"] = column.times
+        if column.currencies is not None:
+            stored[f"currency_{position}"] = column.currencies
     layout = {
         "version": 1,
         "row_count": len(columns[0].values),
+        "missing_codes": "stated" if codes_stated else "guessed",
+        "currency_columns": [column.name for column in columns if lists_currencies(column)],
         "columns": [
             {
                 "name": column.name,
@@ -54,6 +59,9 @@ class StoredTable(Mapping[str, NDArray[Any]]):
     def __init__(self, parquet: bytes) -> None:
         layout = json.loads(pl.read_parquet_metadata(io.BytesIO(parquet))[_METADATA_KEY])
         self.row_count: int = layout["row_count"]
+        self.missing_codes: str | None = layout.get("missing_codes")
+        """How numbers such as -999 were judged. None where they were not looked for."""
+        self.currency_columns: list[str] = layout.get("currency_columns", [])
         self._parquet = parquet
         self._stored = set(pl.read_parquet_schema(parquet))
         self._positions = {column["name"]: at for at, column in enumerate(layout["columns"])}
@@ -79,7 +87,14 @@ class StoredTable(Mapping[str, NDArray[Any]]):
 
     def times(self, name: str) -> NDArray[np.datetime64] | None:
         """The instants in UTC of a column of dates, or None where the file gave no times."""
-        part = f"time_{self._positions[name]}"
+        return self._beside("time", name)
+
+    def currencies(self, name: str) -> NDArray[Any] | None:
+        """The currency that each cell of a column shows, or None where they do not differ."""
+        return self._beside("currency", name)
+
+    def _beside(self, kind: str, name: str) -> NDArray[Any] | None:
+        part = f"{kind}_{self._positions[name]}"
         if part not in self._stored:
             return None
         return _array(pl.read_parquet(self._parquet, columns=[part]).to_series())

@@ -4,12 +4,15 @@ import re
 
 from iso4217 import Currency
 
+from tailquote.data.values import NOT_KNOWN
+
 MISSING_IN_TEXT = ("", "-", "–", "—", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL")
 """Not `NA` (North America, Namibia) or `None`, which are labels too."""
 
 MISSING = frozenset(
     {word.lower() for word in MISSING_IN_TEXT}
     | {"na", "n.a.", "none", "nat", "<na>", "--", "\\n", "#na", "#nv", "#n/b", "#n/d", "#i/t"}
+    | NOT_KNOWN
 )
 """In lower case, for columns of numbers, dates or booleans."""
 
@@ -41,6 +44,39 @@ TOTAL_WITHIN = rf"(?i)^\W*(?:\w+\W+){{0,3}}{_TOTAL}(?:\W+\w+){{0,6}}\W*$"
 STATISTIC = re.compile(
     r"(?i)(average|avg|mean|median|count|max(imum)?|min(imum)?|std\.? ?dev|standard deviation"
     r"|number of \w+|mittelwert|durchschnitt|anzahl|moyenne|promedio|gennemsnit|antal)\W*"
+)
+_QUALIFIER = (
+    r"(?:[0-9]+[- ]?(?:years?|yrs?|y|months?|days?)|[0-9]{4}(?: ?[-–/] ?[0-9]{2,4})?|long[- ]term"
+    r"|annual|yearly|monthly|daily|seasonal|overall|period|weighted|rolling|moving|record|simple"
+    r"|of|per|last|all|years?|months?|loss(?:es)?|claims?|values?|paid|incurred|cost|rain(?:fall)?)"
+)
+_MEASURED = (
+    r"(?:averages?|avg|ave|means?|median|max(?:imum)?|min(?:imum)?|normals?|highest|lowest|count"
+    r"|st(?:d|andard)?\.? ?dev(?:iation)?|std|sd|mittel(?:wert)?|durchschnitt|moyenne|promedio)"
+)
+_WHOLE_PERIOD = (
+    r"(?:annual|ann|yearly|(?:full |whole )?year|all(?: years| months)?|season(?:al)?|ytd"
+    r"|year to date|jahr(?:essumme)?|année|annuel|anual|año)(?: totals?| sum)?"
+)
+STATISTIC_LABEL = rf"(?i)^\W*(?:{_QUALIFIER}\W+){{0,3}}{_MEASURED}(?:\W+{_QUALIFIER}){{0,4}}\W*$"
+"""Such as "Mean", "5-year average" or "Normal 1991-2020", but not "General average"."""
+PERIOD_LABEL = rf"(?i)^\W*(?:[0-9]{{4}}\W+)?{_WHOLE_PERIOD}(?:\W+[0-9]{{4}})?\W*$"
+"""Such as "Annual", on a row that stands for several of the others."""
+SUMMARY_TITLE = re.compile(
+    r"(?i)\b(summary|totals?|subtotals|breakdown|recap\w*|statistics|pivot|row labels|sum of"
+    r"|zusammenfassung|übersicht|résumé|récapitulatif|resumen)\b|^\W*(\w+ ){0,2}(by|per) \w+"
+)
+HEADING = re.compile(
+    r"(?i).*:$|[^\d:]{2,30}: |((policy|accident|underwriting|treaty|calendar|loss|fiscal) )?"
+    r"(year|period)\b|(uw ?y|[apf]y) ?\d{2,4}\b"
+)
+"""The start of a line that introduces a group of rows."""
+CALENDAR_NAME = re.compile(
+    r"(?i)(?<![a-z])(years?|yr|yyyy|months?|mon?|mth|mm|days?|dy|dd|hours?|hr|hh|weeks?|wk|dekad"
+    r"|season|quarter|period|date|time|jahr|monat|tag|année|mois|jour|año|mes|d[ií]a)(?![a-z])"
+)
+IDENTIFIER_NAME = re.compile(
+    r"(?i:(?<![a-z])(id|no|nr|num|number|ref|code|serial|item|line|s/?n)\W*$)|[a-z]I[dD]$|#"
 )
 NOTE = re.compile(
     r"(?i)[*#©†]+ ?\w+ |\(?\d+ (rows?|records?)\b|(sources?|notes?|quelle|hinweis|anmerkung|stand"

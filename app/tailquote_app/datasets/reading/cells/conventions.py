@@ -5,17 +5,16 @@ from dataclasses import replace
 
 import polars as pl
 
-from tailquote.errors import Notice, amount, listing
-from tailquote_app.datasets.reading.cells.dates import LAST_SHORT_YEAR, Days
+from tailquote.data.currencies import distinct_currencies
+from tailquote.errors import Notice, listing
+from tailquote_app.datasets.reading.cells.currencies import lists_currencies
+from tailquote_app.datasets.reading.cells.dates import Days, with_centuries
 from tailquote_app.datasets.reading.cells.decimal_mark import Evidence, likely_mark, proven_mark
 from tailquote_app.datasets.reading.cells.inference import Draft
 from tailquote_app.datasets.reading.cells.numbers import Amounts
+from tailquote_app.datasets.reading.cells.scales import with_flagged_readings, with_scales_checked
 from tailquote_app.datasets.reading.column import Column, only, unless_empty
 from tailquote_app.datasets.reading.records import DecimalMark, ReadOptions
-
-_SAME_CURRENCY = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "JPY": "¥", "INR": "₹"} | (
-    dict.fromkeys(("DKK", "NOK", "SEK", "kr.", "Kr", "Kr."), "kr")
-)
 
 
 def settle(
@@ -33,22 +32,28 @@ def settle(
         elif mark := proven_mark(draft.readings):
             marks.add(mark)
     evidence = Evidence(marks, delimiter, dotted_dates)
+    # With such a column, `where` can choose among the currencies that the amounts show.
+    has_currency_column = any(isinstance(one, Column) and lists_currencies(one) for one in drafts)
 
     def column(draft: Column | Draft) -> Column:
         if isinstance(draft, Column):
             return draft
         if isinstance(draft.readings, Days):
             return _dates(draft, draft.readings, options.day_first, orders)
-        return _numbers(draft, draft.readings, options.decimal, evidence)
+        return _numbers(draft, draft.readings, options.decimal, evidence, has_currency_column)
 
     return [column(draft) for draft in drafts]
 
 
 def _numbers(
-    draft: Draft, amounts: Amounts, stated: DecimalMark | None, evidence: Evidence
+    draft: Draft,
+    amounts: Amounts,
+    stated: DecimalMark | None,
+    evidence: Evidence,
+    has_currency_column: bool,
 ) -> Column:
     name, native = draft.raw.name, draft.raw.native
-    if len({_SAME_CURRENCY.get(sign, sign) for sign in amounts.currencies}) > 1:
+    if len(distinct_currencies(amounts.currencies)) > 1 and not has_currency_column:
         message = (
             f"Column {name!r} mixes currencies ({listing(amounts.currencies)}). Convert the "
             "amounts to one currency and upload the file again."
@@ -85,22 +90,17 @@ def _numbers(
             "12. If all are percentages, write them alike."
         )
         doubts.append(Notice(code="mixed_percentages", message=message))
-    warnings = []
-    if amounts.scales:
-        scaled = draft.text.str.contains_any(list(amounts.scales))
-        if (largest := only(values, scaled).arg_max()) is not None:
-            message = (
-                f"In column {name!r}, {listing(amounts.scales)} after a number was read as a "
-                f"multiplier: {draft.text[largest]!r} is {amount(values[largest])}."
-            )
-            warnings.append(Notice(code="amounts_scaled", message=message))
-    column = _with_strays(draft, values)
-    return replace(column, decimal=mark, doubts=tuple(doubts), warnings=tuple(warnings))
+    column = replace(_with_strays(draft, values), decimal=mark, doubts=tuple(doubts))
+    if amounts.currencies:
+        shown = draft.raw.currencies
+        signs = amounts.signs if shown is None else amounts.signs.fill_null(shown)
+        column = replace(column, currencies=signs)
+    return with_flagged_readings(with_scales_checked(column, draft.text, amounts))
 
 
 def _dates(draft: Draft, days: Days, stated: bool | None, orders: Set[bool]) -> Column:
     name, order = draft.raw.name, stated
-    doubts, warnings = [], []
+    doubts = []
     if days.order_matters.any() and order is None:
         cell = draft.text.filter(days.order_matters)[0]
         proven = days.proven_orders
@@ -129,19 +129,15 @@ def _dates(draft: Draft, days: Days, stated: bool | None, orders: Set[bool]) -> 
             "only some of them, and may have swapped day and month in those. Check the rows."
         )
         doubts.append(Notice(code="mixed_dates", message=message))
-    if days.short_years:
-        message = (
-            f"Column {name!r} has two-digit years, read as {LAST_SHORT_YEAR - 99} to "
-            f"{LAST_SHORT_YEAR}. Write four digits for any other year."
-        )
-        warnings.append(Notice(code="two_digit_years", message=message))
     values = days.values(order)
+    if days.short_years.any():
+        values, doubt = with_centuries(values, days.short_years, name)
+        doubts.append(doubt)
     return replace(
         _with_strays(draft, values),
         times=None if days.elapsed is None else values.cast(pl.Datetime("us")) + days.elapsed,
         day_first=order if days.order_matters.any() else None,
         doubts=tuple(doubts),
-        warnings=tuple(warnings),
     )
 
 
@@ -150,7 +146,8 @@ def _written(draft: Draft) -> pl.Series:
 
 
 def _with_strays(draft: Draft, values: pl.Series) -> Column:
-    return Column(draft.raw.name, values, unless_empty(only(_written(draft), values.is_null())))
+    stray = unless_empty(only(_written(draft), values.is_null()))
+    return Column(draft.raw.name, values, stray, currencies=draft.raw.currencies)
 
 
 def _unusable(draft: Draft, reason: Notice) -> Column:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from tailquote.errors import Notice
 from tailquote_app.datasets.reading.cells.times import TIME, since_midnight
 from tailquote_app.datasets.reading.vocabulary import MONTHS
 
 LAST_SHORT_YEAR = 2039
-"""A two-digit year falls in the century that ends here."""
+"""A two-digit year falls in the century that ends here, until `with_centuries` has judged it."""
+_MAY_LIE_AHEAD = re.compile(r"(?i)expir|matur|renew|until|(?<![a-z])(end|to|due)(?![a-z])")
 
 _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er)?"
 _NAME = r"(?P<month>[^\W\d_]{3,10})\.?"
@@ -58,7 +60,8 @@ class Days:
 
     day_first: pl.Series
     month_first: pl.Series
-    short_years: bool
+    short_years: pl.Series
+    """The cells whose year has two digits."""
     mixed_spellings: bool
     """Some cells leave the order open and others do not."""
     dotted: bool
@@ -84,7 +87,9 @@ class Days:
             read(1),
             elapsed=since_midnight(text.str.slice(cells.str.len_chars())),
             dotted=any(p.re is _EITHER_ORDER and "." in cell for cell, p in matches.items()),
-            short_years=any(len(parts["year"]) == 2 for parts in matches.values()),
+            short_years=cells.is_in(
+                [c for c, parts in matches.items() if len(parts["year"]) == 2]
+            ).fill_null(False),
             mixed_spellings=len({parts.re is _EITHER_ORDER for parts in matches.values()}) > 1,
         )
 
@@ -108,3 +113,24 @@ class Days:
             for order in (True, False)
             if (self.values(order).is_not_null() & self.values(not order).is_null()).any()
         }
+
+
+def with_centuries(days: pl.Series, short: pl.Series, name: str) -> tuple[pl.Series, Notice]:
+    """Moves a date with a two-digit year back a century, where it would lie in the future."""
+    ahead = short & (days > dt.date.today()).fill_null(False)
+    if ahead.any() and not _MAY_LIE_AHEAD.search(name):
+        # A list in the order of 26, 38, 45 starts in 1926, though 2026 has come.
+        recent = short & (days.dt.year() >= 2000).fill_null(False)
+        in_order = _a_century_earlier(days, recent)
+        is_one_century = in_order.drop_nulls().is_sorted() and (short & ~recent).any()
+        days = in_order if is_one_century else _a_century_earlier(days, ahead)
+    years = days.filter(short).dt.year()
+    message = (
+        f"Column {name!r} has two-digit years, read as {years.min()!s} to {years.max()!s}. If a "
+        "century is wrong, write four digits."
+    )
+    return days, Notice(code="two_digit_years", message=message)
+
+
+def _a_century_earlier(days: pl.Series, moved: pl.Series) -> pl.Series:
+    return days.dt.offset_by("-100y").zip_with(moved, days)

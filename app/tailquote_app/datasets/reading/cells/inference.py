@@ -13,8 +13,16 @@ from tailquote_app.datasets.reading.cells.numbers import Amounts, proves_point
 from tailquote_app.datasets.reading.cells.times import moments_column
 from tailquote_app.datasets.reading.column import Column, only, unless_empty
 from tailquote_app.datasets.reading.raw import LARGEST_EXACT_INTEGER, RawColumn, spread
-from tailquote_app.datasets.reading.records import ReadOptions
-from tailquote_app.datasets.reading.vocabulary import BOOLEANS, MISSING, MISSING_IN_TEXT
+from tailquote_app.datasets.reading.records import DecimalMark, ReadOptions
+from tailquote_app.datasets.reading.vocabulary import (
+    BOOLEANS,
+    CALENDAR_NAME,
+    IDENTIFIER_NAME,
+    MISSING,
+    MISSING_IN_TEXT,
+)
+
+_TWELVE_MONTHS = {f"{month:02}" for month in range(1, 13)}
 
 
 @dataclass(frozen=True)
@@ -50,7 +58,7 @@ def infer(raw: RawColumn, options: ReadOptions) -> Column | Draft:
         days = Days.of(text)
         if 2 * days.count >= text.count() + native:
             return Draft(raw, text, days)
-    if (native or kinds[Kind.NUMBER]) and not _are_codes(text):
+    if (native or kinds[Kind.NUMBER]) and not _are_codes(text, raw.name):
         amounts = Amounts.of(text)
         if 2 * (amounts.count + native) >= text.count() + native:
             return Draft(raw, text, amounts)
@@ -81,7 +89,8 @@ def _native_column(raw: RawColumn) -> Column:
     if values.dtype == pl.Float64 and not values.is_finite().all():
         stray = unless_empty(only(values, values.is_infinite()).cast(pl.String))
         values = only(values, values.is_finite())
-    return Column(raw.name, values, stray, decimal="." if raw.shows_decimal_point else None)
+    decimal: DecimalMark | None = "." if raw.shows_decimal_point else None
+    return Column(raw.name, values, stray, decimal=decimal, currencies=raw.currencies)
 
 
 def _only_missing_failed(text: pl.Series, values: pl.Series) -> bool:
@@ -100,7 +109,7 @@ def _plain_numbers(
             zeros = text.str.starts_with("0")
             padded = zeros.any() and (text.filter(zeros) != "0").any()
             huge = max(map(len, sample)) > 15
-            if (huge or padded) and _are_codes(_without_missing(text)):
+            if (huge or padded) and _are_codes(_without_missing(text), raw.name):
                 return _text_column(raw)
             return Column(raw.name, whole.cast(pl.Float64))
     elif options.decimal != "," and 10 * sum(1 for c in sample if proves_point(c)) > len(sample):
@@ -123,15 +132,22 @@ def _iso_dates(raw: RawColumn, text: pl.Series, sample: list[str]) -> Column | N
     return None
 
 
-def _are_codes(text: pl.Series) -> bool:
+def _are_codes(text: pl.Series, name: str) -> bool:
     """Whether these are identifiers, such as 01001 or 2A and 2B, which numbers would change."""
-    if text.str.contains("[.,]").any():
+    if text.str.contains("[.,]").any() or _are_calendar_parts(text, name):
         return False
     if text.str.contains("^0[0-9]+$|^[0-9]{1,3}[AC-JLN-Z]$").any():
         return True
     inexact = text.cast(pl.Float64, strict=False) >= LARGEST_EXACT_INTEGER
     same_length = text.str.len_bytes().drop_nulls().n_unique() == 1
     return same_length and inexact.any() and text.str.contains("^[0-9]+$").all()
+
+
+def _are_calendar_parts(text: pl.Series, name: str) -> bool:
+    """Whether these are months, days or hours, which may be written 01 and are still numbers."""
+    if not text.str.contains("^[0-9]{1,2}$").all() or IDENTIFIER_NAME.search(name):
+        return False
+    return bool(CALENDAR_NAME.search(name)) or set(text.drop_nulls().unique()) == _TWELVE_MONTHS
 
 
 def _text_column(raw: RawColumn) -> Column:

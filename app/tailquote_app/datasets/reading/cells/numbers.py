@@ -50,7 +50,11 @@ class Amounts:
     digits: pl.Series
     """Each cell without its sign, currency and scale."""
     currencies: tuple[str, ...]
+    signs: pl.Series
+    """Each cell's currency as written, null where it has none."""
     scales: tuple[str, ...]
+    scaled: pl.Series
+    """The cells with a multiplier."""
     percentages: int
 
     @classmethod
@@ -82,6 +86,8 @@ class Amounts:
             parts["digits"],
             currencies=tuple(sorted(currencies)),
             scales=tuple(sorted(set(parts["scale"].drop_nulls().unique()) - {"%"})),
+            signs=parts["prefix"].fill_null(parts["suffix"]),
+            scaled=(parts["scale"] != "%").fill_null(False),
             percentages=int((parts["scale"] == "%").sum()),
         )
 

@@ -9,8 +9,15 @@ import polars as pl
 
 from tailquote.errors import InputError, Notice
 from tailquote.records import Ints
+from tailquote_app.datasets.reading.area import Area
 from tailquote_app.datasets.reading.cells.numbers import proves_point
-from tailquote_app.datasets.reading.formats.dialect import NO_DELIMITER, Head, read_head
+from tailquote_app.datasets.reading.formats.aligned import Alignment, find_alignment
+from tailquote_app.datasets.reading.formats.dialect import (
+    Head,
+    may_be_aligned,
+    read_head,
+)
+from tailquote_app.datasets.reading.formats.grid import table_in_grid
 from tailquote_app.datasets.reading.layout.header import Header, find_header
 from tailquote_app.datasets.reading.layout.margins import rows_named
 from tailquote_app.datasets.reading.limits import SPARE_ROWS, Limits
@@ -25,6 +32,17 @@ _DECIMALS = re.compile(r"[.,]([0-9]+)\D*$")
 def read_delimited(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
     content = _with_plain_line_ends(content)
     head = read_head(content, options)
+    if may_be_aligned(head, options):
+        found = find_alignment(content, stated=options.delimiter == " ")
+        if isinstance(found, Alignment):
+            table = read_delimited(
+                found.with_tabs(content), options.replace(delimiter="\t"), limits
+            )
+            return replace(table, reading=table.reading.replace(delimiter=" "))
+        if found:
+            head = replace(head, warnings=(*head.warnings, found))
+    if options.range:
+        return _read_range(content, head, options, limits)
     # polars would take a quote after a space for part of the text.
     spaced_quote = rb'[\n%b] +"' % re.escape(head.delimiter.encode())
     if not re.search(spaced_quote, content[: 1 << 16]):
@@ -105,7 +123,7 @@ def _read(
     content: bytes, head: Head, options: ReadOptions, limits: Limits, *, ragged: bool = False
 ) -> RawTable:
     limits.check_shape(0, max(map(_used_width, head.rows.values()), default=0))
-    header = find_header(head.rows, options.header_row)
+    header = find_header(head.rows, options)
     sample = [row for line, row in head.rows.items() if line > header.body_after]
     if not sample:
         raise no_table()
@@ -158,6 +176,30 @@ def _read(
     )
 
 
+def _read_range(content: bytes, head: Head, options: ReadOptions, limits: Limits) -> RawTable:
+    """Lays the text out as a spreadsheet would, for `range` to choose from."""
+    area = Area.parse(options.range or "")
+    width = max(map(len, head.rows.values()), default=1)
+    width = min(width, area.right or width)
+    limits.check_shape(0, width - area.left + 1)
+    most_rows = min(limits.max_rows + SPARE_ROWS, limits.max_bytes // width)
+    frame = pl.read_csv(
+        _with_regular_quotes(content, head.delimiter),
+        has_header=False,
+        separator=head.delimiter,
+        schema={str(at): pl.String for at in range(width)},
+        n_rows=min(area.bottom or most_rows + 1, most_rows + 1),
+        missing_columns="insert",
+        extra_columns="ignore",
+        truncate_ragged_lines=True,
+    )
+    limits.check_shape(frame.height, 1, spare_rows=SPARE_ROWS)
+    limits.check_bytes(frame.height * width, "Unpacked, the table")
+    grid = [RawColumn("", cells) for cells in frame]
+    table = table_in_grid(grid, Reading(format="csv", delimiter=head.shown_delimiter), options)
+    return replace(table, warnings=[*head.warnings, *table.warnings])
+
+
 def _cut_cell(content: bytes, delimiter: str) -> str | None:
     """The last cell, if those above it all have one number of decimals and it has fewer."""
     lines = content[-_CHUNK:].decode(errors="ignore").split("\n")[-_ROWS_COMPARED - 1 :]
@@ -175,11 +217,10 @@ def _table(frame: pl.DataFrame, head: Head, header: Header) -> RawTable:
         else RawColumn(name, native=cells, shows_decimal_point=True)
         for name, cells in zip(names, frame, strict=False)
     ]
-    delimiter = None if head.delimiter == NO_DELIMITER else head.delimiter
     return RawTable(
         columns,
         np.arange(header.body_after + 1, header.body_after + 1 + frame.height),
-        Reading(format="csv", delimiter=delimiter, header_row=header.line),
+        Reading(format="csv", delimiter=head.shown_delimiter, header_row=header.line),
         [*head.warnings, *header.warnings],
     )
 

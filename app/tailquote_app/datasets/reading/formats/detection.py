@@ -6,19 +6,19 @@ from dataclasses import replace
 import polars as pl
 
 from tailquote.errors import InputError
-from tailquote_app.datasets.reading.formats.archive import inspect_archive
 from tailquote_app.datasets.reading.formats.delimited import read_delimited
 from tailquote_app.datasets.reading.formats.encoding import decode
 from tailquote_app.datasets.reading.formats.json_rows import looks_like_json, read_json
 from tailquote_app.datasets.reading.formats.parquet import read_parquet
-from tailquote_app.datasets.reading.formats.workbook import read_workbook
-from tailquote_app.datasets.reading.formats.xls_check import check_xls
 from tailquote_app.datasets.reading.hazard.ghcn import looks_like_ghcn, read_ghcn
 from tailquote_app.datasets.reading.hazard.hurdat2 import looks_like_hurdat2, read_hurdat2
 from tailquote_app.datasets.reading.hazard.ibtracs import as_ibtracs, is_ibtracs
 from tailquote_app.datasets.reading.limits import Limits
 from tailquote_app.datasets.reading.raw import RawTable, damaged
 from tailquote_app.datasets.reading.records import ReadOptions
+from tailquote_app.datasets.reading.workbooks.archive import inspect_archive
+from tailquote_app.datasets.reading.workbooks.sheets import read_workbook
+from tailquote_app.datasets.reading.workbooks.xls import inspect_xls
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -26,10 +26,10 @@ _PARQUET = re.compile(rb"PAR1[\x00-\x08\x0e-\x1f]")
 _DOCUMENT = re.compile(rb"\s*+(?:%PDF|\{\\rtf|<(?:\?xml|!doctype|html|table))", re.IGNORECASE)
 
 
-def read_raw(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
+def read_raw(content: bytes, options: ReadOptions, limits: Limits) -> list[RawTable]:
+    """One table, or one for each sheet that is to be joined."""
     try:
-        table = _read(content, options, limits)
-        return as_ibtracs(table) if is_ibtracs(table) else table
+        tables = _read(content, options, limits)
     except pl.exceptions.PolarsError:
         raise damaged("a table") from None
     except BaseException as error:
@@ -37,18 +37,23 @@ def read_raw(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
         if type(error).__name__ == "PanicException":
             raise damaged("a table") from None
         raise
+    if options.range and not tables[0].reading.range:
+        raise InputError(
+            "invalid_range",
+            "`range` applies to a workbook or to delimited text, and this file is neither. Remove "
+            "it, and choose rows with `where`.",
+            field="range",
+        )
+    return [as_ibtracs(table) if is_ibtracs(table) else table for table in tables]
 
 
-def _read(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
+def _read(content: bytes, options: ReadOptions, limits: Limits) -> list[RawTable]:
     if content.startswith(_ZIP):
-        archive = inspect_archive(content, limits)
-        table = read_workbook(content, archive.format, options, limits)
-        return replace(table, warnings=[*table.warnings, *archive.warnings])
+        return read_workbook(content, inspect_archive(content, limits), options, limits)
     if content.startswith(_COMPOUND_FILE):
-        check_xls(content, limits)
-        return read_workbook(content, "xls", options, limits)
+        return read_workbook(content, inspect_xls(content, limits), options, limits)
     if _PARQUET.match(content):
-        return read_parquet(content, limits)
+        return [read_parquet(content, limits)]
 
     text = decode(content, options.encoding)
     if _DOCUMENT.match(text.utf8):
@@ -58,11 +63,8 @@ def _read(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:
             "spreadsheet and save the table as xlsx or CSV.",
         )
     table = _read_text(text.utf8, options, limits)
-    return replace(
-        table,
-        reading=table.reading.replace(encoding=text.encoding),
-        warnings=[*text.warnings, *table.warnings],
-    )
+    reading = table.reading.replace(encoding=text.encoding)
+    return [replace(table, reading=reading, warnings=[*text.warnings, *table.warnings])]
 
 
 def _read_text(content: bytes, options: ReadOptions, limits: Limits) -> RawTable:

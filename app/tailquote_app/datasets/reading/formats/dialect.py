@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from tailquote.errors import Notice
+from tailquote_app.datasets.reading.area import Area
 from tailquote_app.datasets.reading.cells.kinds import filled, is_text, is_value
 from tailquote_app.datasets.reading.layout.header import HEAD_ROWS
 from tailquote_app.datasets.reading.raw import Row
@@ -34,10 +35,15 @@ class Head:
     """Line ends up to the end of each row from row 0. A quoted cell may hold some."""
     warnings: tuple[Notice, ...] = ()
 
+    @property
+    def shown_delimiter(self) -> str | None:
+        return None if self.delimiter == NO_DELIMITER else self.delimiter
+
 
 def read_head(content: bytes, options: ReadOptions) -> Head:
     declared = _SEP_LINE.match(content)
-    first_row = max(options.header_row or 1, 2 if declared else 1)
+    top = Area.parse(options.range).top if options.range else 1
+    first_row = max(options.header_row or 1, top, 2 if declared else 1)
     if delimiter := options.delimiter or (declared and declared[1].decode()):
         return _split(content, delimiter, first_row)
 
@@ -59,6 +65,22 @@ def read_head(content: bytes, options: ReadOptions) -> Head:
         "columns, set the option `delimiter`.",
     )
     return replace(single, warnings=(guess,))
+
+
+def may_be_aligned(head: Head, options: ReadOptions) -> bool:
+    """Whether spaces may separate the columns, and any commas be those of numbers or names."""
+    rows = list(head.rows.values())
+    if options.delimiter:
+        # Where single spaces give every row the same cells, an empty one is a missing value.
+        is_regular = len(set(map(len, rows))) == 1 and all(rows[0])
+        return options.delimiter == " " and not is_regular
+    if head.delimiter != ",":
+        return head.delimiter == NO_DELIMITER
+    return (
+        any(len(row) == 1 and " " in row[0] for row in rows[:1])
+        and not any(len(row) > 1 and not any(map(is_value, " ".join(row).split())) for row in rows)
+        and all(" " in row[0] for row in rows)
+    )
 
 
 def _split(content: bytes, delimiter: str, first_row: int) -> Head:

@@ -137,7 +137,7 @@ def _table(rows: list[Any], reading: Reading, options: ReadOptions, limits: Limi
             _column(f"column_{at + 1}", [row[at] if at < len(row) else None for row in rows])
             for at in range(width)
         ]
-        return table_in_grid(grid, reading, options.header_row)
+        return table_in_grid(grid, reading, options)
     if kinds & {dict, list}:
         raise _invalid("The rows are not all of one shape.")
     return RawTable([_column("column_1", rows)], lines, reading)

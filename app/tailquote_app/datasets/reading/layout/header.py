@@ -8,12 +8,14 @@ from statistics import median
 from tailquote.errors import InputError, Notice, listing
 from tailquote_app.datasets.reading.cells.kinds import filled, is_text, is_value, value_columns
 from tailquote_app.datasets.reading.raw import Row, no_table, quoted
-from tailquote_app.datasets.reading.vocabulary import NOT_YET_KNOWN, UNIT
+from tailquote_app.datasets.reading.records import ReadOptions
+from tailquote_app.datasets.reading.vocabulary import NOT_YET_KNOWN, SUMMARY_TITLE, UNIT
 
 HEAD_ROWS = 120
 """How many rows that are not empty the search looks at."""
 
 _MOST_ROWS_IN_A_PREAMBLE = 10
+_MOST_ROWS_IN_A_SUMMARY = 40
 _year = re.compile(r"(19|20)\d\d").fullmatch
 
 
@@ -27,8 +29,9 @@ class Header:
     warnings: tuple[Notice, ...] = ()
 
 
-def find_header(head: dict[int, Row], stated: int | None) -> Header:
+def find_header(head: dict[int, Row], options: ReadOptions) -> Header:
     """`head` holds the first rows that are not empty, by line."""
+    stated = options.header_row
     if not head and not stated:
         raise no_table()
     if stated == 0:
@@ -40,12 +43,20 @@ def find_header(head: dict[int, Row], stated: int | None) -> Header:
             "column names, counted from 1.",
             field="header_row",
         )
-    search = _Search(head)
+    # A row of M and T is data, not names, once the user has said what they stand for.
+    codes = {word.lower() for word in (*(options.missing or ()), *(options.zero or ()))}
+    first_line = min(head)
+    search = _Search(
+        {
+            at: ["0" if at > first_line and cell.lower() in codes else cell for cell in row]
+            for at, row in head.items()
+        }
+    )
     line = stated or search.header_line()
     warnings = []
     if line:
         body_after = line
-        if not stated and not any(map(is_text, head[line])):
+        if not stated and search.may_be_data(line):
             message = (
                 f"Row {line}, {quoted(head[line])}, was taken for the header. If it is data, set "
                 "the option `header_row` to 0."
@@ -70,7 +81,18 @@ def find_header(head: dict[int, Row], stated: int | None) -> Header:
             f"{listing(titles, most=3)}. If that is wrong, set the option `header_row`."
         )
         warnings.insert(0, Notice(code="titles_left_out", message=message))
+    if not stated and (rows := search.table_above(line)):
+        message = (
+            f"Another table, of {rows} rows, stands above the one at row {line} and was left out. "
+            "To read it instead, set the option `range`."
+        )
+        warnings.append(Notice(code="second_table_left_out", message=message))
     return Header(line, head[line] if line else (), body_after, tuple(warnings))
+
+
+def _steps(row: Row) -> list[int]:
+    """The differences between a row's whole numbers."""
+    return [b - a for a, b in pairwise(int(c) for c in row if c.isdecimal() and is_value(c))]
 
 
 def _is_unit(cell: str) -> bool:
@@ -109,6 +131,27 @@ class _Search:
             or self._reads_as_data(at)
             or 2 * filled(row) > max(len(self.used), 2)
         )
+
+    def may_be_data(self, at: int) -> bool:
+        """Whether a header has numbers for names, and no word where the rows have values."""
+        row = self.rows[at]
+        if not any(map(is_text, row)):
+            return True
+        names = [cell for cell in row if is_value(cell)]
+        return bool(names) and not self._count(row)[1] and not all(map(_year, names))
+
+    def table_above(self, line: int) -> int:
+        """The rows of a table above the header at `line`, unless it says that it is a summary."""
+        rows = [at for at in self.rows if at < line and self._count(self.rows[at])[0]]
+        leads = [row for at, row in self.rows.items() if rows and at < rows[0]]
+        widest = max(map(filled, leads), default=0)
+        # Two lines such as "Year, 2024" are a caption.
+        is_a_table = (widest > 2 and len(rows) > 1) or (widest == 2 and len(rows) > 2)
+        return len(rows) if is_a_table and not self._opens_with_a_summary(rows[0]) else 0
+
+    def _opens_with_a_summary(self, before: int) -> bool:
+        titles = [row for at, row in self.rows.items() if at < before and filled(row) == 1]
+        return any(SUMMARY_TITLE.search(cell) for row in titles for cell in row)
 
     def holds_units(self, at: int) -> bool:
         row = self.rows[at]
@@ -169,8 +212,8 @@ class _Search:
         names = [cell for cell in self.rows[at] if is_value(cell)]
         if not all(cell.isdecimal() for cell in names):
             return False
-        if len(names) > 2 and names[0] in ("0", "1") and self._count(self.rows[at])[1]:
-            return all(int(b) - int(a) == 1 for a, b in pairwise(names))
+        if self._names_are_steps(at):
+            return True
         columns = [column for column in self.values if _year(self.rows[at][column])]
         below = [self.rows[line][column] for line in self.data[1:] for column in columns]
         # One year alone is a name only above numbers that are not whole.
@@ -179,15 +222,32 @@ class _Search:
         alone = len(names) > 1 or (len(self.used) == 1 and len(below) > 2)
         return alone and len(names) == len(columns) and 10 * like_the_names < len(below)
 
+    def _names_are_steps(self, at: int) -> bool:
+        """Whether a word is followed by rising counts, as in: accident year, 12, 24, 36."""
+        corner, *others = filter(None, self.rows[at])
+        if not is_text(corner) or NOT_YET_KNOWN.fullmatch(corner):
+            return False
+        steps = _steps(self.rows[at])
+        if not steps or min(steps) <= 0:
+            return False
+        first = int(next(filter(str.isdecimal, others)))
+        is_series = len(set(steps)) == 1 and first in (0, steps[0])
+        if self._count(self.rows[at])[1]:
+            return is_series or len(steps) > 1
+        below = [_steps(self.rows[line]) for line in self.data[1:]]
+        return is_series and len(steps) > 1 and bool(below) and steps not in below
+
     def _below_a_preamble(self, best: int) -> int:
         """A header under a few rows such as "Year, 2024", which look like data themselves."""
+        is_a_summary = self._opens_with_a_summary(self.data[0])
+        most = _MOST_ROWS_IN_A_SUMMARY if is_a_summary else _MOST_ROWS_IN_A_PREAMBLE
         for at, row in self.rows.items():
             before = sum(line < at for line in self.data)
-            if before > _MOST_ROWS_IN_A_PREAMBLE or 2 * before >= len(self.data):
+            if before > most or 2 * before >= len(self.data):
                 break
             if not before or any(map(is_value, row)) or not self._may_be_header(at):
                 continue
-            if best and row == self.rows[best]:
+            if best and list(map(str.lower, row)) == list(map(str.lower, self.rows[best])):
                 break
             set_apart = at - 1 not in self.rows
             fuller = self._names(at) > max(self._names(best) if best else 0, 1)

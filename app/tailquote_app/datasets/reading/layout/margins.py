@@ -1,6 +1,7 @@
 """Leaves out the rows below the header that are not data: empty rows, notes and headers."""
 
 import re
+from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from tailquote.errors import Notice, listing
 from tailquote.records import Ints
 from tailquote_app.datasets.reading.cells.kinds import filled, is_text, is_value, value_columns
-from tailquote_app.datasets.reading.raw import RawTable, Row, quoted, spread
+from tailquote_app.datasets.reading.cells.names import clean_name
+from tailquote_app.datasets.reading.raw import RawColumn, RawTable, Row, quoted, spread
 from tailquote_app.datasets.reading.vocabulary import (
     NOT_YET_KNOWN,
     NOTE,
@@ -19,6 +21,15 @@ from tailquote_app.datasets.reading.vocabulary import (
 
 _MOST_NOTES = 40
 _MOST_STATISTICS = 10
+_MOST_ROWS_FOLDED = 50_000
+
+
+def is_margin(column: RawColumn) -> bool:
+    return not clean_name(column.name) and not column.filled().any()
+
+
+def without_empty_columns(table: RawTable) -> RawTable:
+    return replace(table, columns=[column for column in table.columns if not is_margin(column)])
 
 
 def without_empty_rows(table: RawTable) -> RawTable:
@@ -53,7 +64,12 @@ def without_repeated_headers(table: RawTable) -> RawTable:
         return table
     repeats = np.arange(len(table.lines))
     for column in named:
-        same = column.take(repeats).as_text().str.strip_chars() == column.name
+        cells = column.take(repeats).as_text().str.strip_chars()
+        # Long files are spared the change of case.
+        if len(cells) <= _MOST_ROWS_FOLDED:
+            same = cells.str.to_lowercase() == column.name.lower()
+        else:
+            same = cells == column.name
         repeats = repeats[same.arg_true().to_numpy()]
         if not len(repeats):
             return table

@@ -1,22 +1,34 @@
-"""Measures an xlsx or ods workbook before it is opened, since a small one can unpack to any size.
+"""Measures a zipped workbook before it is opened, since a small one can unpack to any size.
 
 The reader lays out every cell from A1 to the last one used, so that area counts as well.
 """
 
 import io
 import re
+import struct
 import zipfile
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from xml.etree import ElementTree
 from xml.parsers import expat
 
 import polars as pl
 
 from tailquote.errors import InputError, Notice
+from tailquote_app.datasets.reading.area import column_number
 from tailquote_app.datasets.reading.doubts import NOT_CALCULATED
-from tailquote_app.datasets.reading.limits import SPARE_ROWS, Limits
+from tailquote_app.datasets.reading.limits import Limits
 from tailquote_app.datasets.reading.raw import damaged
 from tailquote_app.datasets.reading.records import Format
+from tailquote_app.datasets.reading.workbooks import xlsb
+from tailquote_app.datasets.reading.workbooks.markup import Markup
+from tailquote_app.datasets.reading.workbooks.ods import OdsScan
+from tailquote_app.datasets.reading.workbooks.xlsx import xlsx_markup
+
+DAMAGE = (ValueError, LookupError, struct.error, expat.ExpatError, ElementTree.ParseError)
+"""What reading the parts of a damaged workbook may raise."""
 
 _MOST_PARTS = 10_000
 _SHEET = re.compile(rb"<(?:\w+:)?sheetData\b")
@@ -28,12 +40,16 @@ _ERROR_CELL = re.compile(rb"<v>(#(?:DIV/0!|REF!|VALUE!|NAME\?|NUM!))</v>")
 
 
 @dataclass(frozen=True)
-class Archive:
+class Workbook:
+    """What is known of a workbook before its cells are read."""
+
     format: Format
+    markup: Callable[[int], Markup]
+    """That of the sheet at a position, counted from 0."""
     warnings: tuple[Notice, ...] = ()
 
 
-def inspect_archive(content: bytes, limits: Limits) -> Archive:
+def inspect_archive(content: bytes, limits: Limits) -> Workbook:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             entries = archive.infolist()
@@ -43,15 +59,19 @@ def inspect_archive(content: bytes, limits: Limits) -> Archive:
                 raise damaged("a workbook")
             parts = {entry.filename.lower(): _unpack(archive, entry) for entry in entries}
         if "content.xml" in parts and b"spreadsheet" in parts.get("mimetype", b""):
-            _OdsExtent(limits).measure(parts["content.xml"])
-            return Archive("ods")
-    except (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, RuntimeError, ValueError):
+            scan = OdsScan(limits)
+            scan.measure(parts["content.xml"])
+            return Workbook("ods", scan.sheets.__getitem__)
+        if xlsb.WORKBOOK in parts:
+            xlsb.check_xlsb(parts, limits)
+            return Workbook("xlsb", partial(xlsb.xlsb_markup, parts))
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, *DAMAGE):
         raise damaged("a workbook") from None
     sheets = [part for part in parts.values() if _SHEET.search(part)]
     if not sheets:
         raise InputError(
             "unsupported_format",
-            "The file is a zip archive, but not an xlsx or ods workbook. Send the table itself, "
+            "The file is a zip archive, but not a workbook. Send the table itself, "
             "or save it as xlsx or CSV.",
         )
     strings = next((part for name, part in parts.items() if "sharedstrings" in name), b"")
@@ -59,18 +79,14 @@ def inspect_archive(content: bytes, limits: Limits) -> Archive:
         xml = pl.Series([sheet.decode(errors="replace")])
         _check_xlsx_extent(xml, limits)
         _check_shared_text(xml, strings, limits)
-    return Archive("xlsx", (*_formula_errors(sheets), *_uncalculated(sheets)))
+    warnings = (*_formula_errors(sheets), *_uncalculated(sheets))
+    return Workbook("xlsx", partial(xlsx_markup, parts), warnings)
 
 
 def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
     # With a size, no more than that is inflated; an entry that understates it fails its checksum.
     with archive.open(entry) as part:
         return part.read(entry.file_size + 1)
-
-
-def _check_area(rows: int, columns: int, limits: Limits) -> None:
-    limits.check_shape(rows, 1, spare_rows=SPARE_ROWS)
-    limits.check_sheet(rows * columns)
 
 
 def _matches(xml: pl.Series, pattern: str) -> pl.Series:
@@ -82,9 +98,8 @@ def _check_xlsx_extent(xml: pl.Series, limits: Limits) -> None:
     last_row = cells.str.extract("([0-9]+)").str.head(18).cast(pl.Int64).max()
     columns = 0
     for letters in cells.str.extract("([A-Za-z]+)").str.to_uppercase().str.head(8).unique():
-        number = sum((ord(c) - ord("A") + 1) * 26**at for at, c in enumerate(reversed(letters)))
-        columns = max(columns, number)
-    _check_area(last_row if isinstance(last_row, int) else 0, columns, limits)
+        columns = max(columns, column_number(letters))
+    limits.check_area(last_row if isinstance(last_row, int) else 0, columns)
 
 
 def _check_shared_text(xml: pl.Series, strings: bytes, limits: Limits) -> None:
@@ -113,40 +128,3 @@ def _uncalculated(sheets: list[bytes]) -> tuple[Notice, ...]:
     """A program that writes formulas without working them out saves 0 or nothing for each."""
     saved = {value for sheet in sheets for value in _FORMULA_VALUE.findall(sheet)}
     return (NOT_CALCULATED,) if saved and saved <= {b"", b"0"} else ()
-
-
-class _OdsExtent:
-    """Follows the repeat counts by which one element stands for many rows or cells."""
-
-    def __init__(self, limits: Limits) -> None:
-        self.limits = limits
-        self.rows = self.column = self.widest = self.row_repeats = self.copies = self.text = 0
-
-    def measure(self, xml: bytes) -> None:
-        parser = expat.ParserCreate()
-        parser.StartElementHandler = self._open
-        parser.CharacterDataHandler = lambda text: self._add_text(len(text))
-        parser.Parse(xml, True)
-
-    def _open(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "table:table":
-            self.rows = self.widest = 0
-        elif tag == "table:table-row":
-            self.row_repeats = abs(int(attributes.get("table:number-rows-repeated", 1)))
-            self.rows += self.row_repeats
-            self.column = 0
-        elif tag in ("table:table-cell", "table:covered-table-cell"):
-            repeats = abs(int(attributes.get("table:number-columns-repeated", 1)))
-            self.column += repeats
-            self.copies = 0
-            if any(name.startswith("office:") for name in attributes):
-                self.copies = repeats * self.row_repeats
-                self.widest = max(self.widest, self.column)
-                _check_area(self.rows, self.widest, self.limits)
-                self._add_text(len(attributes.get("office:string-value", "")))
-        elif tag == "text:s":
-            self._add_text(abs(int(attributes.get("text:c", 1))))
-
-    def _add_text(self, length: int) -> None:
-        self.text += length * max(self.copies, 1)
-        self.limits.check_bytes(self.text, "Unpacked, the text of the workbook")

@@ -1,4 +1,4 @@
-"""Measures an xls workbook before it is opened.
+"""Measures an xls workbook before it is opened, and reads its markup.
 
 The reader trusts every size and link in the file, so one damaged byte can make it loop for ever
 or ask for gigabytes. Offsets and record numbers are those of [MS-CFB] and [MS-XLS].
@@ -6,22 +6,34 @@ or ask for gigabytes. Offsets and record numbers are those of [MS-CFB] and [MS-X
 
 import struct
 from collections.abc import Iterator, Sequence
+from functools import partial
 
+from tailquote_app.datasets.reading.area import Area
 from tailquote_app.datasets.reading.limits import Limits
 from tailquote_app.datasets.reading.raw import damaged
+from tailquote_app.datasets.reading.workbooks.archive import DAMAGE, Workbook
+from tailquote_app.datasets.reading.workbooks.markup import (
+    LOCAL_CURRENCY_FORMATS,
+    Markup,
+    currency_in,
+)
 
 _FIRST_MARKER = 0xFFFFFFFA
 _SMALL_STREAM, _SMALL_SECTOR, _ENTRY = 4096, 64, 128
 _SHEET_START, _DIMENSIONS, _SHARED_TEXTS = 0x0809, 0x0200, 0x00FC
+_SHEET, _SHEET_END, _FORMAT, _STYLE, _MERGED, _NUMBERS = 0x0085, 0x000A, 0x041E, 0xE0, 0xE5, 0xBD
+_EXCEL_97 = b"\x00\x06"
 _CELLS = {0x0006, 0x00BD, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E}
 _MOST_ROWS, _MOST_COLUMNS = 65_536, 256
 
 
-def check_xls(content: bytes, limits: Limits) -> None:
+def inspect_xls(content: bytes, limits: Limits) -> Workbook:
     try:
-        _check_records(_workbook_stream(content), limits)
-    except (ValueError, LookupError, struct.error):
+        stream = _workbook_stream(content)
+        _check_records(stream, limits)
+    except DAMAGE:
         raise damaged("a workbook") from None
+    return Workbook("xls", partial(_markup, stream))
 
 
 def _require(sound: bool) -> None:
@@ -102,3 +114,41 @@ def _check_records(stream: bytes, limits: Limits) -> None:
             _require(struct.unpack_from("<II", data)[1] <= len(stream))
     # All its sheets are laid out at once.
     limits.check_sheet(cells + rows * columns)
+
+
+def _markup(stream: bytes, position: int) -> Markup:
+    markup = Markup()
+    # Earlier versions lay out their formats in other ways, and have no merged cells.
+    if stream[4:6] != _EXCEL_97:
+        return markup
+    formats, styles, starts = dict(LOCAL_CURRENCY_FORMATS), [], []
+    for kind, data in _substream(stream, 0):
+        if kind == _FORMAT:
+            number, _, is_wide = struct.unpack_from("<HHB", data)
+            formats[number] = data[5:].decode("utf-16-le" if is_wide & 1 else "latin-1", "replace")
+        elif kind == _STYLE:
+            styles.append(struct.unpack_from("<H", data, 2)[0])
+        elif kind == _SHEET:
+            starts.append(struct.unpack_from("<I", data)[0])
+    currencies = {style: currency_in(formats.get(n, "")) for style, n in enumerate(styles)}
+    for kind, data in _substream(stream, starts[position]):
+        if kind in _CELLS:
+            row, first = struct.unpack_from("<HH", data)
+            # One record may hold a run of numbers, each of six bytes that start with its style.
+            places = range(4, len(data) - 2, 6) if kind == _NUMBERS else [4]
+            for column, at in enumerate(places, first + 1):
+                markup.show(row + 1, column, currencies.get(struct.unpack_from("<H", data, at)[0]))
+        elif kind == _MERGED:
+            for top, bottom, left, right in struct.iter_unpack("<4H", data[2:]):
+                markup.merged.append(Area(top + 1, left + 1, bottom + 1, right + 1))
+    return markup
+
+
+def _substream(stream: bytes, start: int) -> Iterator[tuple[int, bytes]]:
+    """The records of the workbook's own part or of one sheet, with any charts inside it."""
+    depth = 0
+    for kind, data in _records(stream[start:]):
+        depth += (kind == _SHEET_START) - (kind == _SHEET_END)
+        if not depth:
+            return
+        yield kind, data
