@@ -1,4 +1,5 @@
 import datetime as dt
+import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
@@ -54,14 +55,22 @@ class Client:
         return self._transport.send("POST", path, json=_json(fields)).json()
 
     def upload(self, source: Any, **options: Any) -> Dataset:
-        """Uploads a path, bytes, a polars or pandas frame, or a dict of columns."""
+        """Uploads a path, bytes, a polars or pandas frame or series, or a dict of columns.
+
+        A pandas index is kept if it has a name. `sheet`, `missing` and `zero` take lists.
+        """
         if isinstance(source, str | os.PathLike):
             file = (Path(source).name, Path(source).read_bytes())
         elif isinstance(source, bytes):
             file = ("upload", source)
         else:
             file = ("frame.parquet", to_parquet(source))
-        query = {name: value for name, value in options.items() if value is not None}
+        # As JSON, an empty list is sent too, and an item may hold a comma.
+        query = {
+            name: json.dumps(value) if isinstance(value, list | tuple) else value
+            for name, value in options.items()
+            if value is not None
+        }
         answer = self._transport.send("POST", "/v1/datasets", files={"file": file}, params=query)
         return Dataset.model_validate(answer.json())
 

@@ -88,6 +88,7 @@ function arrayFor(schema, context) {
       prefixItems.map((one, at) => bare(one, context, `${title}, part ${at + 1}`)),
     );
   }
+  if (items.choices) return checksInput(items.choices);
   if (items.enum) return checksInput(named(items.enum), { fallback: fallback ?? [] });
   const list = composites.listControl((place) => bare(items, context, `${title} ${place}`), {
     title,

@@ -18,13 +18,15 @@ const MARKS = {
   ".": "Point",
 };
 
+const TEXT = { type: "string", oneOf: undefined };
+
 const PROFILE = {
   Column: (column) => column.name,
   Type: (column) => label(column.type),
   Missing: (column) => number(column.missing),
   Unreadable: (column) => number(column.stray),
-  Least: (column) => number(column.min, 6),
-  Greatest: (column) => number(column.max, 6),
+  Least: (column) => column.earliest ?? number(column.min, 6),
+  Greatest: (column) => column.latest ?? number(column.max, 6),
   Sum: (column) => number(column.sum, 11),
 };
 
@@ -86,6 +88,7 @@ function guesses(reading) {
   const found = {
     Format: reading.format.toUpperCase(),
     Sheet: reading.sheet,
+    Range: reading.range,
     Encoding: reading.encoding,
     Delimiter: MARKS[reading.delimiter] ?? reading.delimiter,
     "Header row": reading.header_row === 0 ? "None" : reading.header_row,
@@ -102,7 +105,20 @@ export async function readingForm({ format, sheets = [] }, onsubmit) {
   const notUsed = sheets.length ? ["delimiter", "encoding"] : format ? ["sheet"] : [];
   const names = Object.keys(schema.properties).filter((name) => !notUsed.includes(name));
   const wording = {
-    sheet: sheets.length ? { choices: sheets.map((name) => [name, name]), description: "" } : {},
+    sheet: sheets.length
+      ? {
+          type: "array",
+          oneOf: undefined,
+          items: { choices: sheets.map((name) => [name, name]) },
+          description: "Tick several of one shape to join them.",
+        }
+      : { ...TEXT, description: "A name, or several of one shape with commas between." },
+    range: { description: "The cells of the table and its header, such as A4:F200." },
+    missing: {
+      title: "Codes for a missing value",
+      description: "Such as M or -999. Tick and give none to keep every number as it is.",
+    },
+    zero: { ...TEXT, title: "Codes for zero", description: "Such as T for a trace of rain." },
     decimal: {
       title: "Decimal mark",
       choices: [
@@ -113,8 +129,14 @@ export async function readingForm({ format, sheets = [] }, onsubmit) {
     },
     day_first: { description: "Yes where 01/02/2024 is 1 February." },
   };
-  return schemaForm(schema, { groups: [{ names }], wording, submit: "Read again", onsubmit })
-    .element;
+  const form = { groups: [{ names }], wording, submit: "Read again" };
+  return schemaForm(schema, { ...form, onsubmit: (options) => onsubmit(asSent(options)) }).element;
+}
+
+/** A list goes in the query as JSON, so that an empty one is sent too. */
+function asSent(options) {
+  const written = (value) => (Array.isArray(value) ? JSON.stringify(value) : value);
+  return Object.fromEntries(Object.entries(options).map(([name, one]) => [name, written(one)]));
 }
 
 async function firstRows(path, columns) {

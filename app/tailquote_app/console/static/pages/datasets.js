@@ -29,7 +29,7 @@ function dropZone() {
     "label.drop",
     input,
     h("strong", "Drop a file here, or choose one"),
-    h("span", "CSV, Excel, OpenDocument, Parquet or JSON, as it was saved"),
+    h("span", "CSV, Excel, OpenDocument, Parquet, JSON or a public hazard record, as it was saved"),
   );
 
   async function take(file) {
