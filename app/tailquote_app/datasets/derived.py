@@ -77,11 +77,14 @@ def derive(
         raise InputError("no_rows", "This analysis's table has no rows.")
     columns = [Column(cells.name, _typed(cells), doubts=cautions) for cells in frame]
     warnings: list[Notice] = []
+    # A computed figure is never a code for a missing value.
+    missing_codes: str | None = "stated"
     if other is not None:
         table = Side.of("the analysis's table", StoredTable(to_parquet(columns)), request.on, "on")
         field = "dataset_on" if request.dataset_on else "on"
         dataset = Side.of("the dataset", StoredTable(other), getattr(request, field), field)
         columns, warnings = join(table, dataset)
+        missing_codes = dataset.table.missing_codes
         biases = [notice for notice in warnings if notice.severity == "caution"]
         columns = [column.doubting(*biases) for column in columns]
         content = frame_to_csv(pl.DataFrame({one.name: _as_written(one) for one in columns}))
@@ -89,7 +92,7 @@ def derive(
     limits.check_shape(row_count, len(columns))
     doubts = [doubt for one in columns for doubt in (one.ambiguity, *one.doubts) if doubt]
     parsed = ParsedFile(
-        parquet=to_parquet(columns),
+        parquet=to_parquet(columns, missing_codes),
         row_count=row_count,
         columns=tuple(column.profile() for column in columns),
         reading=Reading(format="csv", encoding="utf-8", delimiter=",", header_row=1),

@@ -94,7 +94,7 @@ def _parsed(raw: RawTable, body: Body, options: ReadOptions, rows_read: int) -> 
     warnings = [*raw.warnings, *check_row_lengths(raw, body.lines), *body.warnings]
     warnings += [warning for column in columns for warning in _column_warnings(column)]
     return ParsedFile(
-        parquet=to_parquet(columns, codes_stated=options.missing is not None),
+        parquet=to_parquet(columns, "guessed" if options.missing is None else "stated"),
         row_count=len(body.lines),
         columns=tuple(column.profile() for column in columns),
         reading=raw.reading.replace(

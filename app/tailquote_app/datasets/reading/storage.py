@@ -17,7 +17,8 @@ from tailquote_app.datasets.reading.column import Column
 _METADATA_KEY = "tailquote"
 
 
-def to_parquet(columns: Sequence[Column], *, codes_stated: bool) -> bytes:
+def to_parquet(columns: Sequence[Column], missing_codes: str | None = None) -> bytes:
+    """`missing_codes` says how numbers such as -999 were judged, if they were."""
     # Named by position, so that no name of a user's can clash with a column of strays.
     stored = {}
     for position, column in enumerate(columns):
@@ -31,7 +32,7 @@ def to_parquet(columns: Sequence[Column], *, codes_stated: bool) -> bytes:
     layout = {
         "version": 1,
         "row_count": len(columns[0].values),
-        "missing_codes": "stated" if codes_stated else "guessed",
+        "missing_codes": missing_codes,
         "currency_columns": [column.name for column in columns if lists_currencies(column)],
         "columns": [
             {
@@ -106,13 +107,14 @@ class StoredTable(Mapping[str, NDArray[Any]]):
     def column(self, name: str) -> Column:
         """A column as it was stored, with its strays and doubts, to be stored in another table."""
         at, ambiguity = self._positions[name], self._layouts[name]["ambiguity"]
-        parts = [f"{part}_{at}" for part in ("value", "stray", "time")]
+        parts = [f"{part}_{at}" for part in ("value", "stray", "time", "currency")]
         frame = pl.read_parquet(self._parquet, columns=[p for p in parts if p in self._stored])
         return Column(
             name,
             frame[f"value_{at}"],
             stray=frame.get_column(f"stray_{at}", default=None),
             times=frame.get_column(f"time_{at}", default=None),
+            currencies=frame.get_column(f"currency_{at}", default=None),
             ambiguity=ambiguity and Notice(**ambiguity),
             doubts=tuple(self.doubts(name)),
         )
