@@ -20,7 +20,7 @@ from tailquote.layer import Layer
 from tailquote.loading import Loading
 from tailquote.payouts import Payouts
 from tailquote.period import PERIOD_NOT_CHECKED, CoverPeriod, Dates
-from tailquote.records import Floats, Record
+from tailquote.records import Floats, Ints, Record
 from tailquote.scope import Scope
 from tailquote.source import Source
 from tailquote.uncertainty import Uncertainty
@@ -227,6 +227,16 @@ class Contract(Record):
         """Zone → amount, where the rule pays a rate."""
         return None
 
+    @property
+    def ring_radii_km(self) -> tuple[float, ...]:
+        """Those of its own rings, where it takes `sites`."""
+        return ()
+
+    @property
+    def has_hazard(self) -> bool:
+        """Whether each quote is priced on a catalogue of storms or earthquakes."""
+        return False
+
     def covering(self, exposure: Exposure) -> "Contract":
         """The contract that a quote prices and settles: one that pays money on this exposure."""
         if exposure.sites or exposure.rings:
@@ -254,6 +264,14 @@ class Contract(Record):
     def simulated(self) -> SimulatedPayouts | None:
         """Given by the contract that `covering` gave, where it is priced on copies of events."""
         return None
+
+    def worst_cases(self) -> tuple[Ints, Floats]:
+        """The numbers of the catalogue's events that pay, ascending, and the most that each does.
+
+        They are the real events and their shifted copies, numbered alike for every quote. Ask the
+        contract that `covering` gave.
+        """
+        return np.empty(0, dtype=np.intp), np.empty(0)
 
     def figures(self) -> tuple[Figure, ...]:
         """Charts of the contract that `covering` gave, such as a map of its sites."""

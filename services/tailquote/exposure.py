@@ -8,7 +8,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from tailquote.payout_table import TriggerPayout
-from tailquote.records import Floats, Ints, NonNegative, Positive, Record, Text
+from tailquote.records import Floats, Ints, NonNegative, Positive, Record, Text, Texts
 
 MOST_SITES = 1000
 MOST_RINGS = 10
@@ -114,6 +114,11 @@ class SimulatedPayouts:
     """At 100%, before the quote's terms."""
     labels: tuple[str, ...]
     """Of all the catalogue's events, by their numbers."""
+    ids: Texts
+    event_years: Ints
+    """Both are of all the events too."""
+    copy_chances: Floats
+    """Of each of one event's copies. They add up to 1."""
     real_events: Ints
     real_payouts: Floats
     """What it pays on these events as they really happened."""

@@ -11,7 +11,7 @@ from tailquote.records import Floats, Ints, Record
 
 MOST_POINTS = 1000
 
-Mark = Literal["line", "step", "points", "band", "bars", "vertical", "horizontal"]
+Mark = Literal["line", "step", "points", "band", "bars", "vertical", "horizontal", "cells"]
 Tone = Literal["normal", "alert", "muted"]
 
 
@@ -31,6 +31,8 @@ class Series(Record):
     y: tuple[float, ...] = ()
     upper: tuple[float, ...] = ()
     """The top of a `band`, whose bottom is y."""
+    values: tuple[float, ...] = ()
+    """The shares that colour a map's `cells`."""
     tone: Tone = "normal"
 
     @classmethod
@@ -59,6 +61,17 @@ class Series(Record):
         return cls(name=name, mark="bars", x=tuple(labels), y=y, tone=tone)
 
 
+class MapView(Record):
+    """The least that a map must show, in degrees. Across the date line, `east` is above 180."""
+
+    west: float
+    east: float
+    south: float
+    north: float
+    cell_degrees: float = 1
+    """The side of each of the `cells`."""
+
+
 class Figure(Record):
     name: str
     """Stable, in snake case."""
@@ -68,6 +81,8 @@ class Figure(Record):
     series: tuple[Series, ...]
     note: str | None = None
     """One sentence on how to read it."""
+    map: MapView | None = None
+    """Set for a map, whose x is the longitude and whose y is the latitude."""
 
 
 def _thin(x: Floats, y: Floats) -> Ints:

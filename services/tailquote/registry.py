@@ -20,6 +20,7 @@ FOLDERS = (
     "ruin",
     "basis_risk",
     "models",
+    "catastrophe",
     "evaluation",
 )
 

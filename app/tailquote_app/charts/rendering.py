@@ -9,7 +9,7 @@ from typing import Any
 import altair as alt
 
 from tailquote.figures import Axis, Figure, Series
-from tailquote_app.charts import axes, style
+from tailquote_app.charts import axes, maps, style
 
 _NOTE_WIDTH = 100
 _LABEL_PIXELS = 150
@@ -17,14 +17,21 @@ _LABEL_PIXELS = 150
 
 def to_vega_lite(figure: Figure, money: str) -> dict[str, Any]:
     """A complete spec with its data inline. `money` names what amounts are counted in."""
+    title = {"text": figure.title, "subtitle": textwrap.wrap(figure.note or "", _NOTE_WIDTH)}
+    common: dict[str, Any] = {
+        "name": figure.name,
+        "description": figure.note or figure.title,
+        "title": title,
+        "width": style.WIDTH,
+        "autosize": {"type": "fit-x", "contains": "padding"},
+    }
+    if figure.map:
+        drawn = maps.to_map(figure, figure.map)
+        return {"$schema": alt.SCHEMA_URL, **common, **drawn, "config": style.CONFIG}
     layout = _Layout(figure, money)
     chart = alt.LayerChart(
-        name=figure.name,
-        description=figure.note or figure.title,
-        title={"text": figure.title, "subtitle": textwrap.wrap(figure.note or "", _NOTE_WIDTH)},
-        width=style.WIDTH,
+        **common,
         height=layout.height,
-        autosize={"type": "fit-x", "contains": "padding"},
         data=alt.NamedData("figure"),
         layer=[layout.layer(at) for at in layout.order],
     )

@@ -49,11 +49,32 @@ def covered(contract, terms):
     return contract.covering(Terms(**terms).exposure)
 
 
+def places(contract, rng):
+    """Sites around the example's own, with its rings or with a table that is hard to reach."""
+    (site,), (ring,) = contract.rule.sites, contract.rule.rings
+    sites = [
+        {
+            "latitude": site.latitude + rng.normal(1, 1),
+            "longitude": site.longitude + rng.normal(1, 1),
+            "sum_insured": 10 ** rng.uniform(0, 4),
+        }
+        for _ in range(rng.integers(1, 3))
+    ]
+    if rng.random() < 0.5:
+        return {"sites": sites}
+    (lowest, _), *_, (highest, _) = ring.payout.points
+    points = [[lowest, rng.uniform(0.25, 1)], [highest * rng.uniform(1, 1.3), 1]]
+    rings = [{"radius_km": 10 ** rng.uniform(1, 2.4), "payout": {"points": points}}]
+    return {"sites": sites, "rings": rings}
+
+
 def trials(contract, insured, rng):
     """Layers all over the law, and hard up against its largest payout and its other atoms."""
     for _ in range(TRIALS):
         terms = dict(insured)
-        if contract.sums_insured:
+        if contract.ring_radii_km:
+            terms |= places(contract, rng)
+        elif contract.sums_insured:
             zones = rng.permutation(list(contract.sums_insured))[: rng.integers(1, 3)]
             terms["sums_insured"] = {str(zone): float(10 ** rng.uniform(0, 4)) for zone in zones}
         law = covered(contract, terms).law

@@ -101,7 +101,8 @@ def check_values(dating: Dating, columns: list[ReadColumn]) -> list[Notice]:
 def _one_sample(timeline: Timeline, dating: Dating) -> Dating:
     """Samples repeat one another's dates, and would make any pattern in them look sure."""
     samples = timeline.covered.samples
-    return dating.take(samples == samples.min())
+    first = samples == samples.min()
+    return dating if first.all() else dating.take(first)
 
 
 def _gap(

@@ -55,14 +55,16 @@ function chart({ title, ...spec }, signal) {
 }
 
 function draw(canvas, spec, width) {
-  const names = spec.layer[0].encoding.color.scale.domain;
+  const names = spec.layer.find(({ encoding }) => encoding.color)?.encoding.color.scale.domain ?? [""];
   const entry = 30 + LEGEND_PIXELS_PER_LETTER * Math.max(...names.map((name) => name.length));
   const hasNames = spec.layer.some(({ encoding }) => encoding.y?.type === "nominal");
   const columns = Math.max(1, Math.floor((width - AXIS_PIXELS * (hasNames ? 3 : 1)) / entry));
   const config = { ...spec.config, legend: { ...spec.config.legend, columns } };
   // `ast` interprets expressions, as the page's policy forbids making code from text.
   const options = { ast: true, actions: false, defaultStyle: false, renderer: "svg", tooltip };
-  return window.vegaEmbed(canvas, { ...spec, width, config }, options);
+  // A map keeps its shape.
+  const height = spec.projection ? Math.round((spec.height * width) / spec.width) : spec.height;
+  return window.vegaEmbed(canvas, { ...spec, width, height, config }, options);
 }
 
 function tooltip(handler, event, item, values) {

@@ -1,0 +1,1 @@
+"""Points, circles and polygons on the sphere."""

@@ -1,0 +1,1 @@
+"""Earthquakes: reading them, their sequences and magnitudes, and the hours clause."""

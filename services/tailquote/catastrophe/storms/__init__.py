@@ -1,0 +1,1 @@
+"""Storm tracks: reading them, copying them, and the wind that they bring to a place."""
