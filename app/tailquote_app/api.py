@@ -12,6 +12,7 @@ from tailquote_app.charts import routes as charts
 from tailquote_app.console import routes as console
 from tailquote_app.contracts import routes as contracts
 from tailquote_app.datasets import routes as datasets
+from tailquote_app.events import routes as events
 from tailquote_app.jobs import derived
 from tailquote_app.jobs import routes as jobs
 from tailquote_app.keys import routes as keys
@@ -45,6 +46,7 @@ _ROUTERS = (
     charts.router,
     report.router,
     methods.router,
+    events.router,
     keys.router,
     audit.router,
     operations.router,

@@ -24,6 +24,14 @@ class ConflictError(TailquoteError):
     """The resource is in a state that rules it out."""
 
 
+class GoneError(TailquoteError):
+    """It is no longer kept."""
+
+
+class UnavailableError(TailquoteError):
+    """Another service that the request needs does not answer."""
+
+
 class BusyError(TailquoteError):
     """A limit on traffic was reached; the same request will work later."""
 

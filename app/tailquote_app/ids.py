@@ -36,6 +36,11 @@ def first_id_at(prefix: str, moment: datetime) -> str:
     return f"{prefix}_{min(max(since // _MICROSECOND, 0), _LAST_MICROSECOND):014x}"
 
 
+def moment_of(resource_id: str) -> datetime:
+    """When `new_id` made it."""
+    return _EPOCH + int(resource_id.partition("_")[2][:14], 16) * _MICROSECOND
+
+
 def digest(text: str) -> str:
     """What is stored in place of a secret, or of a text that is only ever compared."""
     return hashlib.sha256(text.encode()).hexdigest()

@@ -8,8 +8,10 @@ from tailquote_app.errors import (
     BusyError,
     ConflictError,
     ForbiddenError,
+    GoneError,
     NotFoundError,
     UnauthenticatedError,
+    UnavailableError,
 )
 
 _STATUS: dict[type[TailquoteError], int] = {
@@ -17,7 +19,9 @@ _STATUS: dict[type[TailquoteError], int] = {
     ForbiddenError: 403,
     NotFoundError: 404,
     ConflictError: 409,
+    GoneError: 410,
     BusyError: 429,
+    UnavailableError: 503,
 }
 
 

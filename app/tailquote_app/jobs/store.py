@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from tailquote_app.errors import BusyError, ConflictError, NotFoundError
 from tailquote_app.ids import new_id, now
 from tailquote_app.roles import Caller
+from tailquote_app.storage import feed
 from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch, take_turn
 from tailquote_app.storage.queue import JobQueue
@@ -87,6 +88,15 @@ def change(connection: sa.Connection, job_id: str, workflow_id: str, /, **values
     return bool(connection.execute(_held(job_id, workflow_id).values(**values)).rowcount)
 
 
+def end(connection: sa.Connection, job_id: str, workflow_id: str, /, **values: Any) -> bool:
+    """Like `change`, for the status that ends the job."""
+    ending = _held(job_id, workflow_id).values(ended_at=now(), **values)
+    row = connection.execute(ending.returning(jobs.c.kind, jobs.c.status)).first()
+    if row:
+        feed.tell_staff(connection, f"{row.kind}.{row.status}", job_id)
+    return row is not None
+
+
 def start(
     connection: sa.Connection, job_id: str, workflow_id: str, *, most_attempts: int
 ) -> JobRow | None:
@@ -105,6 +115,7 @@ def cancel(connection: sa.Connection, by: Caller, kind: JobKind, job_id: str) ->
     unfinished = jobs.update().where(jobs.c.id == job_id, UNFINISHED)
     if connection.execute(unfinished.values(status="cancelled", ended_at=now())).rowcount:
         record(connection, by.key_id, f"{kind}.cancelled", job_id)
+        feed.tell_staff(connection, f"{kind}.cancelled", job_id)
         return
     status = fetch(connection, by_id(jobs, jobs.c.status), job_id, kind)["status"]
     if status != "cancelled":

@@ -1,7 +1,7 @@
 """A quote as staff see it, and the part that a broker does."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import create_model
 
@@ -62,6 +62,8 @@ class _StaffLife(Record):
 
 
 class Preview(Price, _Context):
+    view: Literal["staff"]
+    """Tells the shapes of a quote apart: `staff`, `broker`, or `unpriced` for a referral."""
     terms: Terms
     by_year: tuple[YearPayout, ...] | None = None
     """Only with `?expand=by_year`; null where the contract does not know its years."""
@@ -87,6 +89,7 @@ class _BrokerPrice(Record):
 
 
 class BrokerPreview(_BrokerPrice, _Context):
+    view: Literal["broker"]
     terms: CoverTerms
 
 
@@ -97,6 +100,7 @@ class BrokerQuote(BrokerPreview, _Life):
 class UnpricedQuote(_Context, _Life):
     """What a broker sees of a referral that has not been approved: the cover, and no price."""
 
+    view: Literal["unpriced"]
     terms: CoverTerms
     basis: Basis
     attachment: float
@@ -113,8 +117,9 @@ _NO_PRICE = dict.fromkeys(("premium", "payable", "rate_on_line"))
 
 
 def show_preview(caller: Caller, quote: QuoteRow) -> Json:
-    price, terms = quote.price, quote.terms
+    price, terms, view = quote.price, quote.terms, "staff"
     if caller.is_broker:
+        view = "broker" if quote.offered else "unpriced"
         safe = [notice for notice in price["warnings"] if notice["code"] in BROKER_WARNINGS]
         price = {name: price[name] for name in _BrokerPrice.model_fields} | {"warnings": safe}
         # A quote that an earlier release stored lacks the terms that were added since.
@@ -122,7 +127,7 @@ def show_preview(caller: Caller, quote: QuoteRow) -> Json:
         if not quote.offered:
             price |= _NO_PRICE
     context = {name: getattr(quote, name) for name in _CONTEXT}
-    return {**context, "metadata": quote.metadata or {}, "terms": terms, **price}
+    return {"view": view, **context, "metadata": quote.metadata or {}, "terms": terms, **price}
 
 
 def show(caller: Caller, quote: QuoteRow, *, at: datetime | None = None) -> Json:

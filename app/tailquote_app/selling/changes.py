@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import sqlalchemy as sa
 
 from tailquote_app import logs
-from tailquote_app.storage import audit
+from tailquote_app.storage import audit, feed
 from tailquote_app.storage.rows import Json
 
 
@@ -20,7 +20,9 @@ class Change:
     details: Json | None = None
     """For staff alone."""
     broker: str | None = None
-    """Whose quote it is, as in the quote's row."""
+    """The brokers who may know of it: the quote's own, or `feed.EVERY_BROKER`."""
+    state: Json | None = None
+    """What `life.as_it_stood` needs to show a quote as this change left it."""
     request_id: str | None = field(default_factory=logs.request_id.get)
 
 
@@ -32,3 +34,15 @@ def announce(connection: sa.Connection, changes: Sequence[Change]) -> None:
         for change in changes
     ]
     audit.append(connection, entries)
+    news = [
+        feed.Entry(
+            id=str(entry["id"]),
+            type=change.action,
+            resource_id=change.resource_id,
+            audience=change.broker,
+            state=change.state,
+        )
+        for change, entry in zip(changes, entries, strict=True)
+        if change.action in feed.TYPES
+    ]
+    feed.append(connection, news)

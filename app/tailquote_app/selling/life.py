@@ -72,6 +72,14 @@ def as_created(quote: QuoteRow) -> QuoteRow:
     return _ROW.validate_python(vars(quote) | (quote.original or {}) | new | {"original": None})
 
 
+def as_it_stood(quote: QuoteRow, state: Json | None) -> QuoteRow:
+    """The quote as one step left it, given the `state` that the step announced."""
+    first = as_created(quote)
+    if state is None:
+        return first
+    return _ROW.validate_python(vars(first) | state | {"original": quote.original})
+
+
 def approve(connection: sa.Connection, caller: Caller, quote_id: str, given: Approval) -> QuoteRow:
     quote, moment = _take(connection, caller, quote_id, "referred")
     standing.read(connection, quote.contract_id).require_not_withdrawn(quote)
@@ -170,5 +178,6 @@ def _move(
     original = replaced | (before.original or {})
     update = quotes.update().where(quotes.c.id == before.id)
     connection.execute(update.values(**changed, original=original))
-    announce(connection, [Change(action, before.id, caller.key_id, details, before.broker)])
+    state = to_jsonable_python({name: getattr(after, name) for name in original})
+    announce(connection, [Change(action, before.id, caller.key_id, details, before.broker, state)])
     return replace(after, original=original)

@@ -8,6 +8,7 @@ from tailquote_app.roles import Caller
 from tailquote_app.selling import capacity, standing
 from tailquote_app.selling.changes import Change, announce
 from tailquote_app.selling.publication import Publication
+from tailquote_app.storage.feed import EVERY_BROKER
 from tailquote_app.storage.rows import ContractStatus, Json
 from tailquote_app.storage.tables import contracts
 
@@ -42,4 +43,6 @@ def _move(
             withdrawn_version=version if status == "withdrawn" else before.withdrawn_version,
         )
     )
-    announce(connection, [Change(f"contract.{status}", contract_id, by.key_id, publication)])
+    # Brokers never knew of a draft, so they do not hear that it was withdrawn.
+    told = EVERY_BROKER if "published" in (before.status, status) else None
+    announce(connection, [Change(f"contract.{status}", contract_id, by.key_id, publication, told)])

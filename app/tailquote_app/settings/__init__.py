@@ -26,6 +26,7 @@ _OWN_PATHS = {"v1", "console", "docs", "healthz", "readyz", "metrics"}
 MAX_UPLOAD_BYTES = 100_000_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 500
+_Days = Annotated[float, Field(gt=0, le=36_500)]
 
 
 def _default_database() -> str:
@@ -63,6 +64,8 @@ class Settings(BaseSettings):
     upload_seconds: PositiveFloat = 120
     worker_silence_seconds: Annotated[float, Field(ge=1)] = 15
     shutdown_seconds: Annotated[float, Field(ge=0)] = 5
+
+    keep_events_days: _Days = 30
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 

@@ -59,6 +59,7 @@ keys = _table(
     sa.Column("sha256", sa.String(64), nullable=False, unique=True),
     sa.Column("revoked_at", Moment),
     sa.Column("organisation", sa.Text),
+    sa.Column("expires_at", Moment),
 )
 
 datasets = _table(
@@ -204,4 +205,61 @@ workers = sa.Table(
     sa.Column("process_started", sa.Double, nullable=False),
     # Seconds since 1970 on the database's clock, which all workers share.
     sa.Column("seen", sa.Double, nullable=False),
+)
+
+events = sa.Table(
+    "events",
+    metadata,
+    # The order of commits: see `storage.feed`.
+    sa.Column("position", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("id", Id, nullable=False, unique=True),
+    sa.Column("type", Word, nullable=False),
+    sa.Column("resource_id", Id, nullable=False),
+    sa.Column("audience", sa.Text),
+    sa.Column("state", Json),
+    sa.Index(None, "audience", "position"),
+)
+
+webhooks = _table(
+    "webhooks",
+    sa.Column("url", sa.Text, nullable=False),
+    sa.Column("name", sa.Text),
+    sa.Column("organisation", sa.Text),
+    sa.Column("types", Json),
+    sa.Column("secret", sa.Text, nullable=False),
+    sa.Column("paused_at", Moment),
+    # Each event up to this place in the feed has its delivery.
+    sa.Column("position", sa.BigInteger, nullable=False),
+    # The one workflow that may send, while there is something to send.
+    sa.Column("workflow_id", Id),
+)
+
+deliveries = sa.Table(
+    "deliveries",
+    metadata,
+    sa.Column("id", Id, primary_key=True),
+    sa.Column("created_at", Moment, nullable=False),
+    sa.Column("webhook_id", Id, sa.ForeignKey("webhooks.id", ondelete="CASCADE"), nullable=False),
+    sa.Column("event_id", Id, nullable=False),
+    sa.Column("type", Word, nullable=False),
+    sa.Column("status", Word, nullable=False),
+    sa.Column("next_attempt_at", Moment),
+    sa.Column("failures", sa.Integer, nullable=False),
+    sa.Column("attempts", Json, nullable=False),
+    sa.Column("body", sa.LargeBinary),
+    sa.Index(None, "webhook_id", "id"),
+    sa.Index(None, "webhook_id", "next_attempt_at", "id"),
+)
+
+people = sa.Table(
+    "people",
+    metadata,
+    # It stands wherever a key's id does.
+    sa.Column("id", Id, primary_key=True),
+    sa.Column("issuer", sa.Text, nullable=False),
+    sa.Column("subject", sa.Text, nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("email", sa.Text),
+    sa.Column("role", Word, nullable=False),
+    sa.Column("organisation", sa.Text),
 )

@@ -8,7 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from tailquote import TailquoteError
-from tailquote_app.errors import BusyError, UnauthenticatedError
+from tailquote_app.errors import BusyError, UnauthenticatedError, UnavailableError
 from tailquote_app.logs import log
 from tailquote_app.problems import Problem
 from tailquote_app.storage.database import UNAVAILABLE
@@ -32,6 +32,8 @@ def respond(error: Exception, body_type: object = None) -> Response:
         return _send(Problem.of(error), {"WWW-Authenticate": "Bearer"})
     if isinstance(error, BusyError):
         return _send(Problem.of(error), {"Retry-After": str(error.retry_after)})
+    if isinstance(error, UnavailableError):
+        return _send(Problem.of(error), {"Retry-After": "5"})
     if isinstance(error, TailquoteError):
         return _send(Problem.of(error))
     if isinstance(error, RequestValidationError):

@@ -17,6 +17,7 @@ _PROBLEMS = {
     "403": "The key's role does not allow this.",
     "404": "It does not exist, or the key may not see it.",
     "409": "Its state rules this out, or an idempotency key was used for another request.",
+    "410": "The cursor is older than the feed.",
     "413": "The body or the file is too large.",
     "422": "The request cannot be used; `detail` names the cause and the remedy.",
     "429": "Too many requests or queued jobs; wait for `Retry-After` seconds.",
@@ -54,6 +55,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
             if path.startswith(("/v1", "/metrics")):
                 operation["security"] = [{"key": []}]
                 statuses = set(_PROBLEMS) - (set() if verb == "post" else _WITH_A_BODY)
+                statuses -= {"410"} - operation["responses"].keys()
                 statuses -= {"409"} if verb == "get" else set()
             for status in sorted(statuses):
                 operation["responses"][status] = {"$ref": f"#/components/responses/Problem{status}"}

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from tailquote import TailquoteError
 from tailquote_app.children import AbandonedError, ChildLimits, run_in_child
 from tailquote_app.contracts import store as contract_store
-from tailquote_app.ids import new_id, now
+from tailquote_app.ids import new_id
 from tailquote_app.jobs import store
 from tailquote_app.jobs.inputs import gather
 from tailquote_app.jobs.task import Outcome
@@ -86,9 +86,7 @@ class Attempt:
             job = store.start(connection, *self._ids, most_attempts=MOST_ATTEMPTS)
             if job is None:
                 # Of those three, this changes only a job that has used up its attempts.
-                store.change(
-                    connection, *self._ids, status="failed", ended_at=now(), error=_GAVE_UP
-                )
+                store.end(connection, *self._ids, status="failed", error=_GAVE_UP)
             return job
 
     def _report(self, progress: float) -> bool:
@@ -115,7 +113,7 @@ class Attempt:
                 "download": ending.download,
             }
         with self._database.write() as connection:
-            if not store.change(connection, *self._ids, ended_at=now(), **values):
+            if not store.end(connection, *self._ids, **values):
                 return
             if isinstance(ending, Outcome) and ending.contract:
                 contract_store.insert(connection, stamp, job, ending.contract)

@@ -12,6 +12,7 @@ from tailquote_app.storage.database import Database
 from tailquote_app.storage.schema import migrate
 from tests.support.api import body, eventually, problem
 from tests.support.faults import Ledger
+from tests.support.feed import Reader, story
 from tests.support.postgres import Postgres
 from tests.support.processes import Server, run
 from tests.support.proxies import pgbouncer
@@ -53,8 +54,12 @@ def test_behind_pgbouncer_every_quote_and_job_succeeds(pooled):
         quote = body(broker.post("/v1/quotes", json=request, headers=once), 201)
         return body(broker.post(f"/v1/quotes/{quote['id']}/bind", headers=once))["status"]
 
+    reader, heard = Reader(broker), []
     with ThreadPoolExecutor(8) as pool:
-        assert list(pool.map(sell, range(100))) == ["bound"] * 100
+        for status in pool.map(sell, range(100)):
+            assert status == "bound"
+            heard += story(reader.news())
+        assert len(heard) == len(set(heard)) == 200
         assert len(set(pool.map(lambda _: pooled.api.model_contract(), range(8)))) == 8
     assert "prepared statement" not in pooled.output
 

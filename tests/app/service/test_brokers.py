@@ -54,7 +54,7 @@ def test_every_view_of_a_quote_holds_only_what_a_broker_may_see(broker, publishe
     ]
     life = {"id", "status", "created_at", "expires_at", "decided_at", "key_id"}
     context = {"contract_id", "method", "currency", "unit", "reference", "basis", "terms"}
-    context |= {"insured", "inception", "expiry", "metadata"}
+    context |= {"view", "insured", "inception", "expiry", "metadata"}
     price = {"attachment", "premium", "payable", "rate_on_line", "warnings"}
     for view in views:
         assert set(view) - life == context | price

@@ -69,6 +69,7 @@ ALLOWED = {
     "GET /v1/keys/current": ALL,
     "DELETE /v1/keys/{}": ADMIN,
     "GET /v1/audit": ADMIN,
+    "GET /v1/events": ALL,
 }
 STATIC_FILES = {"/console", "/static-offline-docs"}
 

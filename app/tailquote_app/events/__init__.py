@@ -1,0 +1,1 @@
+"""The feed of what happened, in the order of its commits."""
