@@ -18,6 +18,7 @@ from tailquote_app.jobs import routes as jobs
 from tailquote_app.keys import routes as keys
 from tailquote_app.methods import routes as methods
 from tailquote_app.portfolio import routes as portfolio
+from tailquote_app.quotes import batch
 from tailquote_app.quotes import routes as quotes
 from tailquote_app.report import routes as report
 from tailquote_app.service import Service
@@ -37,6 +38,7 @@ unit. Read `warnings` in every answer: they say where the data cannot support a 
 # Quotes come first, because routes are tried in order.
 _ROUTERS = (
     quotes.router,
+    batch.router,
     portfolio.router,
     datasets.router,
     jobs.router_for("calibration"),

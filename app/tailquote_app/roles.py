@@ -34,3 +34,5 @@ class Caller:
 # These two have no row: one lives in the environment, the other is whoever can run commands.
 ENVIRONMENT = Caller("key_environment", "TAILQUOTE_ADMIN_KEY", "admin")
 OPERATOR = Caller("key_operator", "command line", "admin")
+ANY_BROKER = Caller("key_nobody", "any broker", "broker")
+"""Never calls. It stands for the reader of a document that a broker may be sent."""

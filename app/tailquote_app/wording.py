@@ -1,5 +1,6 @@
 """Terms and units in an underwriter's words, for the terminal, charts and reports."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,6 +9,27 @@ from tailquote.errors import amount
 BASES = {"per_year": "per year", "per_event": "per event", "per_period": "per period"}
 
 _UNITS = {1e3: "thousands", 1e6: "millions", 1e9: "billions"}
+_SPELLINGS = {"cvar": "CVaR", "gpd": "GPD", "id": "ID", "lundberg": "Lundberg", "hall": "Hall"}
+_SHARE = re.compile(
+    r"(^|_)(share|probability|coverage|confidence|loading|reduction|wins)$|share_of_"
+    r"|(compensation|covered|loss|expense)_ratio$|(premium|payout)_rate$|^brokerage$"
+)
+
+
+def label(name: str) -> str:
+    """A field's name as a heading.
+
+    >>> label("worst_cvar"), label("cvar")
+    ('Worst CVaR', 'CVaR')
+    """
+    words = " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
+    words = re.sub(r"\b(cross|break) (validated|even)\b", r"\1-\2", words)
+    return words[:1].upper() + words[1:]
+
+
+def is_share(name: str) -> bool:
+    """Whether a field is shown in per cent."""
+    return _SHARE.search(name) is not None
 
 
 def money_unit(currency: str | None, unit: float) -> str:

@@ -7,8 +7,8 @@ from typing import Any
 from tailquote import Contract, TailquoteError, Terms
 from tailquote.figures import Figure
 from tailquote.pricing import by_year_figure, exceedance_figure
-from tailquote_app.charts.context import JobContext
 from tailquote_app.jobs import store as job_store
+from tailquote_app.jobs.context import JobContext
 from tailquote_app.service import Service
 from tailquote_app.storage.database import Database, by_id, fetch
 from tailquote_app.storage.rows import JobKind

@@ -1,7 +1,7 @@
 import datetime as dt
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, Self
@@ -15,6 +15,9 @@ from tailquote_app.client.models import ApiError, Contract, Dataset, Job, JobErr
 from tailquote_app.client.transport import Transport
 
 _PAGE = 200
+_COLLECTIONS = {"cal": "calibrations", "ana": "analyses", "quo": "quotes"}
+
+_File = str | os.PathLike[str] | None
 
 
 class Client:
@@ -119,6 +122,17 @@ class Client:
             self.post(f"/v1/contracts/{_contract_id(contract)}/withdraw")
         )
 
+    def rename(self, contract: Job | Contract | str, name: str) -> Contract:
+        path = f"/v1/contracts/{_contract_id(contract)}/rename"
+        return Contract.model_validate(self.post(path, name=name))
+
+    def archive(self, contract: Job | Contract | str) -> Contract:
+        """Takes it out of the list of contracts, until `restore` puts it back."""
+        return Contract.model_validate(self.post(f"/v1/contracts/{_contract_id(contract)}/archive"))
+
+    def restore(self, contract: Job | Contract | str) -> Contract:
+        return Contract.model_validate(self.post(f"/v1/contracts/{_contract_id(contract)}/restore"))
+
     def quote(self, contract: Job | Contract | str, **terms: Any) -> Quote:
         """Prices and stores a quote. A calibration stands for its contract."""
         stored = self.post("/v1/quotes", contract_id=_contract_id(contract), **terms)
@@ -127,6 +141,31 @@ class Client:
     def preview(self, contract: Job | Contract | str, **terms: Any) -> Quote:
         priced = self.post("/v1/quotes/preview", contract_id=_contract_id(contract), **terms)
         return Quote.model_validate(priced)
+
+    def quote_batch(
+        self,
+        contract: Job | Contract | str | None,
+        layers: Iterable[Mapping[str, Any]],
+        **terms: Any,
+    ) -> list[Quote]:
+        """Stores a quote for each layer, or none. `terms` are those that the layers share.
+
+        A layer may name its own `contract_id`.
+        """
+        stored = self.post("/v1/quotes/batch", quotes=_batch(contract, layers, terms))
+        return [Quote.model_validate(one) for one in stored["data"]]
+
+    def preview_batch(
+        self,
+        contract: Job | Contract | str | None,
+        layers: Iterable[Mapping[str, Any]],
+        **terms: Any,
+    ) -> list[Quote | ApiError]:
+        """Each layer's price, or the error that `preview` would have raised for it."""
+        priced = self.post("/v1/quotes/batch", quotes=_batch(contract, layers, terms), preview=True)
+        return [
+            ApiError(one) if "code" in one else Quote.model_validate(one) for one in priced["data"]
+        ]
 
     def by_year(self, quote: Quote) -> list[dict[str, Any]]:
         """What a quote or a preview would have paid in each real year of its contract."""
@@ -175,6 +214,37 @@ class Client:
         given = {"dataset_id": rows.id} if isinstance(rows, Dataset) else {"rows": rows}
         return dict(self.post(path, **given, **({"as_of": as_of} if as_of else {})))
 
+    def report(self, cover: Quote | Job | Contract | str, file: _File = None) -> str:
+        """The printable HTML of a quote or a contract. Each document is also saved to a `file`."""
+        if isinstance(cover, Quote) or (isinstance(cover, str) and cover.startswith("quo_")):
+            return self._fetch(f"/v1/quotes/{_quote_id(cover)}/report", file).decode()
+        return self._fetch(f"/v1/contracts/{_contract_id(cover)}/report", file).decode()
+
+    def slip(self, quote: Quote | str, file: _File = None) -> str:
+        """The HTML page that a broker sends to a client."""
+        return self._fetch(f"/v1/quotes/{_quote_id(quote)}/slip", file).decode()
+
+    def workbook(self, subject: Quote | Job | str, file: _File = None) -> bytes:
+        """A quote, or the result of a job, as an Excel workbook."""
+        its_id = subject.id if isinstance(subject, Job) else _quote_id(subject)
+        if (collection := _COLLECTIONS.get(its_id.partition("_")[0])) is None:
+            raise ValueError("Only a quote, a calibration or an analysis has a workbook.")
+        return self._fetch(f"/v1/{collection}/{its_id}", file, format="xlsx")
+
+    def quotes_workbook(self, file: _File = None, **filters: Any) -> bytes:
+        """Every quote that matches, one in each row."""
+        return self._fetch("/v1/quotes", file, format="xlsx", **_quote_filters(filters))
+
+    def portfolio_workbook(self, file: _File = None, **filters: Any) -> bytes:
+        """The totals of the quotes that match. It also takes `group_by`."""
+        return self._fetch("/v1/portfolio", file, format="xlsx", **_quote_filters(filters))
+
+    def _fetch(self, path: str, file: _File, **query: Any) -> bytes:
+        content = self._transport.send("GET", path, params=_json(query)).content
+        if file is not None:
+            Path(file).write_bytes(content)
+        return content
+
     def datasets(self, **filters: Any) -> Iterator[Dataset]:
         return map(Dataset.model_validate, self._pages("datasets", filters))
 
@@ -189,9 +259,7 @@ class Client:
 
     def quotes(self, **filters: Any) -> Iterator[Quote]:
         """Every match, newest first, fetched a page at a time. The other lists are alike."""
-        if isinstance(pairs := filters.get("metadata"), Mapping):
-            filters["metadata"] = [f"{name}={value}" for name, value in pairs.items()]
-        return map(Quote.model_validate, self._pages("quotes", filters))
+        return map(Quote.model_validate, self._pages("quotes", _quote_filters(filters)))
 
     def _pages(self, collection: str, filters: dict[str, Any]) -> Iterator[dict[str, Any]]:
         query = {"limit": _PAGE} | _json(filters)
@@ -239,6 +307,21 @@ class Client:
 def _json(fields: dict[str, Any]) -> dict[str, Any]:
     """Also takes dates, the library's records and NumPy's numbers."""
     return dict(to_jsonable_python(fields, fallback=lambda value: value.tolist()))
+
+
+def _quote_filters(filters: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(pairs := filters.get("metadata"), Mapping):
+        return filters | {"metadata": [f"{name}={value}" for name, value in pairs.items()]}
+    return filters
+
+
+def _batch(
+    contract: Job | Contract | str | None,
+    layers: Iterable[Mapping[str, Any]],
+    terms: dict[str, Any],
+) -> list[dict[str, Any]]:
+    shared = terms if contract is None else terms | {"contract_id": _contract_id(contract)}
+    return [{**shared, **layer} for layer in layers]
 
 
 def _contract_id(contract: Job | Contract | str) -> str:

@@ -66,6 +66,7 @@ class Contract(_Answer):
     unit: float
     terms: TermSheet
     publication: dict[str, Any] | None = None
+    archived_at: datetime | None = None
     warnings: list[Notice] = []
 
 
@@ -88,6 +89,7 @@ class Quote(_Answer):
     id: str | None = None
     status: str | None = None
     expires_at: datetime | None = None
+    batch_id: str | None = None
     insured: str | None = None
     inception: datetime | None = None
     expiry: datetime | None = None

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 import sqlalchemy as sa
 from fastapi import APIRouter, Body, Query, Response
 from fastapi.concurrency import run_in_threadpool
+from pydantic import Field
 
 from tailquote import Notice
 from tailquote.pricing import Interim, Terms
@@ -22,6 +23,7 @@ from tailquote_app.selling import publishing, review
 from tailquote_app.selling.publication import Publication
 from tailquote_app.storage import definitions
 from tailquote_app.storage.rows import ContractStatus, Json, ListedContract
+from tailquote_app.storage.search import having_words
 from tailquote_app.storage.tables import contracts
 from tailquote_app.web.calls import AnyCall, Call, UnderwriterCall
 from tailquote_app.web.idempotency import IDEMPOTENT, act_once
@@ -38,6 +40,15 @@ class ContractListing(Listing):
     currency: Text | None = None
     dataset_id: Text | None = None
     key_id: Text | None = None
+    archived: bool = False
+    """True lists the archived contracts, which are otherwise left out."""
+    search: Text | None = None
+    """Words in the id, the name, the published title or the method."""
+
+
+class Renaming(Record):
+    name: Annotated[Text, Field(min_length=1)]
+    """Brokers see it too, unless the publication has a `title`."""
 
 
 class ContractPage(Page[ContractSummary | BrokerContract]):
@@ -55,7 +66,12 @@ class ContractPayouts(Record):
 @router.get("", response_model=ContractPage)
 def list_contracts(call: AnyCall, listing: Annotated[ContractListing, Query()]) -> Response:
     """Lists contracts, without their laws. A broker sees the published ones."""
-    where = []
+    searched = [store.NAME_FOR_BROKERS, contracts.c.id, contracts.c.method]
+    if not call.caller.is_broker:
+        searched.append(contracts.c.name)
+    where = having_words(listing.search, *searched)
+    archived_at = contracts.c.archived_at
+    where.append(archived_at.is_not(None) if listing.archived else archived_at.is_(None))
     if call.caller.is_broker:
         if listing.dataset_id is not None or listing.key_id is not None:
             raise ForbiddenError("forbidden", "A broker cannot filter by `dataset_id` or `key_id`.")
@@ -151,3 +167,38 @@ def withdraw_contract(call: UnderwriterCall, contract_id: str) -> Response:
         return _shown(connection, call, contract_id)
 
     return act_once(call, None, withdraw)
+
+
+@router.post("/{contract_id}/rename", response_model=StoredContract, openapi_extra=IDEMPOTENT)
+def rename_contract(
+    call: UnderwriterCall,
+    contract_id: str,
+    renaming: Annotated[Renaming, Body(examples=[{"name": "Danish fire, 2027 renewal"}])],
+) -> Response:
+    """Changes its name. Its terms, its price and its calibration's name stay as they are."""
+
+    def rename(connection: sa.Connection) -> Json:
+        store.rename(connection, call.caller, contract_id, renaming.name)
+        return _shown(connection, call, contract_id)
+
+    return act_once(call, renaming, rename)
+
+
+@router.post("/{contract_id}/archive", response_model=StoredContract, openapi_extra=IDEMPOTENT)
+def archive_contract(call: UnderwriterCall, contract_id: str) -> Response:
+    """Takes it out of the list, unless it is published. Its quotes stand."""
+    return _set_archived(call, contract_id, archived=True)
+
+
+@router.post("/{contract_id}/restore", response_model=StoredContract, openapi_extra=IDEMPOTENT)
+def restore_contract(call: UnderwriterCall, contract_id: str) -> Response:
+    """Puts an archived contract back in the list."""
+    return _set_archived(call, contract_id, archived=False)
+
+
+def _set_archived(call: Call, contract_id: str, *, archived: bool) -> Response:
+    def act(connection: sa.Connection) -> Json:
+        publishing.set_archived(connection, call.caller, contract_id, archived=archived)
+        return _shown(connection, call, contract_id)
+
+    return act_once(call, None, act)

@@ -44,6 +44,7 @@ class BrokerContract(_Shared):
 class ContractSummary(_Shared):
     key_id: str
     calibration_id: str
+    archived_at: datetime | None
     dataset_id: str | None
     publication: Publication | None
     price: Price | None

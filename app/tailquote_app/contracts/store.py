@@ -1,4 +1,4 @@
-"""A contract's row. Its definition never changes; only its publication does."""
+"""A contract's row. Its definition never changes; its name and its standing do."""
 
 from datetime import datetime
 from typing import Any
@@ -61,6 +61,12 @@ def read(connection: sa.Connection, caller: Caller, contract_id: str) -> ListedC
     if caller.is_broker and contract.status != "published":
         raise NotFoundError.of("contract", field="contract_id")
     return contract
+
+
+def rename(connection: sa.Connection, by: Caller, contract_id: str, name: str) -> None:
+    before = _fetch(connection, contract_id, contracts.c.name)["name"]
+    connection.execute(contracts.update().where(contracts.c.id == contract_id).values(name=name))
+    record(connection, by.key_id, "contract.renamed", contract_id, {"from": before, "to": name})
 
 
 def definition(connection: sa.Connection, contract_id: str) -> Json:

@@ -14,6 +14,7 @@ from tailquote_app.datasets.derived import DatasetSource
 from tailquote_app.datasets.reading import ColumnProfile, Limits, ParsedFile, Reading
 from tailquote_app.datasets.upload import REQUEST_BODY, UploadOptions, label, receive
 from tailquote_app.storage.rows import DatasetRow
+from tailquote_app.storage.search import having_words
 from tailquote_app.storage.tables import datasets
 from tailquote_app.web.calls import Call, ReaderCall, UnderwriterCall
 from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency
@@ -44,6 +45,8 @@ class DatasetListing(Listing):
     name: Text | None = None
     sha256: Text | None = None
     key_id: Text | None = None
+    search: Text | None = None
+    """Words in the id, the name or the file's name."""
 
 
 class RowListing(Record):
@@ -106,7 +109,8 @@ def keep(
 
 @router.get("", response_model=Page[Dataset])
 def list_datasets(call: ReaderCall, listing: Annotated[DatasetListing, Query()]) -> Response:
-    return answer(page(call.database, datasets, "ds", listing, columns=store.SHOWN))
+    where = having_words(listing.search, *datasets.c["id", "name", "filename"])
+    return answer(page(call.database, datasets, "ds", listing, columns=store.SHOWN, where=where))
 
 
 @router.get("/{dataset_id}", response_model=Dataset)

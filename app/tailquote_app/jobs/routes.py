@@ -12,14 +12,18 @@ from tailquote.records import Text
 from tailquote_app.datasets import store as dataset_store
 from tailquote_app.errors import NotFoundError
 from tailquote_app.jobs import schemas, store
+from tailquote_app.jobs.context import JobContext
 from tailquote_app.jobs.inputs import DATASET_FIELDS, gather
 from tailquote_app.jobs.store import COLLECTIONS, PREFIXES
 from tailquote_app.storage.rows import JobKind, JobRow, JobStatus
+from tailquote_app.storage.search import having_words
 from tailquote_app.storage.tables import jobs
 from tailquote_app.web.calls import Call, ReaderCall, UnderwriterCall
 from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency, act_once
 from tailquote_app.web.lists import Listing, Page, page
 from tailquote_app.web.responses import answer, download, produces
+from tailquote_app.workbooks import documents
+from tailquote_app.workbooks.serving import OR_A_WORKBOOK, Format, workbook
 
 _LONGEST_WAIT = 600
 
@@ -35,6 +39,8 @@ class JobListing(Listing):
     name: Text | None = None
     dataset_id: Text | None = None
     key_id: Text | None = None
+    search: Text | None = None
+    """Words in the id, the name or the method."""
 
 
 def router_for(kind: JobKind) -> APIRouter:
@@ -76,15 +82,22 @@ def router_for(kind: JobKind) -> APIRouter:
     @router.get("", name=f"list_{collection}", response_model=Page[schemas.JobSummary])
     def list_jobs(call: ReaderCall, listing: Annotated[JobListing, Query()]) -> Response:
         """Lists jobs, without their specs and results."""
-        where = [jobs.c.kind == kind]
+        where = [
+            jobs.c.kind == kind,
+            *having_words(listing.search, *jobs.c["id", "name", "method"]),
+        ]
         return answer(
             page(call.database, jobs, PREFIXES[kind], listing, columns=store.LISTED, where=where)
         )
 
-    @router.get("/{job_id}", name=f"get_{kind}", response_model=job)
-    async def get(call: ReaderCall, job_id: str, prefer: Prefer = None) -> Response:
+    @router.get("/{job_id}", name=f"get_{kind}", response_model=job, responses=OR_A_WORKBOOK)
+    async def get(
+        call: ReaderCall, job_id: str, prefer: Prefer = None, format: Format = "json"
+    ) -> Response:
         """Status, progress and result."""
         await _wait(call, kind, job_id, prefer)
+        if format == "xlsx":
+            return await run_in_threadpool(_workbook, call, kind, job_id)
         return answer(await run_in_threadpool(store.get, call.database, kind, job_id))
 
     @router.post(
@@ -113,6 +126,14 @@ def router_for(kind: JobKind) -> APIRouter:
         return download(content, f"{job_id}.csv", "text/csv")
 
     return router
+
+
+def _workbook(call: Call, kind: JobKind, job_id: str) -> Response:
+    job = store.get(call.database, kind, job_id)
+    if job.result is None:
+        raise NotFoundError("no_result", f"This {kind} has not succeeded. Read its `status`.")
+    context = JobContext.of(call.database, job.spec)
+    return workbook(call, job.id, documents.of_result(job, context.money))
 
 
 def _enqueue(

@@ -5,6 +5,7 @@ from typing import Any
 
 from tailquote import Calibration, Contract, Notice, TailquoteError, Terms, load_contract, quote
 from tailquote.method import Method, Progress
+from tailquote.pricing import percentages
 from tailquote.registry import methods
 from tailquote_app.datasets.reading import StoredTable
 from tailquote_app.exports import to_csv
@@ -56,7 +57,10 @@ class Task:
     def run(self, progress: Progress) -> Outcome:
         found = self._method.run(progress=progress, **self._arguments())
         contract = found.contract if isinstance(found, Calibration) else None
-        warnings: dict[Notice, None] = dict.fromkeys(found.warnings)
+        doubts = percentages.of_loadings(self.request)
+        if contract and doubts:
+            contract = contract.model_copy(update={"warnings": (*doubts, *contract.warnings)})
+        warnings: dict[Notice, None] = dict.fromkeys([*doubts, *found.warnings])
         warnings |= dict.fromkeys(contract.warnings if contract else ())
         return Outcome(
             result=found.result.model_dump(mode="json"),

@@ -7,6 +7,7 @@ from pydantic import Field
 from tailquote.records import Record, Text
 from tailquote_app.keys import store
 from tailquote_app.roles import Role
+from tailquote_app.storage.search import having_words
 from tailquote_app.storage.tables import keys
 from tailquote_app.web.calls import AdminCall, AnyCall
 from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency
@@ -43,6 +44,8 @@ class NewKey(Key):
 class KeyListing(Listing):
     role: Role | None = None
     organisation: Text | None = None
+    search: Text | None = None
+    """Words in the id, the name or the organisation."""
 
 
 @router.post("", status_code=201, response_model=NewKey, openapi_extra=IDEMPOTENT)
@@ -71,7 +74,8 @@ def create_key(
 @router.get("", response_model=Page[Key])
 def list_keys(call: AdminCall, listing: Annotated[KeyListing, Query()]) -> Response:
     """Lists the stored keys, revoked ones included."""
-    return answer(page(call.database, keys, "key", listing, columns=store.SHOWN))
+    where = having_words(listing.search, *keys.c["id", "name", "organisation"])
+    return answer(page(call.database, keys, "key", listing, columns=store.SHOWN, where=where))
 
 
 @router.get("/current")

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from pydantic import Field, field_validator
 
 from tailquote.frequency import Basis
@@ -14,6 +14,8 @@ from tailquote_app.storage.database import unindexed
 from tailquote_app.storage.rows import QuoteStatus
 from tailquote_app.storage.tables import quotes
 from tailquote_app.web.calls import ReaderCall
+from tailquote_app.workbooks import documents
+from tailquote_app.workbooks.serving import OR_A_WORKBOOK, Format, workbook
 
 router = APIRouter(prefix="/v1/portfolio", tags=["Quotes"])
 
@@ -26,6 +28,7 @@ _MOST_GROUPS = 10_000
 class PortfolioQuery(QuoteFilters):
     group_by: Annotated[list[Dimension], Field(max_length=5)] = Field(default=["status"])
     """Repeated, or joined by commas. Currency and basis always split the totals."""
+    format: Format = "json"
 
     @field_validator("group_by", mode="before")
     @classmethod
@@ -62,8 +65,10 @@ class Portfolio(Record):
     """True past 10,000 groups: filter, or group by less."""
 
 
-@router.get("")
-def get_portfolio(call: ReaderCall, query: Annotated[PortfolioQuery, Query()]) -> Portfolio:
+@router.get("", response_model=Portfolio, responses=OR_A_WORKBOOK)
+def get_portfolio(
+    call: ReaderCall, query: Annotated[PortfolioQuery, Query()]
+) -> Portfolio | Response:
     """Sums premium, expected payout and limit, each × its contract's `unit`."""
     moment = now()
     lapsed = (quotes.c.status == "open") & (quotes.c.expires_at <= moment)
@@ -103,7 +108,11 @@ def get_portfolio(call: ReaderCall, query: Annotated[PortfolioQuery, Query()]) -
     )
     with call.database.read() as connection:
         rows = connection.execute(totals).mappings().all()
-    return Portfolio(
+    found = Portfolio(
         data=[PortfolioGroup.model_validate(dict(row)) for row in rows[:_MOST_GROUPS]],
         has_more=len(rows) > _MOST_GROUPS,
     )
+    if query.format == "xlsx":
+        sheets = documents.of_portfolio(found.data, is_whole=not found.has_more)
+        return workbook(call, "portfolio", sheets)
+    return found

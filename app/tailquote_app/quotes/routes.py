@@ -13,7 +13,7 @@ from tailquote.pricing import Interim
 from tailquote.records import Record
 from tailquote_app.contracts.observations import EXAMPLES, Observations
 from tailquote_app.ids import now
-from tailquote_app.quotes import store
+from tailquote_app.quotes import export, store
 from tailquote_app.quotes.expansion import Expand, expanded
 from tailquote_app.quotes.schemas import (
     AnyQuote,
@@ -34,6 +34,7 @@ from tailquote_app.web.calls import AnyCall, Call, QuoterCall, UnderwriterCall
 from tailquote_app.web.idempotency import IDEMPOTENT, Idempotency, act_once
 from tailquote_app.web.lists import Listing, Page, page
 from tailquote_app.web.responses import answer
+from tailquote_app.workbooks.serving import OR_A_WORKBOOK, Format
 
 router = APIRouter(prefix="/v1/quotes", tags=["Quotes"])
 
@@ -53,7 +54,7 @@ QuoteBody = Annotated[
 
 
 class QuoteListing(store.QuoteFilters, Listing):
-    pass
+    format: Format = "json"
 
 
 class QuotePage(Page[AnyQuote]):
@@ -114,25 +115,31 @@ async def preview_quote(call: QuoterCall, request: QuoteBody, expand: Expand = N
     return answer(show_preview(call.caller, quote) | await _more(call, quote, expand))
 
 
-@router.get("", response_model=QuotePage)
+@router.get("", response_model=QuotePage, responses=OR_A_WORKBOOK)
 def list_quotes(call: AnyCall, listing: Annotated[QuoteListing, Query()]) -> Response:
-    """Lists quotes. A broker sees its own, or its organisation's."""
-    return answer(
-        page(
-            call.database,
-            quotes,
-            PREFIX,
-            listing,
-            where=listing.matching(call.caller, now()),
-            apart=store.APART,
-            show=lambda row: show(call.caller, QuoteRow(**row)),
-        )
+    """Lists quotes. A broker sees its own, or its organisation's. A workbook holds every page."""
+    page_of = partial(
+        page,
+        call.database,
+        quotes,
+        PREFIX,
+        where=listing.matching(call.caller, now()),
+        apart=store.APART,
+        show=lambda row: show(call.caller, QuoteRow(**row)),
     )
+    if listing.format == "xlsx":
+        return export.many(call, listing, page_of)
+    return answer(page_of(listing))
 
 
-@router.get("/{quote_id}", response_model=AnyQuote)
-def get_quote(call: AnyCall, quote_id: str, expand: Expand = None) -> Response:
+@router.get("/{quote_id}", response_model=AnyQuote, responses=OR_A_WORKBOOK)
+def get_quote(
+    call: AnyCall, quote_id: str, expand: Expand = None, format: Format = "json"
+) -> Response:
+    """For staff, its workbook also has the burn cost as live formulas."""
     quote = store.get(call.database, call.caller, quote_id)
+    if format == "xlsx":
+        return export.one(call, quote)
     return answer(show(call.caller, quote) | (expanded(call, quote) if expand else {}))
 
 

@@ -10,13 +10,15 @@ from tailquote.frequency import Basis
 from tailquote.pricing import YearPayout
 from tailquote.records import NO_SOURCE, Record
 from tailquote_app.ids import now
-from tailquote_app.roles import Caller
+from tailquote_app.roles import ANY_BROKER, Caller
 from tailquote_app.selling.life import status_at
 from tailquote_app.selling.order import BROKER_TERMS, Order
 from tailquote_app.storage.rows import Json, QuoteRow, QuoteStatus
 
 # These speak of the cover alone, with no figure from the model.
-BROKER_WARNINGS = frozenset({"per_event_basis", "zone_never_pays"})
+BROKER_WARNINGS = frozenset(
+    {"per_event_basis", "reinstatement_may_be_percentage", "zone_never_pays"}
+)
 
 
 class QuoteRequest(Order):
@@ -46,6 +48,8 @@ class _Life(Record):
     decided_at: datetime | None
     """When it was bound or declined."""
     key_id: str
+    batch_id: str | None
+    """Shared by the quotes that one batch stored."""
 
 
 class _StaffLife(Record):
@@ -145,3 +149,8 @@ def show(caller: Caller, quote: QuoteRow, *, at: datetime | None = None) -> Json
             "cancellation_reason": quote.cancellation_reason,
         }
     return life | show_preview(caller, quote)
+
+
+def show_to_broker(quote: QuoteRow) -> Json:
+    """For a document that leaves the house, whoever asks for it."""
+    return show(ANY_BROKER, quote)

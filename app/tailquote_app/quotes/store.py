@@ -16,11 +16,13 @@ from tailquote_app.selling.instants import DayOrInstant, end_of, start_of
 from tailquote_app.storage.database import Database, unindexed
 from tailquote_app.storage.json_pairs import HasPair
 from tailquote_app.storage.rows import QuoteRow, QuoteStatus
-from tailquote_app.storage.tables import quotes
+from tailquote_app.storage.search import having_words
+from tailquote_app.storage.tables import contracts, quotes
 from tailquote_app.web.lists import Filters
 
 # The first filter that is given picks the index.
 _NARROWEST_FIRST = (
+    "batch_id",
     "reference",
     "insured",
     "contract_id",
@@ -43,6 +45,7 @@ class QuoteFilters(Filters):
     currency: Text | None = None
     key_id: Text | None = None
     organisation: Text | None = None
+    batch_id: Text | None = None
     reference: Text | None = None
     insured: Text | None = None
     inception: DayOrInstant | None = None
@@ -53,6 +56,9 @@ class QuoteFilters(Filters):
     """Bound covers whose period holds any of this day in UTC, or this time."""
     metadata: Annotated[list[_Pair], Field(max_length=50)] | None = None
     """NAME=VALUE, repeated for more. `metadata[NAME]=VALUE` is the same."""
+    search: Text | None = None
+    """Words in the id, the insured or the reference; for staff also in the organisation or the
+    contract's name."""
 
     @model_validator(mode="before")
     @classmethod
@@ -87,7 +93,7 @@ class QuoteFilters(Filters):
         for pair in self.metadata or ():
             name, _, value = pair.partition("=")
             found.append(HasPair(quotes.c.metadata, name, value))
-        return found
+        return found + having_words(self.search, *_searched(caller))
 
     def _equalities(self, caller: Caller) -> list[sa.ColumnElement[bool]]:
         stored_status = "open" if self.status == "expired" else self.status
@@ -100,6 +106,14 @@ class QuoteFilters(Filters):
         return found
 
 
+def _searched(caller: Caller) -> list[sa.ColumnElement[str]]:
+    shown: list[sa.ColumnElement[str]] = [quotes.c.id, quotes.c.insured, quotes.c.reference]
+    if caller.is_broker:
+        return shown
+    name = sa.select(contracts.c.name).where(contracts.c.id == quotes.c.contract_id)
+    return [*shown, quotes.c.organisation, name.correlate(quotes).scalar_subquery()]
+
+
 APART = tuple(QuoteFilters.model_fields)
 """The filters that `matching` turns into conditions, so that a list must not do so again."""
 
@@ -107,3 +121,10 @@ APART = tuple(QuoteFilters.model_fields)
 def get(database: Database, caller: Caller, quote_id: str) -> QuoteRow:
     with database.read() as connection:
         return life.read(connection, caller, quote_id)
+
+
+def of_batch(database: Database, batch_id: str) -> list[QuoteRow]:
+    """In the order in which they were asked for, which is that of their ids."""
+    query = sa.select(quotes).where(quotes.c.batch_id == batch_id).order_by(quotes.c.id)
+    with database.read() as connection:
+        return [QuoteRow(**row) for row in connection.execute(query).mappings()]

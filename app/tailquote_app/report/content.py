@@ -89,12 +89,8 @@ def gather(service: Service, contract_id: str, quote: Row | None = None) -> Repo
     )
 
 
-def _moment(when: datetime) -> str:
-    return f"{when.day} {when:%B %Y, %H:%M} UTC"
-
-
 def _period(start: datetime | None, end: datetime | None) -> str | None:
-    return f"{_moment(start)} to {_moment(end)}" if start and end else None
+    return f"{text.moment(start)} to {text.moment(end)}" if start and end else None
 
 
 def _charges(terms: Row) -> dict[str, Any]:
@@ -128,10 +124,10 @@ def _quote_terms(quote: Row) -> dict[str, str]:
             **_charges(terms),
             "Referred because": " ".join(one["message"] for one in quote["referral_reasons"]),
             "Approved": approved
-            and f"{_moment(approved)}; the model's premium is {amount(quote['model_premium'])}",
-            "Declined" if status == "declined" else "Bound": decided and _moment(decided),
-            "Cancelled": cancelled and f"{_moment(cancelled)}: {quote['cancellation_reason']}",
-            "Valid until": status in ("open", "expired") and _moment(quote["expires_at"]),
+            and f"{text.moment(approved)}; the model's premium is {amount(quote['model_premium'])}",
+            "Declined" if status == "declined" else "Bound": decided and text.moment(decided),
+            "Cancelled": cancelled and f"{text.moment(cancelled)}: {quote['cancellation_reason']}",
+            "Valid until": status in ("open", "expired") and text.moment(quote["expires_at"]),
         }
     )
 
@@ -151,7 +147,7 @@ def _published_terms(stored: Row | None) -> dict[str, str]:
         "Days of validity": amount(offer.valid_days),
         "Days of waiting": offer.waiting_days and amount(offer.waiting_days),
         "Period of cover": _period(offer.period_start, offer.period_end),
-        "Sales close": offer.sales_close and _moment(offer.sales_close),
+        "Sales close": offer.sales_close and text.moment(offer.sales_close),
         "Accepted warnings": ", ".join(offer.accepted_warnings),
     }
     return {f"For brokers: {name.lower()}": value for name, value in _given(lines).items()}
@@ -227,7 +223,7 @@ def _paying_years(contract: Contract, terms: Terms) -> list[SummaryTable]:
 
 
 def _stamp(row: Row) -> str:
-    return f"{row['id']}, {_moment(row['created_at'])}, by {row['key_id']}"
+    return f"{row['id']}, {text.moment(row['created_at'])}, by {row['key_id']}"
 
 
 def _set_fields(spec: Row) -> dict[str, Any]:

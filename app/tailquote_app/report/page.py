@@ -1,4 +1,4 @@
-"""A report as one HTML page that needs no script and asks no server for anything."""
+"""A report or a slip as one HTML page that needs no script and asks no server for anything."""
 
 import base64
 import hashlib
@@ -12,6 +12,7 @@ from markupsafe import Markup, escape
 
 from tailquote.method import Progress
 from tailquote_app.report.content import Report
+from tailquote_app.report.slip import Slip
 from tailquote_app.report.text import NOTHING
 
 _CHART_WIDTH = 400
@@ -35,6 +36,23 @@ def policy() -> str:
 
 def render(report: Report, progress: Progress) -> str:
     """Starts a JavaScript engine to draw the charts, so it belongs in a child process."""
+    tables = [
+        t for t in report.summary.tables if not t.is_detail and len(t.header) <= _WIDEST_TABLE
+    ]
+    return _page("report.html", report=report, tables=tables)
+
+
+def render_slip(slip: Slip) -> str:
+    return _page("slip.html", slip=slip)
+
+
+def _page(template: str, **content: Any) -> str:
+    style = Markup(_stylesheet())
+    return _templates().get_template(template).render(**content, stylesheet=style, policy=policy())
+
+
+@cache
+def _templates() -> Environment:
     environment = Environment(
         loader=PackageLoader("tailquote_app.report"),
         autoescape=True,
@@ -43,12 +61,7 @@ def render(report: Report, progress: Progress) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"svg": _svg, "prose": _prose, "cell": _cell}
-    tables = [
-        t for t in report.summary.tables if not t.is_detail and len(t.header) <= _WIDEST_TABLE
-    ]
-    return environment.get_template("report.html").render(
-        report=report, tables=tables, stylesheet=Markup(_stylesheet()), policy=policy()
-    )
+    return environment
 
 
 def _svg(spec: dict[str, Any]) -> Markup:

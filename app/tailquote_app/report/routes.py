@@ -4,19 +4,19 @@ from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 
-from tailquote_app.charts.context import JobContext
 from tailquote_app.contracts import store as contract_store
 from tailquote_app.errors import NotFoundError
 from tailquote_app.jobs import store as job_store
+from tailquote_app.jobs.context import JobContext
 from tailquote_app.quotes import store as quote_store
 from tailquote_app.quotes.schemas import show
-from tailquote_app.report import page
+from tailquote_app.report import page, slip
 from tailquote_app.report.content import Row, gather
 from tailquote_app.report.parts import ResultSummary
 from tailquote_app.report.summary import lead_with_price, summarise
 from tailquote_app.storage.rows import JobKind
 from tailquote_app.storage.tables import jobs
-from tailquote_app.web.calls import Call, ReaderCall
+from tailquote_app.web.calls import AnyCall, Call, ReaderCall
 from tailquote_app.web.responses import produces
 
 router = APIRouter(prefix="/v1", tags=["Charts and reports"])
@@ -35,6 +35,14 @@ async def get_quote_report(call: ReaderCall, quote_id: str) -> Response:
     """Its contract's report, with this quote's terms and its stored figures."""
     row = await run_in_threadpool(quote_store.get, call.database, call.caller, quote_id)
     return await _report(call, row.contract_id, show(call.caller, row))
+
+
+@router.get("/quotes/{quote_id}/slip", **_PAGE)
+def get_quote_slip(call: AnyCall, quote_id: str) -> Response:
+    """For a broker's client: insured, period, cover, payout table, premium and validity."""
+    content = slip.gather(call.service, quote_store.get(call.database, call.caller, quote_id))
+    headers = {"Content-Security-Policy": page.policy()}
+    return HTMLResponse(page.render_slip(content), headers=headers)
 
 
 async def _report(call: Call, contract_id: str, quote: Row | None = None) -> Response:

@@ -2,31 +2,22 @@
 
 import re
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
 from tailquote.errors import listing
+from tailquote_app.wording import is_share
+from tailquote_app.wording import label as label
 
 NOTHING = "–"
 LONGEST_LIST = 13
 
-_SPELLINGS = {"cvar": "CVaR", "gpd": "GPD", "id": "ID", "lundberg": "Lundberg", "hall": "Hall"}
-_SHARE = re.compile(
-    r"(^|_)(share|probability|coverage|confidence|loading|reduction|wins)$|share_of_"
-    r"|(compensation|covered|loss|expense)_ratio$|(premium|payout)_rate$|^brokerage$"
-)
 _UNGROUPED = re.compile(r"(^|_)(year|row|seed)$")
 _CHOICE = re.compile(r"[a-z]+(_[a-z]+)*")
 
 
-def label(name: str) -> str:
-    """A field's name as a heading.
-
-    >>> label("worst_cvar"), label("cvar")
-    ('Worst CVaR', 'CVaR')
-    """
-    words = " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
-    words = re.sub(r"\b(cross|break) (validated|even)\b", r"\1-\2", words)
-    return words[:1].upper() + words[1:]
+def moment(when: datetime) -> str:
+    return f"{when.day} {when:%B %Y, %H:%M} UTC"
 
 
 def number(value: float) -> str:
@@ -77,7 +68,7 @@ def show(name: str, value: Any, *, is_choice: bool = False) -> str:
     if isinstance(value, list):
         items = [f"({show(name, v)})" if isinstance(v, list) else show(name, v) for v in value]
         return listing(items, LONGEST_LIST).replace(", ", "; ") or "None"
-    if _SHARE.search(name):
+    if is_share(name):
         return percent(value)
     return str(value) if _UNGROUPED.search(name) and isinstance(value, int) else number(value)
 

@@ -94,28 +94,31 @@ class Desk:
         return simple and not order.annual_terms and self.contract.sums_insured is None
 
 
-async def open_desk(
+def open_desk(
     database: Database, contracts: ContractCache, caller: Caller, contract_id: str
 ) -> Desk:
-    """To a broker, a contract that is not published does not exist."""
-
-    def read() -> Standing:
-        with database.read() as connection:
-            return standing.read(connection, contract_id)
-
-    found = await database.look_up(read)
-    if caller.is_broker and found.publication is None:
-        raise NotFoundError.of("contract", field="contract_id")
-    contract = contracts.parsed.get(contract_id) or await to_thread.run_sync(
-        contracts.load, contract_id
-    )
-    return Desk(caller, contract, found, contracts)
+    found = _standing_for(database, caller, contract_id)
+    return Desk(caller, contracts.load(contract_id), found, contracts)
 
 
 async def draft(
     database: Database, contracts: ContractCache, caller: Caller, order: Order, *, may_refer: bool
 ) -> QuoteRow:
     """One order, priced on the event loop where that is quick."""
-    desk = await open_desk(database, contracts, caller, order.contract_id)
+    contract_id = order.contract_id
+    found = await database.look_up(partial(_standing_for, database, caller, contract_id))
+    contract = contracts.parsed.get(contract_id) or await to_thread.run_sync(
+        contracts.load, contract_id
+    )
+    desk = Desk(caller, contract, found, contracts)
     work = partial(desk.draft, order, may_refer=may_refer)
     return work() if desk.is_quick(order) else await to_thread.run_sync(work)
+
+
+def _standing_for(database: Database, caller: Caller, contract_id: str) -> Standing:
+    """To a broker, a contract that is not published does not exist."""
+    with database.read() as connection:
+        found = standing.read(connection, contract_id)
+    if caller.is_broker and found.publication is None:
+        raise NotFoundError.of("contract", field="contract_id")
+    return found

@@ -1,13 +1,15 @@
-"""Offers a contract to brokers, or withdraws it."""
+"""Offers a contract to brokers, withdraws it, or puts it away."""
 
 import sqlalchemy as sa
 
 from tailquote import Notice
+from tailquote_app.errors import ConflictError
 from tailquote_app.ids import now
 from tailquote_app.roles import Caller
 from tailquote_app.selling import capacity, standing
 from tailquote_app.selling.changes import Change, announce
 from tailquote_app.selling.publication import Publication
+from tailquote_app.storage import audit
 from tailquote_app.storage.feed import EVERY_BROKER
 from tailquote_app.storage.rows import ContractStatus, Json
 from tailquote_app.storage.tables import contracts
@@ -25,6 +27,23 @@ def withdraw(connection: sa.Connection, by: Caller, contract_id: str) -> None:
     _move(connection, by, contract_id, "withdrawn", None)
 
 
+def set_archived(
+    connection: sa.Connection, by: Caller, contract_id: str, *, archived: bool
+) -> None:
+    """What brokers can buy is never out of the underwriters' sight."""
+    before = standing.read(connection, contract_id, lock=True)
+    if archived == before.is_archived:
+        return
+    if before.status == "published":
+        raise ConflictError(
+            "contract_published", "This contract is on offer to brokers. Withdraw it first."
+        )
+    update = contracts.update().where(contracts.c.id == contract_id)
+    connection.execute(update.values(archived_at=now() if archived else None))
+    action = "contract.archived" if archived else "contract.restored"
+    audit.record(connection, by.key_id, action, contract_id)
+
+
 def _move(
     connection: sa.Connection,
     by: Caller,
@@ -33,6 +52,8 @@ def _move(
     publication: Json | None,
 ) -> None:
     before = standing.read(connection, contract_id, lock=True)
+    if status == "published" and before.is_archived:
+        raise ConflictError("contract_archived", "This contract is archived. Restore it first.")
     version = before.version + 1
     update = contracts.update().where(contracts.c.id == contract_id)
     connection.execute(

@@ -25,6 +25,9 @@ NEVER_WAIVED = frozenset(
     }
 )
 
+# The publication sets the loading and the highest reinstatement rate, and was warned of them.
+_SETTLED_BY_PUBLISHING = frozenset({"loading_may_be_percentage", "reinstatement_may_be_percentage"})
+
 _MOST_OF_THE_LAYER = 0.5
 _CERTAIN = 0.9999
 # The least premium for each unit of cover. An aggregate deductible needs more, because a remote
@@ -53,6 +56,8 @@ def reasons(
 def _is_waived(notice: Notice, contract: Contract, publication: Publication) -> bool:
     if notice.code in NEVER_WAIVED:
         return False
+    if notice.code in _SETTLED_BY_PUBLISHING:
+        return True
     # The underwriter saw the contract's own notices, and not others that have the same code.
     was_seen = any(
         (own.code, own.message) == (notice.code, notice.message) for own in contract.warnings

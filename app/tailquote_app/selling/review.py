@@ -9,6 +9,7 @@ from tailquote.errors import listing
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.pricing import notices as pricing_notices
+from tailquote.pricing import percentages
 from tailquote.pricing.cover import quoted_frequency
 from tailquote.pricing.terms import ContractPrinciple, CostOfCapital, ProportionalHazard
 from tailquote_app.selling import periods, referral
@@ -82,7 +83,9 @@ def _require_own_period(contract: Contract, publication: Publication) -> None:
 
 
 def notices(contract: Contract, publication: Publication, moment: datetime) -> list[Notice]:
-    found = []
+    found = percentages.of_principle(publication)
+    highest = publication.max_reinstatement_rate
+    found += percentages.of_reinstatements("max_reinstatement_rate", highest)
     if not _has_margin(contract, publication):
         message = (
             "The premium has no margin: after expenses and brokerage it only meets the expected "

@@ -11,7 +11,10 @@ from tailquote_app.storage.rows import ContractStatus, QuoteRow
 from tailquote_app.storage.tables import contracts
 
 _STANDING = by_id(
-    contracts, *contracts.c["status", "publication", "publication_version", "withdrawn_version"]
+    contracts,
+    *contracts.c[
+        "status", "publication", "publication_version", "withdrawn_version", "archived_at"
+    ],
 )
 # The weaker of PostgreSQL's two write locks, which lets new quotes on the contract be stored.
 _LOCKED = _STANDING.with_for_update(key_share=True)
@@ -26,10 +29,14 @@ class Standing:
     """Rises by one with each publication and each withdrawal."""
     withdrawn_version: int
     """The version that the last withdrawal gave it; 0 if there was none."""
+    is_archived: bool = False
+
+    def has_voided(self, quote: QuoteRow) -> bool:
+        """Publishing again revives no quote that was priced before a withdrawal."""
+        return self.status == "withdrawn" or quote.publication_version < self.withdrawn_version
 
     def require_not_withdrawn(self, quote: QuoteRow) -> None:
-        """Publishing again revives no quote that was priced before a withdrawal."""
-        if self.status == "withdrawn" or quote.publication_version < self.withdrawn_version:
+        if self.has_voided(quote):
             raise ConflictError(
                 "contract_withdrawn",
                 "This quote's contract was withdrawn, so it cannot be bound. Ask for a new quote "
@@ -46,4 +53,5 @@ def read(connection: sa.Connection, contract_id: str, *, lock: bool = False) -> 
         publication=row["publication"] and Publication.stored(row["publication"]),
         version=row["publication_version"],
         withdrawn_version=row["withdrawn_version"],
+        is_archived=row["archived_at"] is not None,
     )

@@ -105,6 +105,7 @@ class ListedContract:
     method: str
     name: str | None
     status: ContractStatus
+    archived_at: datetime | None
     basis: str
     currency: str | None
     unit: float
@@ -125,6 +126,7 @@ class QuoteRow:
     contract_id: str
     publication_version: int
     """The contract's, as it was before the quote was priced."""
+    batch_id: str | None = None
 
     status: QuoteStatus
     """Never `expired`: an open quote is that once `expires_at` has passed."""

@@ -127,6 +127,7 @@ contracts = _table(
     _version("withdrawn_version"),
     # Large records, kept apart from the definition that lists and quotes read.
     sa.Column("bulk", Json),
+    sa.Column("archived_at", Moment),
     sa.Index(None, "status", "id"),
     sa.Index(None, "dataset_id", "id"),
 )
@@ -165,6 +166,8 @@ quotes = _table(
     sa.Column("metadata", Json),
     sa.Column("referral_reasons", WarningsJson),
     sa.Column("original", Json),
+    sa.Column("batch_id", Id),
+    sa.Index(None, "batch_id", "id"),
     sa.Index(None, "broker", "id"),
     sa.Index(None, "insured", "id"),
     sa.Index(None, "contract_id", "status"),

@@ -26,6 +26,11 @@ class Call:
     def secret(self) -> str:
         return self.request.headers["authorization"].split(maxsplit=1)[1].strip()
 
+    def count_as(self, requests: int) -> None:
+        """Spends that many of the key's requests in all. Call it on the event loop."""
+        if limit := self.request.scope.get("rate_limit"):
+            limit.spend(self.caller.key_id, requests, paid=1)
+
 
 def _admit(roles: frozenset[Role]) -> Callable[[Request], Awaitable[Call]]:
     async def call(request: Request) -> Call:

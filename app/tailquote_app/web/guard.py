@@ -64,6 +64,7 @@ class Guard:
                 scope["caller"] = caller = await self._identify(headers)
                 if caller.role != "admin" or self._service.settings.rate_limit_admins:
                     self._rate.spend(caller.key_id)
+                    scope["rate_limit"] = self._rate
                 if scope["method"] == "POST":
                     receive = self._bounded(scope, headers, receive)
             await self._app(scope, receive, sending)

@@ -12,7 +12,7 @@ from tailquote.event_record import AsIfYears, OwnYears
 from tailquote.frequency import Frequency
 from tailquote.laws.quadrature import Estimate
 from tailquote.loading import FlatLoading
-from tailquote.pricing import notices
+from tailquote.pricing import notices, percentages
 from tailquote.pricing.annual import SMALLEST_CHANCE, SMALLEST_SHARE, Year
 from tailquote.pricing.charges import gross_up, payable
 from tailquote.pricing.clustering import clustered_years
@@ -194,6 +194,8 @@ class Pricing:
             found += clustered_years(contract, self.cover)
         if self.terms.events_per_year and contract.own_years:
             found.append(notices.OWN_YEARS_SET_ASIDE)
+        found += percentages.of_principle(self.terms)
+        found += percentages.of_reinstatements("reinstatements", max(self.cover.rates, default=0))
         return found
 
     def rate_on_exposure(self, premium: float) -> float | None:

@@ -12,6 +12,7 @@ CAUTIONS: dict[str, str] = {
     "few_payouts": "Few observed events reach the layer.",
     "interval_unbounded": "The interval has no upper end.",
     "layer_never_reached": "No observed event reaches the layer, so nothing is charged for it.",
+    "loading_may_be_percentage": "A loading is above 5, which is 500%.",
     "negative_premium": "A swap's premium is below zero.",
     "never_pays": "Under the contract's law the cover never pays.",
     "own_years_set_aside": "`events_per_year` replaced the years that a table is priced on.",
@@ -19,5 +20,6 @@ CAUTIONS: dict[str, str] = {
     "poor_tail_fit": "The data do not follow the fitted tail.",
     "premium_above_cover": "The premium is more than the cover can ever pay.",
     "price_unreliable": "The premium may be off by more than 0.2% for numerical reasons.",
+    "reinstatement_may_be_percentage": "A reinstatement rate is above 5, which is 500%.",
     "reinstatements_unused": "A reinstatement is priced on a cover that pays once a period.",
 }

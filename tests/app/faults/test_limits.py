@@ -84,6 +84,18 @@ def test_each_key_has_its_own_rate_and_admins_have_none(server):
     assert {admin.get("/v1/quotes").status_code for _ in range(10)} == {200}
 
 
+def test_each_quote_of_a_batch_counts_towards_the_rate(server):
+    def preview(caller, count):
+        quotes = [{"contract_id": "none"}] * count
+        return caller.post("/v1/quotes/batch", json={"quotes": quotes, "preview": True})
+
+    first, second = (server.api.with_role("broker") for _ in range(2))
+    assert preview(first, 3).status_code == 200
+    problem(first.get("/v1/quotes"), 429, "rate_limited")
+    assert "fewer" in problem(preview(second, 4), 429, "rate_limited")["detail"]
+    assert preview(server.api, 200).status_code == 200
+
+
 def test_only_listed_origins_may_call_from_a_browser(server):
     def allowed(origin):
         headers = {

@@ -52,7 +52,7 @@ def test_every_view_of_a_quote_holds_only_what_a_broker_may_see(broker, publishe
         body(broker.get("/v1/quotes"))["data"][0],
         body(broker.post(f"/v1/quotes/{first['id']}/decline")),
     ]
-    life = {"id", "status", "created_at", "expires_at", "decided_at", "key_id"}
+    life = {"id", "status", "created_at", "expires_at", "decided_at", "key_id", "batch_id"}
     context = {"contract_id", "method", "currency", "unit", "reference", "basis", "terms"}
     context |= {"view", "insured", "inception", "expiry", "metadata"}
     price = {"attachment", "premium", "payable", "rate_on_line", "warnings"}

@@ -1,0 +1,1 @@
+"""Results, quotes and the portfolio as Excel workbooks."""
