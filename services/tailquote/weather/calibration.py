@@ -16,6 +16,7 @@ from tailquote.pricing import quote
 from tailquote.records import Floats, Ints, finite_or_none
 from tailquote.span import Span
 from tailquote.specs import Condition
+from tailquote.uncertainty.payouts import PayoutScenarios, onto_amounts
 from tailquote.weather.contract import WeatherContract, WeatherRule
 from tailquote.weather.daily.calendar import SLOTS
 from tailquote.weather.daily.seasons import calendar_means
@@ -23,7 +24,6 @@ from tailquote.weather.figures import cover_figures
 from tailquote.weather.inputs import WeatherHistory, read_history
 from tailquote.weather.law.climate import Climate
 from tailquote.weather.law.limits import IndexLimits
-from tailquote.weather.law.uncertainty import WeatherUncertainty
 from tailquote.weather.notices import jump_notices, record_notices
 from tailquote.weather.past import PastPhase, WeatherPast
 from tailquote.weather.price_notices import price_notices
@@ -38,6 +38,7 @@ from tailquote.weather.tables import index_columns, missing_counts, seasons_left
 from tailquote.weather.terms import reading_columns
 
 BURN_SPANS = (10, 20, 30)
+_MOST_AMOUNTS = 41
 
 
 def calibrate_weather_cover(
@@ -70,7 +71,6 @@ def calibrate_weather_cover(
         seed=spec.seed,
     )
     law = climate.payout_law(spec.index_law, rule.season_payouts)
-    payouts, chances = climate.scenarios(spec.detrend, rule.season_payouts)
     paid = rule.season_payouts(climate.restated.T)
     progress(0.8)
     contract = WeatherContract(
@@ -78,7 +78,7 @@ def calibrate_weather_cover(
         law=law,
         frequency=Frequency(basis="per_period"),
         loading=FlatLoading(loading=spec.loading),
-        uncertainty=WeatherUncertainty.of(payouts, chances, rule.most_payable, spec.confidence),
+        uncertainty=_uncertainty(spec, rule, climate),
         observed=DiscreteLaw.of(paid),
         record=_record(rule, history.seasons, paid),
         past=past,
@@ -144,6 +144,15 @@ def _choosing_the_station(spec: WeatherCoverSpec) -> tuple[Condition, ...]:
         for condition in spec.where
         if condition.op in ("=", "!=", "in") and label_key(condition.column) not in own
     )
+
+
+def _uncertainty(spec: WeatherCoverSpec, rule: WeatherRule, climate: Climate) -> PayoutScenarios:
+    payouts, chances = climate.scenarios(spec.detrend, rule.season_payouts)
+    amounts = np.union1d(payouts[payouts > 0], [0.0, rule.most_payable or 1.0])
+    if len(amounts) > _MOST_AMOUNTS:
+        amounts = np.linspace(0, payouts.max(), _MOST_AMOUNTS)
+    masses = onto_amounts(amounts, payouts, chances)
+    return PayoutScenarios.of(amounts, masses, rule.most_payable, spec.confidence, "bootstrap")
 
 
 def _record(rule: WeatherRule, seasons: Ints, paid: Floats) -> EventRecord:

@@ -16,9 +16,9 @@ from tailquote.loading import FlatLoading
 from tailquote.period import CoverPeriod
 from tailquote.records import Ints
 from tailquote.span import FIRST_YEAR, LAST_YEAR
+from tailquote.uncertainty.payouts import PayoutScenarios
 from tailquote.weather.agreement import WeatherAgreement
 from tailquote.weather.interim import days_gone, outlook, season_at
-from tailquote.weather.law.uncertainty import WeatherUncertainty
 from tailquote.weather.notices import filling_notices, layer_notices
 from tailquote.weather.past import WeatherPast
 from tailquote.weather.settlement import Reported
@@ -46,7 +46,7 @@ class WeatherContract(Contract):
     rule: WeatherRule
     law: DiscreteLaw
     loading: FlatLoading
-    uncertainty: WeatherUncertainty
+    uncertainty: PayoutScenarios
     observed: DiscreteLaw
     past: WeatherPast
 
