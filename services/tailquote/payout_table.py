@@ -126,6 +126,10 @@ class TriggerSchedule(Record):
     def rises(self) -> Floats:
         return np.diff(self.amounts, prepend=0.0)
 
+    def most_up_to(self, bound: float) -> float:
+        """The most that any severity up to `bound` is paid."""
+        return float(self.pay(np.minimum(self.levels, bound)).max())
+
     def pay(self, severity: Floats) -> Floats:
         if self.kind == "linear":
             return np.asarray(np.interp(severity, self.levels, self.amounts, left=0.0))

@@ -24,6 +24,8 @@ class Source(Record):
 
     where: tuple[Condition, ...] = ()
     trended: bool = False
+    detrended: bool = False
+    """Whether the price rests on an index that was restated to one year."""
     ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
     """Column → its least and greatest value."""
     losses: tuple[str, ...] = ()

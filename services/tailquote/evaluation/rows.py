@@ -24,6 +24,13 @@ def select(data: Table, spec: DataSpec) -> tuple[Selection, tuple[Notice, ...]]:
 
 
 def trend_not_applied(contract: Contract, spec: DataSpec) -> tuple[Notice, ...]:
+    if contract.source and contract.source.detrended:
+        message = (
+            "The contract was priced on an index restated by `detrend`, and these rows are settled "
+            "as they stand. Old years pay as their own climate did, so their loss ratio does not "
+            "judge this premium. The calibration's burn by year has them restated."
+        )
+        return (Notice(code="trend_not_applied", message=message),)
     if spec.trend or not (contract.source and contract.source.trended):
         return ()
     message = (

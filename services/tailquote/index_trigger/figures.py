@@ -6,6 +6,7 @@ import numpy as np
 
 from tailquote.figures import Axis, Figure, Series
 from tailquote.index_trigger.inputs import TriggerHistory
+from tailquote.index_trigger.law.detrending import Detrending
 from tailquote.index_trigger.spec import IndexTriggerSpec
 from tailquote.payout_table import Ramps, TriggerSchedule, oriented
 from tailquote.records import Floats
@@ -19,12 +20,14 @@ def trigger_figures(
     if len(history.loss):
         yield payout_against_loss(history.loss, schedule.pay(history.severity[history.scored]))
     yield _index_exceedance(spec, history, schedule)
+    if history.detrending:
+        yield _index_by_year(spec, history.detrending)
 
 
 def _span(history: TriggerHistory, schedule: TriggerSchedule) -> Floats:
     """The severities that hold the data and the table, with room for the table's last level."""
-    low = min(history.law.severity[0], schedule.levels[0])
-    high = max(history.law.severity[-1], schedule.levels[-1])
+    shown = np.concatenate([history.severity, history.restated, schedule.levels])
+    low, high = shown.min(), shown.max()
     return np.array([low, high + (high - low) / 20])
 
 
@@ -64,13 +67,22 @@ def _index_exceedance(
     law, count = history.law, history.frequency.count
     seen, first = np.unique(law.severity, return_index=True)
     observed = count * (1 - first / len(law.severity))
-    series = [Series.of("Observed", "points", oriented(seen, spec.direction), observed)]
-    if law.tail:
-        levels = np.linspace(law.threshold, _span(history, schedule)[1], 100)
+    series = [
+        Series.of(
+            "Restated" if spec.detrend else "Observed",
+            "points",
+            oriented(seen, spec.direction),
+            observed,
+        )
+    ]
+    if law.has_tail:
+        levels = np.linspace(law.threshold, min(_span(history, schedule)[1], law.bound), 100)
         fitted = count * law.means(Ramps(levels, levels))
         shown = fitted > 1e-6 * observed[-1]
         index = oriented(levels, spec.direction)
-        series.append(Series.of("Fitted tail", "line", index[shown], fitted[shown]))
+        series.append(
+            Series.of(f"{spec.index_law.capitalize()} tail", "line", index[shown], fitted[shown])
+        )
     points = tuple(oriented(schedule.levels, spec.direction).tolist())
     series.append(Series(name="Points of the table", mark="vertical", x=points, tone="muted"))
     yearly = history.frequency.basis == "per_year"
@@ -80,5 +92,21 @@ def _index_exceedance(
         x=Axis(title=spec.index[0]),
         y=Axis(title="Events a year" if yearly else "Probability", log=True),
         series=tuple(series),
-        note="A fitted tail should pass through the observed points." if law.tail else None,
+        note="A fitted tail should pass through the observed points." if law.has_tail else None,
+    )
+
+
+def _index_by_year(spec: IndexTriggerSpec, detrending: Detrending) -> Figure:
+    years, to = detrending.years, detrending.request.to
+    ends = np.array([min(years.min(), to), max(years.max(), to)])
+    return Figure(
+        name="index_by_year",
+        title="The index by year, and its trend",
+        x=Axis(title="Year"),
+        y=Axis(title=spec.index[0]),
+        series=(
+            Series.of("As it was", "points", years, detrending.index, tone="muted"),
+            Series.of(f"Restated to {to}", "points", years, detrending.restated()),
+            Series.of("Trend", "line", ends, np.ravel([detrending.line.at(end) for end in ends])),
+        ),
     )

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailquote.data import Labels, Losses, Numbers, Sample, Table, prepare
+from tailquote.data.columns import Cells
 from tailquote.errors import InputError, Notice, amount
 from tailquote.frequency import Frequency
-from tailquote.index_trigger.index_law import IndexLaw, choose_threshold
-from tailquote.index_trigger.spec import IndexTriggerSpec
+from tailquote.index_trigger.law.detrending import Detrending
+from tailquote.index_trigger.law.index_law import IndexLaw
+from tailquote.index_trigger.spec import IndexBounds, IndexTriggerSpec
 from tailquote.payout_table import oriented
 from tailquote.records import Floats, Ints
 
@@ -20,7 +22,10 @@ FEWEST_ROWS_TO_FIT = 5
 @dataclass(frozen=True)
 class TriggerHistory:
     severity: Floats
-    """Of every row that has an index."""
+    """Of every row that has an index, as it was. A table is fitted and scored on these."""
+    restated: Floats
+    """The same after `detrend`. The price rests on these."""
+    detrending: Detrending | None
     law: IndexLaw
     frequency: Frequency
     sample: Sample
@@ -38,10 +43,16 @@ def read_history(data: Table, spec: IndexTriggerSpec) -> TriggerHistory:
     sample = prepare(
         data,
         spec,
-        index=Numbers(spec.index[0], severe="highest" if spec.direction == "above" else "lowest"),
+        index=Numbers(
+            spec.index[0],
+            severe="highest" if spec.direction == "above" else "lowest",
+            detrended=spec.detrend is not None,
+        ),
         loss=Losses(spec.loss, optional=True) if spec.loss else None,
         period=Labels(spec.period, optional=True) if spec.period else None,
     )
+    if spec.bounds:
+        refuse_outside(spec.bounds, spec.index[0], sample, "Correct those cells, or `bounds`.")
     severity = oriented(sample["index"], spec.direction)
     losses = sample["loss"] if spec.loss else np.full(len(severity), np.nan)
     known = ~np.isnan(losses)
@@ -78,10 +89,13 @@ def read_history(data: Table, spec: IndexTriggerSpec) -> TriggerHistory:
         )
         warnings += (Notice(code="rows_not_scored", message=message),)
 
-    ordered = np.sort(severity)
+    detrending = _detrending(spec, sample)
+    restated = oriented(detrending.restated(), spec.direction) if detrending else severity
     return TriggerHistory(
         severity=severity,
-        law=IndexLaw(ordered, choose_threshold(ordered, spec)),
+        restated=restated,
+        detrending=detrending,
+        law=IndexLaw.of(restated, spec),
         frequency=sample.frequency,
         sample=sample,
         scored=scored,
@@ -90,3 +104,30 @@ def read_history(data: Table, spec: IndexTriggerSpec) -> TriggerHistory:
         periods=sample["period"][scored] if spec.period else None,
         warnings=warnings,
     )
+
+
+def refuse_outside(bounds: IndexBounds, column: str, sample: Sample, remedy: str) -> None:
+    """Raises where the sample's `index` is something that it cannot be."""
+    (lower, upper), index = bounds.ends, sample["index"]
+    Cells(index, sample.rows, column, "index").refuse(
+        (index < lower) | (index > upper),
+        "index_outside_bounds",
+        f"must be {bounds.in_words()}, and is not",
+        remedy,
+    )
+
+
+def _detrending(spec: IndexTriggerSpec, sample: Sample) -> Detrending | None:
+    dating = sample.origin.dating if sample.origin else None
+    if spec.detrend is None or dating is None:
+        return None
+    if dating.clock != "calendar":
+        raise InputError(
+            "dates_needed",
+            f"Column {dating.column!r} holds a model's periods, which have no trend. Name a "
+            "column of dates or calendar years in `date`, or remove `detrend`.",
+            field="detrend",
+            column=dating.column,
+        )
+    bounds = spec.bounds or IndexBounds()
+    return Detrending.of(spec.detrend, dating.years, sample["index"], bounds, spec.direction)

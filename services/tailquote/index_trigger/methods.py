@@ -24,7 +24,7 @@ METHODS: tuple[Method, ...] = (
                 "loss": "loss",
                 "payout": {"kind": "step", "points": [[96, 25], [113, 60], [137, 150]]},
                 "covered_layer": {"attachment": 10, "limit": 150},
-                "index_law": "fitted",
+                "index_law": "averaged",
                 "loading": 0.2,
                 "years": YEARS,
             },

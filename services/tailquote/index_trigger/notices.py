@@ -28,21 +28,27 @@ def price_notices(
     worst = amount(float(oriented(law.severity[-1], spec.direction)))
     unseen = [
         amount(point.index)
-        for point, rise in zip(result.points, schedule.rises, strict=True)
-        if rise > 0 and not point.times_reached
+        for point, level, rise in zip(result.points, schedule.levels, schedule.rises, strict=True)
+        if rise > 0 and not point.times_reached and level <= law.bound
     ]
     beyond = f"No row reaches {listing(unseen)} in {name}: the worst is {worst}."
     if not schedule.amounts.any():
         why = "No table beats having no cover on this objective, so every" if spec.fit else "Every"
         yield Notice(code="pays_nothing", message=f"{why} amount is 0, and so is the price.")
+    elif not schedule.most_up_to(law.bound):
+        yield Notice(
+            code="zero_price",
+            message=f"The table pays on no {name} within `bounds`, so its price is zero. Check "
+            "`direction`, `bounds` and the unit of the points.",
+        )
     elif result.expected_payout == 0:
         yield Notice(
-            code="zero_price" if law.tail else "zero_burn_price",
+            code="zero_price" if law.has_tail else "zero_burn_price",
             message=f"The table pays on no row (the worst {name} is {worst}), and its price is "
             "zero. The cover is not free. Check `direction` and the unit of the points"
-            + ("." if law.tail else ", or set `index_law` to `fitted`."),
+            + ("." if law.has_tail else ", or set `index_law` to `averaged` or `fitted`."),
         )
-    elif unseen and law.tail:
+    elif unseen and law.has_tail:
         yield Notice(
             code="point_extrapolated",
             message=f"{beyond} That part of the price rests on the fitted tail alone, and its "
@@ -52,7 +58,13 @@ def price_notices(
         yield Notice(
             code="point_never_reached",
             message=f"{beyond} The burn and its interval count what the table adds beyond the "
-            "worst row as free. Set `index_law` to `fitted` to price it.",
+            "worst row as free. Set `index_law` to `averaged` or `fitted` to price it.",
+        )
+    if 0 < (most := schedule.most_up_to(law.bound)) < schedule.amounts.max():
+        yield Notice(
+            code="point_beyond_bounds",
+            message=f"The table goes on beyond `bounds`, so it can never pay more than "
+            f"{amount(most)} of its {amount(schedule.amounts.max())}. Check the points.",
         )
     if (schedule.rises < 0).any():
         falls = [amount(result.points[i].index) for i in np.flatnonzero(schedule.rises < 0)]
@@ -80,7 +92,17 @@ def _tail_notices(
             code="tail_shape_held",
             message=f"The tail's shape is held at 0. A free fit has shape {tail.free_shape:.2f} "
             f"and ends at {amount(tail.free_end)}, which would make any point beyond that free. "
-            "The exponential tail in its place is cautious for remote points.",
+            "The exponential tail in its place is cautious for remote points. With `index_law` "
+            "set to `averaged`, both kinds of tail are weighed.",
+        )
+    bound = float(oriented(history.law.bound, spec.direction))
+    unseen = any(point.index == bound and not point.times_reached for point in result.points)
+    if unseen and (result.payout.kind == "step" or len(result.points) == 1):
+        yield Notice(
+            code="bound_never_reached",
+            message=f"A step pays only where the index is exactly {amount(bound)}, and no row is. "
+            "It is priced as the chance of coming within rounding of that bound. If the index can "
+            "stop dead there, as degree days do at zero, the price is too low.",
         )
     if tail.tail_count < _FEW_EXCEEDANCES:
         yield Notice(
@@ -88,7 +110,11 @@ def _tail_notices(
             message=f"The tail rests on {tail.tail_count} rows, so its interval is itself rough.",
         )
     _, repeats = np.unique(history.law.excesses, return_counts=True)
-    in_tail = any(point.times_reached <= tail.tail_count for point in result.points)
+    on_bound = np.count_nonzero(history.law.severity == history.law.bound)
+    in_tail = any(
+        point.times_reached <= tail.tail_count + on_bound and point.index != bound
+        for point in result.points
+    )
     if in_tail and repeats @ (repeats - 1) > _TIED_PAIRS * tail.tail_count * (tail.tail_count - 1):
         yield Notice(
             code="index_rounded",

@@ -28,7 +28,7 @@ class TriggerTail(Record):
     tail_count: int
     """Rows beyond the threshold."""
     tail_index: float
-    """The shape, held at 0 or above."""
+    """The shape: held at 0 or above, or the weighted mean of an `averaged` law's."""
     tail_index_interval: Interval
     scale: float
     """In the index's unit."""
@@ -38,6 +38,22 @@ class TriggerTail(Record):
     """The shape of that free fit."""
     free_end: float | None
     """The index beyond which the free fit allows no event; null where it has no end."""
+    bounded_weight: float | None = None
+    """Under `averaged`, the weight of the tails that have an end short of any bound."""
+    mass_at_bound: float | None = None
+    """The chance that the index is on the bound; null where that side has none."""
+
+
+class TriggerTrend(Record):
+    """The straight line along which the index was restated."""
+
+    slope: float
+    """The change in the index a year."""
+    slope_interval: Interval
+    mean_index: float
+    """The line's height in the year that is priced."""
+    actual_burn_cost: float
+    """The mean payout on the index as it was, in the basis."""
 
 
 class IndexTriggerResult(DataResult):
@@ -54,9 +70,11 @@ class IndexTriggerResult(DataResult):
     premium_interval: Interval
     premium_per_event: float
     burn_cost: float
-    """The mean payout on the rows, in the basis and with no loading."""
+    """The mean payout on the rows, after any `detrend`, in the basis and with no loading."""
     tail_fit: TriggerTail | None
     """Null for the burn."""
+    trend_fit: TriggerTrend | None = None
+    """Null with no `detrend`."""
     objective_value: float | None
     """What the fit minimised, per row; null for a given table."""
     rows_scored: int

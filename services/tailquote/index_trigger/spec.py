@@ -1,10 +1,11 @@
 """What a request for an index trigger holds."""
 
-from typing import Annotated, Literal, Self
+import math
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from tailquote.payout_table import Direction, TableKind, TriggerPayout
+from tailquote.payout_table import Direction, TableKind, TriggerPayout, oriented
 from tailquote.records import (
     Column,
     Confidence,
@@ -14,8 +15,10 @@ from tailquote.records import (
     Positive,
     Probability,
     Real,
+    Record,
 )
 from tailquote.scorecard import TAIL_SHARE, CoveredLayer
+from tailquote.span import FIRST_YEAR, LAST_YEAR
 from tailquote.specs import CalibrationSpec
 from tailquote.tails import FEWEST_EXCEEDANCES
 
@@ -49,6 +52,55 @@ class TriggerFit(CoveredLayer):
         return self
 
 
+class IndexBounds(Record):
+    """What the index can be, such as no less than 0 for rain."""
+
+    lower: Real | None = None
+    """The least that it can be."""
+    upper: Real | None = None
+    """The most that it can be."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_pair(cls, given: Any) -> Any:
+        if not isinstance(given, list | tuple):
+            return given
+        if len(given) != 2:
+            raise ValueError("give the least and the most, with null for none, as in [0, null]")
+        return {"lower": given[0], "upper": given[1]}
+
+    @model_validator(mode="after")
+    def _leave_room(self) -> Self:
+        lower, upper = self.ends
+        if lower >= upper:
+            raise ValueError("`lower` must be below `upper`; swap them, or leave one out")
+        return self
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """Infinite where there is none."""
+        lower, upper = self.lower, self.upper
+        return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+    def worst(self, direction: Direction) -> float:
+        """The bound on the side that pays."""
+        lower, upper = self.ends
+        return upper if direction == "above" else lower
+
+    def in_words(self) -> str:
+        ends = {"at least": self.lower, "at most": self.upper}
+        return " and ".join(f"{word} {end:,.10g}" for word, end in ends.items() if end is not None)
+
+
+class IndexDetrend(Record):
+    """Restates each past index to one year, along a straight line fitted to them all."""
+
+    kind: Literal["linear", "ratio"] = "linear"
+    """`linear` adds the line's change since the row's year. `ratio` multiplies by its growth."""
+    to: Annotated[int, Field(strict=True, ge=FIRST_YEAR, le=LAST_YEAR)]
+    """The year that is priced."""
+
+
 class IndexTriggerSpec(CalibrationSpec):
     """Prices a table from one index to an amount: a given one, or one fitted to losses."""
 
@@ -65,10 +117,17 @@ class IndexTriggerSpec(CalibrationSpec):
     """Chooses the table from the losses. Give this or `payout`."""
     covered_layer: CoveredLayer | None = None
     """The layer of loss that a given `payout` is scored against; the whole loss by default."""
-    index_law: Literal["empirical", "fitted"] = "empirical"
-    """`empirical` is the burn; `fitted` adds a tail, so that a point never reached has a price."""
+    index_law: Annotated[
+        Literal["empirical", "fitted", "averaged"], Field(json_schema_extra={"x-start": "averaged"})
+    ] = "empirical"
+    """`empirical` is the burn. `fitted` adds one tail, so that a point never reached has a price.
+    `averaged` weighs tails with an end and without one."""
+    bounds: IndexBounds | None = None
+    """What the index can be, such as no less than 0 for rain. No tail passes a bound."""
+    detrend: IndexDetrend | None = None
+    """Restates the index to one year, where it drifts. It needs `date`."""
     threshold: Real | None = None
-    """The index beyond which a `fitted` law has its tail, in the index's unit."""
+    """The index beyond which a `fitted` or `averaged` law has its tail, in the index's unit."""
     tail_count: Annotated[int, Field(strict=True, ge=FEWEST_EXCEEDANCES, le=10**7)] | None = None
     """Or how many of the worst rows form that tail. By default, min(rows ÷ 4, 4√rows)."""
     loading: LoadingRate = 0
@@ -103,10 +162,13 @@ class IndexTriggerSpec(CalibrationSpec):
         tail = [name for name in ("threshold", "tail_count") if getattr(self, name) is not None]
         if len(tail) > 1:
             raise ValueError("`threshold` and `tail_count` each place the tail; give one of them")
-        if tail and self.index_law != "fitted":
+        if tail and self.index_law == "empirical":
             raise ValueError(
-                f"`{tail[0]}` applies only where `index_law` is `fitted`; set that, or remove it"
+                f"`{tail[0]}` applies only where `index_law` is `fitted` or `averaged`; set that, "
+                "or remove it"
             )
+        if self.detrend and not self.date:
+            raise ValueError("`detrend` needs `date`; name the column of dates or years")
         return self
 
     @property
@@ -116,6 +178,12 @@ class IndexTriggerSpec(CalibrationSpec):
         if table is None or (self.payout and self.fit):
             raise ValueError("give one of `payout` (a table) and `fit` (to choose one from losses)")
         return table
+
+    @property
+    def severity_bound(self) -> float:
+        """The worst that the index can be, as a severity; infinite where it has no bound."""
+        worst = (self.bounds or IndexBounds()).worst(self.direction)
+        return float(oriented(worst, self.direction))
 
     @property
     def layer(self) -> CoveredLayer:

@@ -34,7 +34,7 @@ class GpdLaw(Law):
             return np.asarray(_one_survival(max(x - self.location, 0.0), self.shape, self.scale))
         excess = np.maximum(np.asarray(x, dtype=np.float64) - self.location, 0)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            return np.asarray(np.exp(-_hazard(excess, self.shape, self.scale)))
+            return np.asarray(np.exp(-gpd_hazard(excess, self.shape, self.scale)))
 
     def layer_mean(self, lower: ArrayLike, upper: ArrayLike) -> Floats:
         start = self.location
@@ -63,7 +63,7 @@ class GpdLaw(Law):
         return np.array([self.location])
 
 
-def _hazard(excess: ArrayLike, shape: ArrayLike, scale: ArrayLike) -> Floats:
+def gpd_hazard(excess: ArrayLike, shape: ArrayLike, scale: ArrayLike) -> Floats:
     """−ln P(X − location > excess). The caller silences the overflow that stands for 0 or 1."""
     z = np.divide(excess, scale)
     curved: Floats = np.divide(np.log1p(np.maximum(np.multiply(shape, z), -1)), shape)
@@ -89,9 +89,9 @@ def gpd_layer_mean(
     ):
         return np.asarray(_one_layer_mean(float(lower), float(upper), float(shape), float(scale)))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        reach = np.exp(-_hazard(lower, shape, scale))
+        reach = np.exp(-gpd_hazard(lower, shape, scale))
         local = np.add(scale, np.multiply(shape, lower))
-        hazard = _hazard(np.subtract(upper, lower), shape, local)
+        hazard = gpd_hazard(np.subtract(upper, lower), shape, local)
         if isinstance(shape, float) and 0 <= shape != 1:
             # One heavy tail, as in most quotes, needs fewer steps.
             means = reach * local * np.expm1((shape - 1) * hazard) / (shape - 1)

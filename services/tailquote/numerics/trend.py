@@ -32,8 +32,11 @@ class LinearTrend:
     """Rows × columns."""
 
     @classmethod
-    def of(cls, years: Floats, values: Floats) -> Self:
-        """`values` is rows × columns. It needs at least three rows, in at least two years."""
+    def of(cls, years: Floats, values: Floats, *, shared_years: bool = False) -> Self:
+        """`values` is rows × columns. It needs at least three rows, in at least two years.
+
+        With `shared_years`, the error allows for rows of one year being alike. That needs three.
+        """
         mean_year, mean = float(years.mean()), values.mean(axis=0)
         offsets = years - mean_year
         spread = offsets @ offsets
@@ -42,6 +45,12 @@ class LinearTrend:
         slope = offsets @ centred / spread
         residuals = centred - np.outer(offsets, slope)
         variance = (residuals**2).sum(axis=0) / (len(years) - 2)
+        distinct, year = np.unique(years, return_inverse=True)
+        if shared_years and len(distinct) < len(years):
+            # The sandwich estimate, from each year's pull on the slope.
+            pulls = np.array([np.bincount(year, offsets * column) for column in residuals.T])
+            by_year = (pulls**2).sum(axis=1) / spread * len(distinct) / (len(distinct) - 2)
+            variance = np.maximum(variance, by_year)
         return cls(mean_year, mean, slope, np.sqrt(variance / spread), residuals)
 
     @property

@@ -36,7 +36,7 @@ def onto_amounts(amounts: Floats, payouts: Floats, chances: Floats) -> Floats:
     size = len(chances) * len(amounts)
     masses = np.bincount(cells, (chances * (1 - upper_share)).ravel(), size)
     masses += np.bincount(cells + 1, (chances * upper_share).ravel(), size)
-    return masses.reshape(len(chances), -1)
+    return np.asarray(masses.reshape(len(chances), -1), dtype=np.float64)
 
 
 class PayoutScenarios(DiscreteScenarios):

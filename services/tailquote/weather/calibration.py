@@ -14,6 +14,7 @@ from tailquote.method import Calibration, Progress, no_progress
 from tailquote.numerics.trend import LinearTrend
 from tailquote.pricing import quote
 from tailquote.records import Floats, Ints, finite_or_none
+from tailquote.source import Source
 from tailquote.span import Span
 from tailquote.specs import Condition
 from tailquote.uncertainty.payouts import PayoutScenarios, onto_amounts
@@ -82,6 +83,7 @@ def calibrate_weather_cover(
         observed=DiscreteLaw.of(paid),
         record=_record(rule, history.seasons, paid),
         past=past,
+        source=Source(detrended=True) if climate.slopes.any() else None,
         currency=spec.currency,
         unit=spec.unit,
         warnings=(

@@ -6,7 +6,7 @@ import numpy as np
 
 from tailquote.index_trigger.fitting.objectives import Incumbent, LinearGap, Problem, SquaredGap
 from tailquote.index_trigger.fitting.search import Effort, PointSearch
-from tailquote.index_trigger.index_law import IndexLaw
+from tailquote.index_trigger.law.index_law import IndexLaw
 from tailquote.index_trigger.spec import IndexTriggerSpec, TriggerFit
 from tailquote.numerics.measures import cvar
 from tailquote.payout_table import TableKind, TriggerSchedule

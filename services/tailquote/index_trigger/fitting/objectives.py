@@ -13,9 +13,9 @@ import numpy as np
 from scipy.optimize import nnls
 
 from tailquote.errors import FitError
-from tailquote.index_trigger.index_law import IndexLaw
+from tailquote.index_trigger.law.index_law import IndexLaw
+from tailquote.index_trigger.law.sums import RunningSums, Spans
 from tailquote.index_trigger.spec import TriggerFit
-from tailquote.index_trigger.sums import RunningSums, Spans
 from tailquote.payout_table import Ramps, TableKind
 from tailquote.records import Floats
 

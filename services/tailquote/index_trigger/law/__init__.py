@@ -1,0 +1,1 @@
+"""From past values of an index to its law, and to how unsure that law is."""
