@@ -117,7 +117,7 @@ class Scope(Record):
     def covers(self, part: Selection) -> Bools:
         """Which rows meet `pays_when`."""
         covered = np.ones(part.row_count, dtype=bool)
-        table = without_codes(part.table, compared_by_size(self.pays_when))
+        table = without_codes(part.table, compared_by_size(self.pays_when), part.ranges)
         for condition in self.pays_when:
             cells = Cells.of(table, condition.column, "pays_when", part.rows)
             met, known = meets(cells, condition)

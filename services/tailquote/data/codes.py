@@ -12,7 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tailquote.data.columns import Cells, Table, find_column, reading_doubts, row_count, times_of
+from tailquote.data.columns import (
+    Cells,
+    Table,
+    find_column,
+    label_key,
+    reading_doubts,
+    row_count,
+    times_of,
+)
 from tailquote.data.currencies import signs_of
 from tailquote.errors import Notice, listing
 from tailquote.records import Floats
@@ -22,10 +30,10 @@ Range = tuple[float, float]
 
 _NINES = {
     float("9" * whole + "." + "9" * decimals) for whole in range(2, 11) for decimals in range(4)
-}
+} | {8888.0}
 # The ends of 16-bit and 32-bit integers, and the fill values of climate models and of netCDF.
 _FILL_VALUES = {32767.0, 65535.0, 2147483647.0, 1e20, 1e30, 1e36, 9.96921e36, 9.969209968386869e36}
-_ONLY_NEGATIVE = {9.9, 9.99, 777, 888, 998, 999.25, 6999, 7777, 8888, 9990, 9998, 32768, 2**31}
+_ONLY_NEGATIVE = {1, 9, 9.9, 9.99, 777, 888, 998, 999.25, 6999, 7777, 9990, 9998, 32768, 2**31}
 CODES = frozenset(
     _NINES | _FILL_VALUES | {-float(size) for size in _NINES | _FILL_VALUES | _ONLY_NEGATIVE}
 )
@@ -34,6 +42,8 @@ _MONEY = re.compile(
     r"(?i)loss|paid|pay(?:ment|out)|incurred|amount|cost|claim|damage|reserve|premium|indemnity"
     r"|insured|schaden|betrag|montant|sinistre|importe|skade"
 )
+_NEVER_NEGATIVE = re.compile(r"(?i)rain|pr[e]?cip|prcp|snow|(?<![a-z])ppt|speed|gust|flow|yield")
+_DEPARTURE = re.compile(r"(?i)anom|diff|dev|change|delta|index|cash|(?<![a-z])z(?![a-z])")
 _LONGITUDE = re.compile(r"(?i)(?<![a-z])(?:[se]?lon|lng|long|longitude)(?![a-z])")
 
 # How far above the other values a positive code must lie, as a multiple of their spread.
@@ -44,6 +54,7 @@ _FAR_IF_SPELT_AS_A_CODE = 1.5
 _FAR_BELOW, _BELOW = 2, 1.25
 # However narrow the spread, a value is near the others until it is this multiple of the greatest.
 _LEAST_RATIO = 1.5
+_LEAST_RATIO_OF_LOSSES = 3
 
 
 class Verdict(Enum):
@@ -69,16 +80,24 @@ def judge(value: float, others: Range | None, *, column: str = "", repeats: int 
         if value <= -99 or value >= 1e20:
             return Verdict.CODE
         return Verdict.DOUBTFUL if value > 999 and not names_money(column) else Verdict.REAL
+    if -99 < value < 0:
+        return _judge_small(value, *others, column=column)
     if value < 0:
-        return _judge_below(value, *others)
+        return _judge_below(value, others[0])
     return _judge_above(value, *others, money=names_money(column), repeats=repeats)
 
 
-def _judge_below(value: float, least: float, greatest: float) -> Verdict:
-    if value > -99:
-        # -9.9 is also a winter's day, so it must lie further out than the others spread.
-        apart = least >= 0 and -value > greatest
-        return Verdict.DOUBTFUL if apart else Verdict.REAL
+def _judge_small(value: float, least: float, greatest: float, *, column: str) -> Verdict:
+    """-9.9 is also a winter's day, and -1 a score, so their column must rule that out."""
+    if least < 0:
+        return Verdict.REAL
+    if _NEVER_NEGATIVE.search(column) and not _DEPARTURE.search(column):
+        # Some services write -1 for a trace.
+        return Verdict.DOUBTFUL if value == -1 else Verdict.CODE
+    return Verdict.DOUBTFUL if value != -1 and -value > greatest else Verdict.REAL
+
+
+def _judge_below(value: float, least: float) -> Verdict:
     if value <= _FAR_BELOW * least:
         return Verdict.CODE
     return Verdict.DOUBTFUL if value <= _BELOW * least else Verdict.REAL
@@ -88,7 +107,12 @@ def _judge_above(
     value: float, least: float, greatest: float, *, money: bool, repeats: int
 ) -> Verdict:
     gap, spread = value - greatest, (greatest - least) or abs(greatest)
-    if gap <= spread or value < _LEAST_RATIO * greatest:
+    if value < (_LEAST_RATIO_OF_LOSSES if money and repeats == 1 else _LEAST_RATIO) * greatest:
+        return Verdict.REAL
+    if not money and value > 999 and not float(value).is_integer():
+        # Few readings are 999.9 to the digit, so it need not lie as far out.
+        return Verdict.CODE
+    if gap <= spread:
         return Verdict.REAL
     if money or value == 99:
         # The largest loss is often several times the next, and 99 is an ordinary count.
@@ -169,9 +193,11 @@ def without_codes(
     if settled == "stated":
         return data
     rows = np.arange(1, row_count(data) + 1)
+    ranges = ranges or {}
+    by_key = {label_key(name): known for name, known in ranges.items()}
     columns, notices = {}, {}
     for name in dict.fromkeys(names):
-        calibrated = (ranges or {}).get(name)
+        calibrated = ranges.get(name) or by_key.get(label_key(name))
         if find_column(data, name) is None or (settled == "guessed" and calibrated is None):
             continue
         cells = Cells.of(data, name, name, rows)

@@ -12,13 +12,21 @@ from tailquote.data.columns import Cells, Table, find_column
 from tailquote.errors import InputError, Notice, listing
 from tailquote.records import Ints
 
-_CURRENCY_COLUMN = re.compile(
-    r"(?i:currency|währung|waehrung|devise|moneda|moeda|valuta|(?<![a-z])(ccy|curr?|crncy)(?![a-z]))"
-)
+_CURRENCY_NAME = re.compile(r"(?i)(?<!con)currency|währung|waehrung|devise|moneda|moeda|valuta|ccy")
+# These also stand for "current", so the cells must agree.
+_SHORT_NAME = re.compile(r"(?i)(?<![a-z])(curr?|crncy)(?![a-z])")
+_NUMBERED_NAME = re.compile(r"(?i)(currency|ccy)[ _]?(code|id|no|num)?")
+_MARKED_PER_BARE = 2
+"""Where more cells than this have the one sign, the bare ones have only lost it."""
 _CONVERTED = re.compile(r"(?i)converted|(?<![a-z])(base|reporting)(?![a-z])")
 _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "JPY": "¥", "INR": "₹", "KR.": "KR"}
+_SIGNS |= {"EURO": "€", "EUROS": "€", "US DOLLAR": "$", "STERLING": "£", "YEN": "¥"}
+_code_or_sign = re.compile(r"[A-Za-z]{3}|\w{0,2}[$£€¥₹]|[kK]r\.?").fullmatch
 _KRONER = ("DKK", "NOK", "SEK", "ISK")
-_COMMON = {*_SIGNS, *_SIGNS.values(), *_KRONER, "CHF", "CAD", "AUD", "NZD", "CNY", "ZAR", "BRL"}
+COMMON_CURRENCIES = frozenset(
+    {*_SIGNS, *_SIGNS.values(), *_KRONER, "CHF", "CAD", "AUD", "NZD", "CNY", "ZAR", "BRL", "MXN"}
+    | {"HKD", "SGD", "PLN", "CZK", "KES"}
+)
 
 
 def currency_key(sign: str) -> str:
@@ -32,9 +40,11 @@ def distinct_currencies(signs: Iterable[str]) -> set[str]:
     return keys - {"KR"} if keys.intersection(_KRONER) else keys
 
 
-def names_currencies(name: str) -> bool:
-    """Whether a column's name says that it holds each row's currency."""
-    return bool(_CURRENCY_COLUMN.search(name))
+def names_currencies(name: str, labels: Iterable[str | None] = ()) -> bool:
+    """Whether a column's name says that it holds each row's currency, and its labels allow it."""
+    if _CURRENCY_NAME.search(name):
+        return True
+    return bool(_SHORT_NAME.search(name)) and all(map(_code_or_sign, filter(None, labels)))
 
 
 def signs_of(data: Table, name: str) -> NDArray[Any] | None:
@@ -77,9 +87,13 @@ def _mixture(data: Table, rows: Ints, column: str) -> str | None:
     for other in others:
         try:
             cells = Cells.of(data, other, other, rows)
-            labels = [] if cells.holds_numbers else cells.labels().tolist()
+            # Numbers are rates of exchange or amounts, unless the name says that they are codes.
+            are_labels = not cells.holds_numbers or _NUMBERED_NAME.fullmatch(other)
+            labels = cells.labels().tolist() if are_labels else []
         except InputError:
             # A column that no one asked for must not stop the method.
+            continue
+        if other not in known and not names_currencies(other, set(labels)):
             continue
         if (mixed := mixture(labels)) and not _is_in_one_currency(column, labels):
             return f"column {other!r} has {mixed}"
@@ -93,7 +107,7 @@ def mixture(signs: Sequence[str | None]) -> str | None:
     written = sorted(map(str, counts))
     if len(distinct_currencies(written)) > 1:
         return listing(written)
-    if 0 < counts.total() <= bare:
+    if 0 < counts.total() <= _MARKED_PER_BARE * bare:
         return f"{written[0]} on only {counts.total():,} of {len(signs):,} rows"
     return None
 
@@ -101,5 +115,6 @@ def mixture(signs: Sequence[str | None]) -> str | None:
 def _is_in_one_currency(name: str, labels: Sequence[str | None]) -> bool:
     """Whether a name such as `paid_usd` says that the amounts have been converted."""
     words = re.findall(r"[A-Z]{3}(?![a-z])|[A-Z]?[a-z]+|[$£€¥₹]", name)
-    currencies = _COMMON | {label.upper() for label in set(labels) if label}
-    return bool(_CONVERTED.search(name)) or any(word.upper() in currencies for word in words)
+    # The code of a rare currency may be a word too, as ALL is, so it must be in capitals.
+    is_named = any(word.upper() in COMMON_CURRENCIES or word in set(labels) for word in words)
+    return is_named or bool(_CONVERTED.search(name))

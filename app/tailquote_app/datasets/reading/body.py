@@ -36,6 +36,12 @@ class Body:
             if cells is not None:
                 yield cells
 
+    def likeliest_totals(self) -> list[int]:
+        """If any rows are totals, one is at an end or is the largest amount."""
+        count = len(self.lines)
+        largest = [at for column in self.numbers if (at := column.values.arg_max()) is not None]
+        return [at for at in (0, 1, count - 2, count - 1, *largest) if 0 <= at < count]
+
 
 def last_place(values: Floats) -> float:
     """The last decimal place that the values use."""

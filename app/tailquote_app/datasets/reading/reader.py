@@ -12,7 +12,11 @@ from tailquote_app.datasets.reading.cells.conventions import settle
 from tailquote_app.datasets.reading.cells.currencies import with_currencies_checked
 from tailquote_app.datasets.reading.cells.flags import with_blanks_as_false
 from tailquote_app.datasets.reading.cells.inference import infer
-from tailquote_app.datasets.reading.cells.missing import with_stated_words, without_codes
+from tailquote_app.datasets.reading.cells.missing import (
+    states_codes,
+    with_stated_words,
+    without_codes,
+)
 from tailquote_app.datasets.reading.cells.names import name_columns
 from tailquote_app.datasets.reading.column import Column
 from tailquote_app.datasets.reading.doubts import with_file_doubts
@@ -26,6 +30,10 @@ from tailquote_app.datasets.reading.layout.tables_below import without_tables_be
 from tailquote_app.datasets.reading.layout.tables_beside import without_tables_beside
 from tailquote_app.datasets.reading.layout.templates import without_template_rows
 from tailquote_app.datasets.reading.layout.totals import without_totals
+from tailquote_app.datasets.reading.layout.unlike_rows import (
+    doubting_unlike_rows,
+    without_unlike_rows,
+)
 from tailquote_app.datasets.reading.limits import Limits
 from tailquote_app.datasets.reading.raw import RawTable, no_table
 from tailquote_app.datasets.reading.records import ParsedFile, ReadOptions
@@ -48,6 +56,7 @@ _LAYOUT = (
     without_headings,
     without_template_rows,
 )
+_SUMS = (without_subtotals, without_unlike_rows, without_totals, doubting_unlike_rows)
 
 
 def read_file(content: bytes, options: ReadOptions, limits: Limits) -> ParsedFile:
@@ -80,7 +89,10 @@ def _records(raw: RawTable, options: ReadOptions, limits: Limits) -> tuple[RawTa
         return raw, _typed(raw, options)
     for step in _LAYOUT:
         raw = _not_empty(step(raw))
-    return raw, without_totals(without_subtotals(_typed(raw, options)))
+    body = _typed(raw, options)
+    for check in _SUMS:
+        body = check(body)
+    return raw, body
 
 
 def _parsed(raw: RawTable, body: Body, options: ReadOptions, rows_read: int) -> ParsedFile:
@@ -94,7 +106,7 @@ def _parsed(raw: RawTable, body: Body, options: ReadOptions, rows_read: int) -> 
     warnings = [*raw.warnings, *check_row_lengths(raw, body.lines), *body.warnings]
     warnings += [warning for column in columns for warning in _column_warnings(column)]
     return ParsedFile(
-        parquet=to_parquet(columns, "guessed" if options.missing is None else "stated"),
+        parquet=to_parquet(columns, "stated" if states_codes(options) else "guessed"),
         row_count=len(body.lines),
         columns=tuple(column.profile() for column in columns),
         reading=raw.reading.replace(

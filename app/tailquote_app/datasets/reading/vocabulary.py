@@ -46,7 +46,8 @@ STATISTIC = re.compile(
     r"|number of \w+|mittelwert|durchschnitt|anzahl|moyenne|promedio|gennemsnit|antal)\W*"
 )
 _QUALIFIER = (
-    r"(?:[0-9]+[- ]?(?:years?|yrs?|y|months?|days?)|[0-9]{4}(?: ?[-–/] ?[0-9]{2,4})?|long[- ]term"
+    r"(?:(?:[0-9]+|two|three|four|five|seven|ten|twenty|thirty)[- ]?(?:years?|yrs?|y|months?|days?)"
+    r"|[0-9]{4}(?: ?[-–/] ?[0-9]{2,4})?|long[- ]term"
     r"|annual|yearly|monthly|daily|seasonal|overall|period|weighted|rolling|moving|record|simple"
     r"|of|per|last|all|years?|months?|loss(?:es)?|claims?|values?|paid|incurred|cost|rain(?:fall)?)"
 )
@@ -60,6 +61,19 @@ _WHOLE_PERIOD = (
 )
 STATISTIC_LABEL = rf"(?i)^\W*(?:{_QUALIFIER}\W+){{0,3}}{_MEASURED}(?:\W+{_QUALIFIER}){{0,4}}\W*$"
 """Such as "Mean", "5-year average" or "Normal 1991-2020", but not "General average"."""
+_SUMMARISES = (
+    r"(?:averages?|avg|means?|median|max(?:imum)?|min(?:imum)?|largest|smallest|highest|lowest"
+    r"|percentile|quantile|std|st\.? ?dev|standard deviation|variance|cv|skew(?:ness)?|aal|count"
+    r"|(?:number|no\.?) of|burn(?:ing)? (?:cost|rate)|loss ratio|frequency|severity"
+    r"|last [0-9]+ years|mittelwert|durchschnitt|moyenne|promedio)"
+)
+STATISTIC_WITHIN = rf"(?i)^\W*(?:\w+\W+){{0,3}}{_SUMMARISES}(?:\W+\w+){{0,4}}\W*$"
+"""Such as "Average excl. 2012". A record may have these words too, so they prove nothing alone."""
+SEASON_LABEL = (
+    r"(?i)^\W*(?:yr|winter|spring|summer|autumn|fall|djf|mam|jja|jjas|son|ond|[qh][1-4]"
+    r"|[a-z]{3,9} ?[-–] ?[a-z]{3,9})\W*$"
+)
+"""Several months, in a column whose other rows are single ones."""
 PERIOD_LABEL = rf"(?i)^\W*(?:[0-9]{{4}}\W+)?{_WHOLE_PERIOD}(?:\W+[0-9]{{4}})?\W*$"
 """Such as "Annual", on a row that stands for several of the others."""
 SUMMARY_TITLE = re.compile(
@@ -75,6 +89,7 @@ CALENDAR_NAME = re.compile(
     r"(?i)(?<![a-z])(years?|yr|yyyy|months?|mon?|mth|mm|days?|dy|dd|hours?|hr|hh|weeks?|wk|dekad"
     r"|season|quarter|period|date|time|jahr|monat|tag|année|mois|jour|año|mes|d[ií]a)(?![a-z])"
 )
+SIMULATION_NAME = re.compile(r"(?i)(?<![a-z])(sim\w*|trial|iter\w*|run|scenario|sample)(?![a-z])")
 IDENTIFIER_NAME = re.compile(
     r"(?i:(?<![a-z])(id|no|nr|num|number|ref|code|serial|item|line|s/?n)\W*$)|[a-z]I[dD]$|#"
 )

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from tailquote.data.currencies import currency_key, mixture, names_currencies
+from tailquote.data.currencies import COMMON_CURRENCIES, currency_key, mixture, names_currencies
 from tailquote.errors import Notice
 from tailquote_app.datasets.reading.body import Body
 from tailquote_app.datasets.reading.column import Column
@@ -11,18 +11,17 @@ from tailquote_app.datasets.reading.raw import spread
 from tailquote_app.datasets.reading.vocabulary import CURRENCY
 
 _currency = re.compile(CURRENCY).fullmatch
-_MAIN_CURRENCIES = {"$", "€", "£", "¥"}
 
 
 def lists_currencies(column: Column) -> bool:
     """Whether the column gives each row's currency, by its name or by its cells."""
     if column.type != "text" or column.ambiguity:
         return False
-    if names_currencies(column.name):
-        return True
     labels = set(column.values.gather(spread(len(column.values))).drop_nulls())
+    if names_currencies(column.name, labels):
+        return True
     # Codes of other things, such as ALL and TOP, are also those of currencies.
-    return all(map(_currency, labels)) and bool(set(map(currency_key, labels)) & _MAIN_CURRENCIES)
+    return all(map(_currency, labels)) and bool(labels & COMMON_CURRENCIES)
 
 
 def with_currencies_checked(body: Body) -> Body:
@@ -50,12 +49,13 @@ def _with_signs_checked(column: Column) -> Column:
 
 
 def _only_repeats_the_heading(name: str, signs: list[str | None]) -> bool:
-    """Whether the one currency is that of the name, or a sign on the first row, as in accounts."""
+    """Whether the one currency is that of the name, or a $ on the first row, as in accounts."""
     first, *others = {sign for sign in signs if sign}
     if others:
         return False
     named = {currency_key(word) for word in re.findall(r"[A-Za-z]+|\S", name)}
-    return currency_key(first) in named or (first in "$€£" and not any(signs[1:]))
+    named &= set(map(currency_key, COMMON_CURRENCIES | {first}))
+    return currency_key(first) in named or (not named and first == "$" and not any(signs[1:]))
 
 
 def _warning(evidence: str) -> Notice:

@@ -12,7 +12,7 @@ from tailquote_app.datasets.reading.column import Column
 from tailquote_app.datasets.reading.raw import RawTable
 from tailquote_app.datasets.reading.vocabulary import CALENDAR_NAME
 
-_LEAST_ROWS_OF_FLAGS = 5
+_LEAST_ROWS_OF_FLAGS = 4
 _AMOUNT_NAME = re.compile(r"(?i)loss|paid|incurred|amount|cost|damage|rate|weight|share|factor")
 _UNTICKED = {"yes": "No", "y": "N"}
 _TICKS = ("x", "✓", "✔", "ja", "oui", "sí", "si")

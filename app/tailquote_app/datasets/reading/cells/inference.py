@@ -145,9 +145,11 @@ def _are_codes(text: pl.Series, name: str) -> bool:
 
 def _are_calendar_parts(text: pl.Series, name: str) -> bool:
     """Whether these are months, days or hours, which may be written 01 and are still numbers."""
-    if not text.str.contains("^[0-9]{1,2}$").all() or IDENTIFIER_NAME.search(name):
+    if not text.str.contains("^[0-9]{1,2}$").all():
         return False
-    return bool(CALENDAR_NAME.search(name)) or set(text.drop_nulls().unique()) == _TWELVE_MONTHS
+    if CALENDAR_NAME.search(name) or name.lower() in ("m", "d", "h"):
+        return True
+    return not IDENTIFIER_NAME.search(name) and set(text.drop_nulls().unique()) == _TWELVE_MONTHS
 
 
 def _text_column(raw: RawColumn) -> Column:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from tailquote.data.codes import CODES, find_codes
+from tailquote.data.codes import CODES, Codes, find_codes
 from tailquote_app.datasets.reading.body import Body
 from tailquote_app.datasets.reading.cells.kinds import Kind, is_value, kind
 from tailquote_app.datasets.reading.column import Column, only
@@ -36,6 +36,11 @@ def _rewritten(column: RawColumn, meanings: dict[str, str]) -> RawColumn:
     return replace(column, text=meant.fill_null(column.text))
 
 
+def states_codes(options: ReadOptions) -> bool:
+    """Whether `missing` settles which numbers are codes. Naming only `M` says nothing of -999."""
+    return options.missing is not None and (not options.missing or bool(_numbers(options.missing)))
+
+
 def without_codes(body: Body, options: ReadOptions) -> Body:
     """Reads numbers such as -999 as missing: those that `missing` names, or else by their size."""
     missing, zero = _numbers(options.missing or ()), _numbers(options.zero or ())
@@ -43,16 +48,24 @@ def without_codes(body: Body, options: ReadOptions) -> Body:
     def read(column: Column) -> Column:
         if column.type != "number":
             return column
-        values = column.values.replace(zero, 0.0) if zero else column.values
-        codes, doubts = missing, []
-        if options.missing is None and _may_hold_codes(column):
-            found = find_codes(values.to_numpy(), column.name)
-            codes, doubts = list(found.certain), found.notices()
-        if codes:
-            values = only(values, ~values.is_in(codes))
-        return replace(column, values=values).doubting(*doubts)
+        if zero:
+            column = replace(column, values=column.values.replace(zero, 0.0))
+        column = _without(column, missing)
+        if options.missing == () or not _may_hold_codes(column):
+            return column
+        found = find_codes(column.values.to_numpy(), column.name)
+        if states_codes(options):
+            # The list is obeyed, but a plain code that it omits may have been overlooked.
+            found = Codes(column.name, certain={}, doubtful=found.certain)
+        return _without(column, list(found.certain)).doubting(*found.notices())
 
     return replace(body, columns=[read(column) for column in body.columns])
+
+
+def _without(column: Column, codes: list[float]) -> Column:
+    if not codes:
+        return column
+    return replace(column, values=only(column.values, ~column.values.is_in(codes)))
 
 
 def _may_hold_codes(column: Column) -> bool:

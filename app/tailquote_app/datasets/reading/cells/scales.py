@@ -8,6 +8,7 @@ import polars as pl
 
 from tailquote.data.codes import names_money
 from tailquote.errors import Notice, amount, listing
+from tailquote.records import Floats
 from tailquote_app.datasets.reading.cells.numbers import Amounts
 from tailquote_app.datasets.reading.column import Column, only, unless_empty
 
@@ -15,6 +16,7 @@ _FLAGGED = r"^(-?[0-9]*\.[0-9]+) ?[AEaes*#]$"
 """A reading that its publisher marks as accumulated over days, estimated or suspect."""
 
 _LENGTH = re.compile(r"(?i)level|height|depth|stage|elevation|altitude|wave|surge|length|width")
+_TEMPERATURE = re.compile(r"(?i)temp|tm(?:ax|in|ean)|t2m|sst")
 _MILLION = 1e6
 _ALIKE = 3
 """Digits within this factor of the bare cells' range are of their size."""
@@ -47,10 +49,16 @@ def with_scales_checked(column: Column, text: pl.Series, amounts: Amounts) -> Co
         f"multiplier: {cell!r} is {amount(values[largest])}."
     )
     column = replace(column, warnings=(Notice(code="amounts_scaled", message=message),))
-    apart = len(bare) > 0 and len(sizes) > 0 and sizes.min() > _APART * bare.max()
-    if may_be_metres or apart:
+    apart = len(bare) > 0 and len(sizes) > 0 and sizes.min() > _APART * _usual_most(bare)
+    may_be_kelvin = amounts.scales == ("K",) and _TEMPERATURE.search(name)
+    if may_be_metres or may_be_kelvin or apart:
         return column.doubting(_guess(name, cell, values[largest], "a multiplier"))
     return column
+
+
+def _usual_most(sizes: Floats) -> float:
+    """The largest size, unless it is far from what most of them are."""
+    return float(min(sizes.max(), _APART * np.median(sizes)))
 
 
 def _guess(name: str, cell: str, value: float, meaning: str) -> Notice:

@@ -25,6 +25,7 @@ _HEAD_BYTES = 1 << 16
 _words: Splitter = re.compile(r'"[^"]*"|[^ \t]+(?: [0-9]{1,2}:[0-9]{2}[^ \t]*)?').findall
 _phrases: Splitter = re.compile(r"[^ \t]+(?: [^ \t]+)*").findall
 _two_whole_numbers = re.compile(r"[0-9]{1,3} [1-9][0-9]{2}(?:\.[0-9]+)?").fullmatch
+_two_plain_numbers = re.compile(r"[0-9]+ +-?[0-9]+(?:\.[0-9]+)?").fullmatch
 
 ONE_NUMBER_A_LINE = Notice(
     code="single_column_guessed",
@@ -90,7 +91,9 @@ def _starts_the_data(line: str, usual_words: int) -> bool:
 def _two_numbers(records: Sequence[str], names: list[str] | None) -> bool | Notice:
     """Whether lines such as `1 412` are two columns, or a warning where they may be."""
     if not all(_two_whole_numbers(line.strip()) for line in records):
-        return False
+        # One line such as `2 88`, which is no number, shows that they all are two.
+        pairs = all(_two_plain_numbers(line.strip()) for line in records)
+        return pairs and not all(is_value(line.strip()) for line in records)
     if names is not None and len(names) != 2:
         return False
     firsts = [int(line.split()[0]) for line in records]
@@ -113,6 +116,9 @@ def _alignment(
                 for names in (_phrases(above[at]), _words(above[at])):
                     if len(names) == width:
                         return Alignment(at, names, split)
+                    # R writes the names of the rows in quotes, with no name above them.
+                    if len(names) == width - 1 and all(line[0] == '"' for line in records):
+                        return Alignment(at, ["row", *names], split)
     for at in candidates:
         # Cells that only happen to end at one place would leave two values in a cell.
         split = partial(_cut, _cuts(above[at], records))

@@ -52,7 +52,7 @@ def read_head(content: bytes, options: ReadOptions) -> Head:
     single = _split(content, NO_DELIMITER, first_row)
     best = max(heads, key=_fit, default=single)
     whole, split = _rows_with_values(single), _rows_with_values(best)
-    if not best.rows or (2 * whole <= split and _splits_data(best)):
+    if not best.rows or (2 * whole <= split and _splits_data(best)) or _has_full_rows(best):
         return best
     if best.delimiter != "," or not _splits_data(best):
         return single
@@ -74,6 +74,11 @@ def may_be_aligned(head: Head, options: ReadOptions) -> bool:
         # Where single spaces give every row the same cells, an empty one is a missing value.
         is_regular = len(set(map(len, rows))) == 1 and all(rows[0])
         return options.delimiter == " " and not is_regular
+    if head.delimiter == "\t":
+        # Typed tabs line the cells up, so some rows need more of them than the header has.
+        return len(set(map(filled, rows))) == 1 and any(
+            len(row) > len(rows[0]) and row[-1] for row in rows
+        )
     if head.delimiter != ",":
         return head.delimiter == NO_DELIMITER
     return (
@@ -124,6 +129,13 @@ def _splits_data(head: Head) -> bool:
     return 2 * sum(len(row) > 1 for row in data) > len(data) or any(
         len(row) > 1 and all(map(is_value, row[:50])) for row in data
     )
+
+
+def _has_full_rows(head: Head) -> bool:
+    """Whether several names stand above rows with values, however many short lines follow."""
+    names, *rows = head.rows.values()
+    full = [row for row in rows[:2] if len(row) == len(names) and any(map(is_value, row[:50]))]
+    return len(names) > 2 and all(map(is_text, names[:50])) and len(full) == 2
 
 
 def _has_wide_header(commas: Head, single: Head) -> bool:

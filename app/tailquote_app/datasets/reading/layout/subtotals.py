@@ -1,7 +1,6 @@
 """Finds rows inside a table that add up the group of rows above or below them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,15 +8,17 @@ from tailquote.errors import Notice
 from tailquote.records import Bools, Floats, Ints
 from tailquote_app.datasets.reading.body import Body, last_place
 from tailquote_app.datasets.reading.layout.margins import rows_named
-from tailquote_app.datasets.reading.vocabulary import CALENDAR_NAME, TOTAL_ALONE, TOTAL_WITHIN
+from tailquote_app.datasets.reading.vocabulary import CALENDAR_NAME, PERIOD_LABEL, TOTAL_WITHIN
+
+_WHOLE_GROUP = rf"{PERIOD_LABEL}|(?i)^(?:all(?: \w+)?|overall|combined|national)$"
+"""Labels that a record may have too, so that their sums must match without fail."""
 
 
 def without_subtotals(body: Body) -> Body:
     count = len(body.lines)
     if count < 4:
         return body
-    probes = _probes(body)
-    for marked, labelled in _marked_rows(body, probes):
+    for marked, labelled in _marked_rows(body):
         for column in body.numbers:
             values = column.values.fill_null(0).to_numpy()
             rows = _group_sums(values, marked, labelled)
@@ -29,39 +30,16 @@ def without_subtotals(body: Body) -> Body:
                     f"{column.name!r}, they equal the sum of the group of rows beside them."
                 )
                 return body.without(rows, Notice(code="subtotal_rows_left_out", message=message))
-    return _doubting_unmatched(body, probes)
-
-
-def _doubting_unmatched(body: Body, probes: list[int]) -> Body:
-    """Rows inside the table that are labelled as totals and do not add up are kept, in doubt."""
-    for cells in body.texts():
-        if not cells.gather(probes).str.contains(TOTAL_ALONE).any():
-            continue
-        rows = cells.str.contains(TOTAL_ALONE).arg_true().to_numpy()
-        inside = rows[(rows > 0) & (rows < len(cells) - 2)]
-        if len(inside) and len(rows) < cells.len() / 2:
-            message = (
-                f"Kept as records, although they are labelled {cells[int(inside[0])]!r}: "
-                f"{rows_named(body.lines[inside])} of the file. If they sum up other rows, leave "
-                "them out with `where`."
-            )
-            doubt = Notice(code="possible_summary_rows", message=message)
-            return replace(body, columns=[column.doubting(doubt) for column in body.columns])
     return body
 
 
-def _probes(body: Body) -> list[int]:
-    """If there are subtotals, one is at an end or is the largest amount."""
-    count = len(body.lines)
-    largest = [at for column in body.numbers if (at := column.values.arg_max()) is not None]
-    return [0, 1, count - 2, count - 1, *largest]
-
-
-def _marked_rows(body: Body, probes: list[int]) -> Iterator[tuple[Bools, bool]]:
+def _marked_rows(body: Body) -> Iterator[tuple[Bools, bool]]:
     """Each set of rows that may be the subtotals, and whether a label says so."""
+    probes = body.likeliest_totals()
     for cells in body.texts():
-        if cells.gather(probes).str.contains(TOTAL_WITHIN).any():
-            yield cells.str.contains(TOTAL_WITHIN).fill_null(False).to_numpy(), True
+        for label in (TOTAL_WITHIN, _WHOLE_GROUP):
+            if cells.gather(probes).str.contains(label).any():
+                yield cells.str.contains(label).fill_null(False).to_numpy(), label == TOTAL_WITHIN
     for position, column in enumerate(body.columns):
         names_rows = position == 0 or CALENDAR_NAME.fullmatch(column.name)
         if names_rows and column.values.gather(probes).has_nulls():

@@ -15,6 +15,7 @@ from tailquote_app.datasets.reading.raw import RawColumn, RawTable, Row, spread
 from tailquote_app.datasets.reading.vocabulary import (
     MONTHS,
     PERIOD_LABEL,
+    SEASON_LABEL,
     STATISTIC_LABEL,
     TOTAL_WITHIN,
 )
@@ -24,6 +25,7 @@ _SEARCHED_WHOLE = 50_000
 """A longer column is searched only if a sample or its ends have such a label."""
 _ENDS = 400
 _AGREES = 5e-3
+_MONTHS_IN_A_YEAR = 12
 
 _SUMMARY = f"{PERIOD_LABEL}|{STATISTIC_LABEL}"
 _MONTH_COLUMN = re.compile(r"(?i)month|mon?|mth|mm")
@@ -34,7 +36,8 @@ _period = re.compile(
 
 
 def without_summary_rows(table: RawTable) -> RawTable:
-    for column in table.columns[:_LABEL_COLUMNS]:
+    # In a single column, the figure stands below its label, which must stay to give it away.
+    for column in table.columns[:_LABEL_COLUMNS] if len(table.columns) > 1 else ():
         labels = _labels(column)
         if labels is None:
             continue
@@ -70,11 +73,14 @@ def _labels(column: RawColumn) -> pl.Series | None:
     if column.text is None:
         return None
     text = column.text
+    first_labels = {cell.strip().lower() for cell in text.head(_ENDS).drop_nulls().unique()}
+    has_months = len(first_labels & MONTHS.keys()) >= _MONTHS_IN_A_YEAR
+    summary = f"{_SUMMARY}|{SEASON_LABEL}" if has_months else _SUMMARY
     if len(text) > _SEARCHED_WHOLE:
         sample = pl.concat([text.head(_ENDS), text.gather(spread(len(text))), text.tail(_ENDS)])
-        if not sample.str.contains(_SUMMARY).any():
+        if not sample.str.contains(summary).any():
             return None
-    labels = only(text, text.str.contains(_SUMMARY))
+    labels = only(text, text.str.contains(summary))
     return labels.str.strip_chars() if 0 < labels.count() < column.filled().sum() else None
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +17,7 @@ from tailquote_app.datasets.reading.layout.shape import Shape, numbers_in
 from tailquote_app.datasets.reading.raw import RawTable, Row, quoted, spread
 from tailquote_app.datasets.reading.vocabulary import (
     NOT_YET_KNOWN,
-    STATISTIC_LABEL,
+    STATISTIC_WITHIN,
     SUMMARY_TITLE,
     TOTAL_WITHIN,
 )
@@ -26,6 +27,15 @@ _ROWS_SAMPLED = 30
 _LAST_ROWS = 60
 """How far from the end a title is looked for, where no empty row gives it away."""
 _SUMS_AGREE = 1e-4
+_MOST_ROWS_COMPARED = 5000
+_LEAST_CELLS_COMPARED = 3
+
+
+class _Role(Enum):
+    RECORDS = auto()
+    UNCLEAR = auto()
+    SUMMARY = auto()
+    TABLE = auto()
 
 
 @dataclass(frozen=True)
@@ -50,31 +60,63 @@ def without_tables_below(table: RawTable) -> RawTable:
     main = blocks[0].rows
     summaries: list[_Block] = []
     tables: list[_Block] = []
+    unclear: list[Ints] = []
     within: list[_Block] | None = None
     for block in blocks[1:]:
-        unlike = not any(map(shape.fits, block.sample))
-        titled = any(SUMMARY_TITLE.search(cell) for row in block.leads for cell in row)
-        headed = any(_is_header(row, block, shape, table, unlike or titled) for row in block.leads)
-        several = sum(not _sums_up(row) for row in block.sample) > 1
-        suspect = headed or titled or (several and block.after_a_gap)
-        adds_up = suspect and _adds_up(table, main, block.rows)
-        if (titled and (headed or unlike or adds_up)) or (adds_up and (headed or unlike)):
+        role = _role(block, table, main, shape)
+        if role is _Role.SUMMARY:
             within = summaries
-        elif headed:
+        elif role is _Role.TABLE:
             within = tables
-        elif (block.leads and not unlike) or within is None or not (unlike or _fit(within, shape)):
+        elif within is None or not _continues(within[-1], block, shape):
             within = None
             main = np.concatenate([main, block.rows])
-            if titled or adds_up or (suspect and unlike and len(shape.records) > 2):
-                table = table.doubting(_may_be_a_summary(table.lines[block.rows]))
+            if role is _Role.UNCLEAR:
+                unclear.append(block.rows)
         if within is not None:
             within.append(block)
+    if unclear:
+        table = table.doubting(_may_be_a_summary(table.lines[np.concatenate(unclear)]))
     return _without(table, summaries, tables)
 
 
-def _fit(blocks: list[_Block], shape: Shape) -> bool:
-    """Whether the other table has the main one's shape, so that its rows cannot be told apart."""
-    return any(map(shape.fits, blocks[-1].sample))
+def _role(block: _Block, table: RawTable, main: Ints, shape: Shape) -> _Role:
+    unlike = not any(map(shape.fits, block.sample))
+    titled = any(SUMMARY_TITLE.search(cell) for row in block.leads for cell in row)
+    # Between two records, "Hit by a truck" describes a claim.
+    titled = titled and (block.after_a_gap or unlike or len(block.leads) > 1)
+    headed = any(_is_header(row, block, shape, table, unlike or titled) for row in block.leads)
+    several = sum(not _has(TOTAL_WITHIN, row) for row in block.sample) > 1
+    suspect = headed or titled or (several and block.after_a_gap)
+    adds_up = suspect and _adds_up(table, main, block.rows)
+    if (titled and (headed or unlike or adds_up)) or (adds_up and (headed or unlike)):
+        return _Role.SUMMARY
+    if several and unlike and all(map(_sums_up, block.sample)):
+        return _Role.SUMMARY
+    if headed:
+        return _Role.TABLE
+    if block.leads and block.after_a_gap and _repeats(table, main, block):
+        return _Role.SUMMARY
+    is_unclear = titled or adds_up or (suspect and unlike and len(shape.records) > 2)
+    return _Role.UNCLEAR if is_unclear else _Role.RECORDS
+
+
+def _continues(other: _Block, block: _Block, shape: Shape) -> bool:
+    """Whether a block with no header belongs to the other table above it, not to the main one."""
+    if not any(map(shape.fits, block.sample)):
+        return True
+    return not block.leads and any(map(shape.fits, other.sample))
+
+
+def _repeats(table: RawTable, main: Ints, block: _Block) -> bool:
+    """Whether the block lists some of the records again, as one of the largest losses does."""
+    if not len(block.rows) < len(main) <= _MOST_ROWS_COMPARED:
+        return False
+    # Rows with few cells may be equal by chance.
+    if any(filled(row) < _LEAST_CELLS_COMPARED for row in block.sample):
+        return False
+    records = {tuple(row) for row in table.rows(main)}
+    return all(tuple(row) in records for row in table.rows(block.rows[len(block.leads) :]))
 
 
 def _blocks(table: RawTable) -> Iterator[_Block]:
@@ -101,8 +143,14 @@ def _is_wordy(row: Row) -> bool:
     return not any(map(is_value, row))
 
 
+def _has(label: str, row: Row) -> bool:
+    return any(re.search(label, cell) for cell in row)
+
+
 def _sums_up(row: Row) -> bool:
-    return any(re.search(label, cell) for cell in row for label in (TOTAL_WITHIN, STATISTIC_LABEL))
+    """Whether the row starts with a label such as `Total paid` or `Largest claim`."""
+    lead = [next(filter(None, row), "")]
+    return _has(TOTAL_WITHIN, lead) or _has(STATISTIC_WITHIN, lead)
 
 
 def _is_header(row: Row, block: _Block, shape: Shape, table: RawTable, suspect: bool) -> bool:

@@ -12,12 +12,35 @@ from tailquote.records import Bools, Ints
 from tailquote_app.datasets.reading.area import Area
 from tailquote_app.datasets.reading.cells.numbers import Amounts
 from tailquote_app.datasets.reading.raw import RawColumn, RawTable
-from tailquote_app.datasets.reading.vocabulary import CALENDAR_NAME, CURRENCY, IDENTIFIER_NAME
+from tailquote_app.datasets.reading.vocabulary import (
+    CALENDAR_NAME,
+    CURRENCY,
+    IDENTIFIER_NAME,
+    TOTAL_WITHIN,
+)
 
 LOCAL_CURRENCY_FORMATS = dict.fromkeys((5, 6, 7, 8, 42, 44), '"$"0')
 """Built-in formats. Excel writes one out in full where its currency is not the dollar."""
 
-_TAGGED = re.compile(r"\[\$([^\]-]+)")
+_TAGGED = re.compile(r"\[\$([^\]-]+)(?:-0*([^\]]+))?")
+# Several currencies share a sign. The format's locale, as a number or a name, tells them apart.
+_SHARED_SIGNS = {
+    "CAD": ("$", "1009 C0C EN-CA FR-CA"),
+    "AUD": ("$", "C09 EN-AU"),
+    "NZD": ("$", "1409 EN-NZ"),
+    "MXN": ("$", "80A ES-MX"),
+    "SGD": ("$", "1004 4809 EN-SG"),
+    "HKD": ("$", "3C09 EN-HK"),
+    "CNY": ("¥", "804 ZH-CN"),
+    "DKK": ("kr", "406 DA-DK"),
+    "NOK": ("kr", "414 814 NB-NO"),
+    "SEK": ("kr", "41D SV-SE"),
+}
+_BY_LOCALE = {
+    (sign, locale): code
+    for code, (sign, locales) in _SHARED_SIGNS.items()
+    for locale in locales.split()
+}
 _NOT_SHOWN = re.compile(r"\[[^\]]*\]|[_*].|[\"\\]")
 _SHOWN = re.compile(rf"(?<![A-Za-z]){CURRENCY}(?![A-Za-z])")
 
@@ -38,7 +61,8 @@ class Markup:
 def currency_in(number_format: str) -> str | None:
     """The currency that a number format shows, as in `[$€-407]#,##0` or `0 "kr"`."""
     if tagged := _TAGGED.search(number_format):
-        return tagged[1].strip()
+        sign, locale = tagged[1].strip(), (tagged[2] or "").upper()
+        return _BY_LOCALE.get((sign.removesuffix("."), locale), sign)
     shown = _SHOWN.search(_NOT_SHOWN.sub("", number_format))
     return shown[0] if shown else None
 
@@ -53,7 +77,7 @@ def with_currencies(grid: Sequence[RawColumn], markup: Markup) -> list[RawColumn
 
 
 def with_merged_cells(table: RawTable, markup: Markup) -> RawTable:
-    """Repeats a merged label or date on each of its rows. An amount is never repeated."""
+    """Repeats a merged label or date on each of its rows. A loss is never repeated."""
     count = len(table.lines)
     left = Area.parse(table.reading.range).left if table.reading.range else 1
     sources: dict[int, Ints] = {}
@@ -72,8 +96,12 @@ def with_merged_cells(table: RawTable, markup: Markup) -> RawTable:
     has_cells = np.any([column.filled() for column in table.columns], axis=0)
     is_record = np.any(amounts, axis=0) | (has_cells & ~under_an_amount)
     columns = list(table.columns)
+    is_money = [names_money(column.name) for column in columns]
+    has_money = np.any([cells & money for cells, money in zip(amounts, is_money, strict=True)], 0)
     for at, source in sources.items():
-        repeated = is_record & ~amounts[at][source] & ~columns[at].filled()
+        # Beside each row's own loss, a merged number such as a zone or a limit describes them all.
+        describes = has_money & (not is_money[at] and not re.search(TOTAL_WITHIN, columns[at].name))
+        repeated = is_record & (describes | ~amounts[at][source]) & ~columns[at].filled()
         columns[at] = columns[at].take(np.where(repeated, source, rows))
     return replace(table, columns=columns)
 

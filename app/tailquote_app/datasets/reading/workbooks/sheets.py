@@ -20,6 +20,8 @@ from tailquote_app.datasets.reading.workbooks.markup import with_currencies, wit
 
 # Another sheet may be the one meant if it has this share of the chosen sheet's values.
 _RIVAL_SHARE = 0.1
+# A smaller sheet is a table too, and not a cover, if this share of its own cells are values.
+_TABLE_SHARE = 0.25
 _LEAST_RIVAL_VALUES = 3
 _ROWS_ABOVE_A_HEADER = 10
 
@@ -56,7 +58,8 @@ def _read(
         tables.append(table_on(position, _load(book, position, "string", limits).to_polars()))
         rows = sum(len(table.lines) for table in tables)
         limits.check_area(rows, len(tables[0].columns))
-    return tables
+    # A year with no claims has a sheet with nothing below its header.
+    return [table for table in tables if len(table.lines)] or tables
 
 
 def _cells(
@@ -117,7 +120,7 @@ class _Guess:
 
 def _likeliest_sheet(book: fastexcel.ExcelReader, names: list[str], limits: Limits) -> _Guess:
     """The visible sheet with the most numbers and dates."""
-    sizes, headers, visible = {}, {}, set()
+    sizes, headers, visible, tables = {}, {}, set(), set()
     best: tuple[tuple[bool, float, int], int, pl.DataFrame] | None = None
     for position in range(len(names)):
         sheet = _load(book, position, "string", limits)
@@ -127,6 +130,8 @@ def _likeliest_sheet(book: fastexcel.ExcelReader, names: list[str], limits: Limi
             headers[position] = _fullest_row(text)
             if sheet.visible == "visible" and values > 0:
                 visible.add(position)
+            if values >= _TABLE_SHARE * cells:
+                tables.add(position)
             rank = (position in visible, values, cells)
             if best is None or rank > best[0]:
                 best = rank, position, text
@@ -141,9 +146,10 @@ def _likeliest_sheet(book: fastexcel.ExcelReader, names: list[str], limits: Limi
         f"another ({listing([repr(names[at]) for at in others])}), set the option `sheet`. "
         "Name several sheets of one shape to join them."
     )
-    least = max(_RIVAL_SHARE * sizes[chosen], _LEAST_RIVAL_VALUES)
+    tables |= {at for at in others if sizes[at] >= _RIVAL_SHARE * sizes[chosen]}
     has_rival = any(
-        (at in visible and sizes[at] >= least) or (sizes[at] and headers[at] == headers[chosen])
+        (at in visible & tables and sizes[at] >= _LEAST_RIVAL_VALUES)
+        or (sizes[at] and headers[at] == headers[chosen])
         for at in others
     )
     return _Guess(chosen, text, [Notice(code="sheet_guessed", message=message)], has_rival)
