@@ -54,6 +54,9 @@ def describe_cover(terms: Mapping[str, Any]) -> str:
         parts = [f"{amount(limit) if limit else 'Unlimited'} xs {amount(attachment)}"]
     else:
         parts = ["The whole payout"]
+    if sites := terms.get("sites"):
+        total = amount(sum(site["sum_insured"] for site in sites))
+        parts[0] += f" on {len(sites):,} site{'s' * (len(sites) > 1)} insured for {total}"
     if deductible := terms.get("aggregate_deductible"):
         parts.append(f"aggregate deductible {amount(deductible)}")
     if aggregate := terms.get("aggregate_limit"):

@@ -29,13 +29,18 @@ def of_contract(service: Service, contract_id: str, terms: Terms | None = None) 
     with service.database.read() as connection:
         query = by_id(contracts, contracts.c.calibration_id)
         job_id = fetch(connection, query, contract_id, "contract")["calibration_id"]
-    curve = of_terms(service.contracts.load(contract_id), terms or Terms())
-    return of_job(service.database, "calibration", job_id) + curve
+    own = of_terms(service.contracts.load(contract_id), terms or Terms())
+    # The map of a quote's sites stands in place of the calibration's.
+    redrawn = {spec["name"] for spec in own if "projection" in spec}
+    calibrated = of_job(service.database, "calibration", job_id)
+    return [spec for spec in calibrated if spec["name"] not in redrawn] + own
 
 
 def of_terms(contract: Contract, terms: Terms) -> list[Spec]:
-    """The exceedance curve and the real years, where the cover has them. A swap has no curve."""
-    figures = []
+    """The map, the exceedance curve and the real years, where the cover has them."""
+    figures: list[Figure] = []
+    with suppress(TailquoteError):
+        figures += contract.covering(terms.exposure).figures()
     for figure in (exceedance_figure, by_year_figure):
         with suppress(TailquoteError):
             figures.append(figure(contract, terms))

@@ -25,7 +25,7 @@ from tailquote_app.quotes.schemas import (
     show,
     show_preview,
 )
-from tailquote_app.selling import life, periods
+from tailquote_app.selling import event_capacity, life, periods
 from tailquote_app.selling.drafting import PREFIX, draft
 from tailquote_app.selling.order import Approval, Binding, Cancellation
 from tailquote_app.storage.rows import Json, QuoteRow
@@ -164,6 +164,7 @@ def bind_quote(
     given = binding or Binding()
     quote = store.get(call.database, call.caller, quote_id)
     contract = call.service.contracts.load(quote.contract_id)
+    event_capacity.prepare(call.database, quote, contract)
     return _step(call, given, lambda db: life.bind(db, call.caller, quote_id, given, contract))
 
 

@@ -12,7 +12,7 @@ from tailquote.contract import TermSheet
 from tailquote.errors import amount
 from tailquote.registry import methods
 from tailquote_app.charts import sources
-from tailquote_app.report import text
+from tailquote_app.report import places, text
 from tailquote_app.report.parts import ResultSummary, SummaryFigure, SummaryTable
 from tailquote_app.report.summary import summarise
 from tailquote_app.selling.publication import Publication
@@ -39,6 +39,7 @@ class Report:
     cover: str
     term_sheet: TermSheet
     terms: dict[str, str]
+    sites: SummaryTable | None
     price_figures: list[SummaryFigure]
     """None where the cover has no finite price."""
     price_tables: list[SummaryTable]
@@ -70,6 +71,10 @@ def gather(service: Service, contract_id: str, quote: Row | None = None) -> Repo
     money = money_unit(contract["currency"], contract["unit"])
     charts = sources.of_contract(service, contract_id, Terms.model_validate(terms))
     years = _paying_years(service.contracts.load(contract_id), Terms.model_validate(terms))
+    sheet = TermSheet.model_validate(contract["terms"])
+    if terms.get("rings"):
+        exposure = Terms.model_validate(terms).exposure
+        sheet = service.contracts.load(contract_id).covering(exposure).term_sheet()
     return Report(
         kind="Quote" if quote else "Contract",
         id=(quote or contract)["id"],
@@ -78,8 +83,9 @@ def gather(service: Service, contract_id: str, quote: Row | None = None) -> Repo
         method=method,
         basis=BASES[(quote or contract)["basis"]],
         cover=describe_cover(terms),
-        term_sheet=TermSheet.model_validate(contract["terms"]),
+        term_sheet=sheet,
         terms=_quote_terms(quote) if quote else _published_terms(contract["publication"]),
+        sites=places.site_table(terms),
         price_figures=list(_price_figures(price, contract["currency"])) if price else [],
         price_tables=[*_price_tables(price), *years] if price else [],
         warnings=list(dict.fromkeys(notice["message"] for notice in notices)),
@@ -144,6 +150,9 @@ def _published_terms(stored: Row | None) -> dict[str, str]:
         "Largest sum insured": offer.max_sum_insured and amount(offer.max_sum_insured),
         "Capacity": offer.capacity and amount(offer.capacity),
         "Capacity for each": offer.capacity_per_broker and amount(offer.capacity_per_broker),
+        "Capacity for one event": offer.event_capacity and amount(offer.event_capacity),
+        "Own rings": offer.min_radius_km
+        and f"{offer.min_radius_km:g} to {offer.max_radius_km:g} km",
         "Days of validity": amount(offer.valid_days),
         "Days of waiting": offer.waiting_days and amount(offer.waiting_days),
         "Period of cover": _period(offer.period_start, offer.period_end),

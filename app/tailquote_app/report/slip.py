@@ -27,7 +27,7 @@ _STANDINGS = {
     "withdrawn": "This offer was withdrawn. It cannot be bound, and gives no cover.",
 }
 _SPANS = {"per_year": "a year", "per_period": "the period", "per_event": "one event"}
-_OWN_SUMS = "Those that the carrier holds for this contract, in every zone"
+_OWN_SUMS = "Those that the carrier holds for this contract, at all its places"
 _PARTS_OF_THE_LAYER = {0: " or less", 0.25: "", 0.5: "", 0.75: "", 1: " or more"}
 
 
@@ -125,14 +125,14 @@ def _premium(quote: Json, money: _Money) -> dict[str, str]:
 def _cover(contract: Contract, terms: Terms, cover: Cover, money: _Money) -> dict[str, str]:
     basis = contract.frequency.basis
     each = "in the period" if basis == "per_period" else "for each event"
-    rates = terms.reinstatements
+    rates, states_sums = terms.reinstatements, terms.sums_insured or terms.sites
     lines = {
         "Limit": f"{money(terms.limit)} {each}" if terms.limit else "None beyond the terms below",
         "In excess of": cover.layer.attachment and f"{money(cover.layer.attachment)} {each}",
         "Aggregate deductible": cover.deductible and money(cover.deductible),
         "Aggregate limit": terms.aggregate_limit and money(terms.aggregate_limit),
         "Reinstatements": terms.limit and basis == "per_year" and _reinstatements(rates),
-        "Sums insured": contract.sums_insured and not terms.sums_insured and _OWN_SUMS,
+        "Sums insured": contract.sums_insured and not states_sums and _OWN_SUMS,
         "Share": f"{100 * terms.share:g}% of the amounts above",
     }
     return {name: value for name, value in lines.items() if value}

@@ -13,10 +13,10 @@ from tailquote_app.selling.publication import Publication
 from tailquote_app.storage.rows import QuoteRow
 from tailquote_app.storage.tables import quotes
 
-_ALWAYS_BEFORE = datetime.min.replace(tzinfo=UTC)
+ALWAYS_BEFORE = datetime.min.replace(tzinfo=UTC)
 _ALWAYS_AFTER = datetime.max.replace(tzinfo=UTC)
 # So that three lines of 0.1 fit in a capacity of 0.3.
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def require_room(
         if capacity is None:
             continue
         used = _peak(counted) / quote.unit
-        if used + quote.book_limit / quote.unit > capacity * (1 + _ROUNDING):
+        if used + quote.book_limit / quote.unit > capacity * (1 + ROUNDING):
             raise _exhausted(caller, name, capacity - used)
 
 
@@ -99,7 +99,7 @@ def _lines_beside(connection: sa.Connection, quote: QuoteRow) -> list[_Line]:
         .group_by(*together)
     )
     return [
-        _Line(row.broker, row.inception or _ALWAYS_BEFORE, row.expiry or _ALWAYS_AFTER, row.size)
+        _Line(row.broker, row.inception or ALWAYS_BEFORE, row.expiry or _ALWAYS_AFTER, row.size)
         for row in connection.execute(query)
     ]
 

@@ -91,7 +91,8 @@ class Desk:
         publication = self.standing.publication
         charges = publication if publication and self.caller.is_broker else order
         simple = charges.principle.kind in ("contract", "expected_value")
-        return simple and not order.annual_terms and self.contract.sums_insured is None
+        has_one_law = self.contract.sums_insured is None and not self.contract.has_hazard
+        return simple and has_one_law and not order.annual_terms
 
 
 def open_desk(

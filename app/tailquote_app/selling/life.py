@@ -17,7 +17,7 @@ from tailquote import Contract, Notice
 from tailquote_app.errors import ConflictError, NotFoundError
 from tailquote_app.ids import now
 from tailquote_app.roles import Caller
-from tailquote_app.selling import approval, capacity, periods, standing
+from tailquote_app.selling import approval, capacity, event_capacity, periods, standing
 from tailquote_app.selling.changes import Change, announce
 from tailquote_app.selling.order import Approval, Binding, Cancellation
 from tailquote_app.storage.database import by_id, fetch
@@ -112,6 +112,8 @@ def bind(
     )
     if offer.publication:
         capacity.require_room(connection, caller, bound, offer.publication)
+        if most := offer.publication.event_capacity:
+            event_capacity.require_room(connection, caller, bound, contract, most)
     return _move(connection, caller, quote, bound, "quote.bound")
 
 

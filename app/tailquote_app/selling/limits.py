@@ -38,11 +38,24 @@ def require_open_fields(order: Order) -> None:
 def published_terms(order: Order, contract: Contract, publication: Publication) -> Terms:
     """The broker's cover with the publication's charges."""
     _require_size(order, contract, publication)
+    _require_radii(order, publication)
     cover = {name: getattr(order, name) for name in BROKER_TERMS}
     charges = {name: getattr(publication, name) for name in Charges.model_fields}
     floor = publication.minimum_rate_on_line * (line(contract, order) or 0)
     charges["minimum_premium"] = max(publication.minimum_premium, floor)
     return Terms.model_validate(cover | charges)
+
+
+def _require_radii(order: Order, publication: Publication) -> None:
+    least, most = publication.min_radius_km, publication.max_radius_km
+    for ring in order.rings or ():
+        if least and most and not least <= ring.radius_km <= most:
+            raise InputError(
+                "radius_out_of_bounds",
+                f"This contract is offered with rings of {least:g} to {most:g} km, and one has a "
+                f"`radius_km` of {ring.radius_km:g}. Give a radius within those bounds.",
+                field="rings",
+            )
 
 
 def _require_size(order: Order, contract: Contract, publication: Publication) -> None:

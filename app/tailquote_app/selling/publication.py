@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from tailquote.exposure import RadiusKm
 from tailquote.period import CoverPeriod
 from tailquote.pricing.terms import Charges, Ratio
 from tailquote.records import LoadingRate, Positive, Record, Text
@@ -23,7 +24,11 @@ class Offer(Record):
     max_limit: Positive | None = None
     """The largest `limit` that a broker may ask for; a broker must then give one."""
     max_sum_insured: Positive | None = None
-    """The largest total of `sums_insured` that a broker may ask for."""
+    """The largest total of `sums_insured`, or of the sums of `sites`, that a broker may ask for."""
+    min_radius_km: RadiusKm | None = None
+    """The smallest of a broker's own `rings`; by default 10, or the contract's if that is less."""
+    max_radius_km: RadiusKm | None = None
+    """The largest; by default 300, or the contract's if that is more."""
     max_reinstatement_rate: LoadingRate = 2
     """A higher rate is referred. 2 is 200%."""
     waiting_days: Annotated[float, Field(strict=True, ge=0, le=365)] | None = None
@@ -60,6 +65,8 @@ class Publication(Charges, Offer):
     """The most share × limit (or sums insured) that may be in force at once, in the data's unit."""
     capacity_per_broker: Positive | None = None
     """The same for each broker's organisation, or for each key that has none."""
+    event_capacity: Positive | None = None
+    """The most that one storm or earthquake may cost, over all the quotes in force."""
     accepted_warnings: Annotated[tuple[Text, ...], Field(max_length=500)] = ()
     """Codes of warnings that need not refer a broker's quote."""
 

@@ -21,6 +21,8 @@ _TRIAL_CHANCE = 0.001
 # Ordinary layers end at the payouts that have these chances.
 _ORDINARY_CHANCES = (0.1, 0.01)
 _ROUNDING = 1e-9
+# The public records give positions to about 10 km, so they cannot price a smaller ring.
+_USUAL_RADII_KM = (10.0, 300.0)
 
 
 def completed(contract: Contract, publication: Publication) -> Publication:
@@ -31,10 +33,38 @@ def completed(contract: Contract, publication: Publication) -> Publication:
         publication = publication.replace(waiting_days=contract.waiting_days)
     if fixed := contract.fixed_period:
         publication = publication.replace(period_start=fixed.inception, period_end=fixed.expiry)
-    return publication
+    return _with_radii(contract, publication)
+
+
+def _with_radii(contract: Contract, publication: Publication) -> Publication:
+    """Bounds on a broker's own rings. The contract's rings are always on offer."""
+    least, most = publication.min_radius_km, publication.max_radius_km
+    if not contract.ring_radii_km:
+        if least or most:
+            field = "min_radius_km" if least else "max_radius_km"
+            raise InputError(
+                "sites_not_used",
+                f"`{field}` bounds nothing on a contract with no rings. Leave it out.",
+                field=field,
+            )
+        return publication
+    if least and most and least > most:
+        raise InputError(
+            "radius_out_of_bounds",
+            "`min_radius_km` is above `max_radius_km`. Swap them.",
+            field="min_radius_km",
+        )
+    radii = (*_USUAL_RADII_KM, *contract.ring_radii_km, *filter(None, (least, most)))
+    return publication.replace(min_radius_km=least or min(radii), max_radius_km=most or max(radii))
 
 
 def _require_quotable(contract: Contract, publication: Publication) -> None:
+    if publication.event_capacity and not contract.has_hazard:
+        raise InputError(
+            "event_capacity_not_used",
+            "`event_capacity` applies only to a hurricane or earthquake contract. Use `capacity`.",
+            field="event_capacity",
+        )
     if publication.max_sum_insured and contract.sums_insured is None:
         raise InputError(
             "sums_insured_not_used",
@@ -96,8 +126,9 @@ def notices(contract: Contract, publication: Publication, moment: datetime) -> l
         field = "max_limit" if contract.sums_insured is None else "max_sum_insured"
         message = f"A broker can bind a cover of any size. Give a `{field}`."
         found.append(Notice(code="no_max_limit", message=message))
-    if not publication.capacity:
-        message = "Nothing bounds the total that brokers can bind. Give a `capacity`."
+    if not (publication.capacity or publication.event_capacity):
+        remedy = "an `event_capacity`" if contract.has_hazard else "a `capacity`"
+        message = f"Nothing bounds the total that brokers can bind. Give {remedy}."
         found.append(Notice(code="no_capacity", message=message))
     if codes := _always_referred_for(contract, publication):
         message = (
@@ -113,6 +144,9 @@ def notices(contract: Contract, publication: Publication, moment: datetime) -> l
 
 def _always_referred_for(contract: Contract, publication: Publication) -> list[str]:
     """The codes that refer each of a few ordinary covers; none if a broker can quote any."""
+    if contract.ring_radii_km:
+        # That depends on each quote's sites.
+        return []
     trials = [Terms(principle=publication.principle)]
     if contract.takes_layers:
         start = contract.default_attachment

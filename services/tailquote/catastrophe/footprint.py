@@ -5,40 +5,38 @@ from typing import Self
 
 import numpy as np
 
-from tailquote.records import Bools, Floats, Ints
-
-# A share of the cover's largest that counts as a large payout, in the test for a thin record.
-LARGE_SHARE = 0.5
+from tailquote.records import Floats, Ints
 
 
 @dataclass(frozen=True)
 class Support:
     """How much of the record lies behind each site's price. It is filled in site by site."""
 
-    hits: Floats
-    """The sum over events of the share of their copies that pay there."""
+    shares: Floats
+    """The sum over events of the mean share that their copies pay there."""
     squares: Floats
     """The sum of those shares' squares."""
-    large: Floats
-    """The number of events that have a copy which pays a large share."""
-    shares: Floats
-    """The sum over events of the mean share that their copies pay."""
+    largest: Floats
+    """The largest share that any copy pays."""
 
     @classmethod
     def empty(cls, sites: int) -> Self:
-        return cls(*np.zeros((4, sites)))
+        return cls(*np.zeros((3, sites)))
 
-    def add(self, sites: Ints, *, paying: Floats, large: Bools, shares: Floats) -> None:
-        """Counts pairs of a site and an event, each with the share of its copies that pay."""
-        np.add.at(self.hits, sites, paying)
-        np.add.at(self.squares, sites, paying**2)
-        np.add.at(self.large, sites[large], 1.0)
-        np.add.at(self.shares, sites, shares)
+    def add(self, sites: Ints, *, means: Floats, largest: Floats) -> None:
+        """Counts pairs of a site and an event, each with the shares that its copies pay."""
+        np.add.at(self.shares, sites, means)
+        np.add.at(self.squares, sites, means**2)
+        np.maximum.at(self.largest, sites, largest)
 
     @property
     def events(self) -> Floats:
-        """Kish's effective number of events: as many equal ones would give as steady a price."""
-        return np.asarray(self.hits**2 / np.maximum(self.squares, 1e-300))
+        """Kish's effective number of events: as many equal ones would give as steady a price.
+
+        Each counts by what it pays. Otherwise a low step or a wide ring that pays a trifle would
+        hide how little is known of the rest.
+        """
+        return np.asarray(self.shares**2 / np.maximum(self.squares, 1e-300))
 
 
 @dataclass(frozen=True)
@@ -64,3 +62,5 @@ class Footprint:
     """Rows × sizes, added up over the sites."""
     support: Support
     history: History
+    top_share: float
+    """The most that the cover's tables give."""

@@ -67,7 +67,9 @@ class RecordRows:
         dating = self.dating.take(counted)
         early = notices.incomplete_early_years(dating.years, self.span, incomplete, sure_from)
         found = check_counts(self.part.table, self.spec, self.timeline, dating)
-        return early + [one for one in found if not (early and one.code == "drifting_frequency")]
+        drifts = [one for one in found if one.code == "drifting_frequency"]
+        others = [one for one in found if one not in drifts]
+        return others + (early or [notices.drifting_frequency(one) for one in drifts])
 
 
 def read_rows(

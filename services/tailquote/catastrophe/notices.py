@@ -11,7 +11,6 @@ from tailquote.layer import Layer
 from tailquote.records import Floats, Ints
 from tailquote.span import Span
 
-FEWEST_LARGE_EVENTS = 2
 FEWEST_IN_A_LAYER = 3
 
 _SHORTEST_RUN = 5
@@ -25,7 +24,7 @@ def thin_record(footprint: Footprint, sites: Sequence[Site] | None, fewest: floa
     """Sites, or an area, where the record holds too little to stand behind a price."""
     support = footprint.support
     few = support.events < fewest * (1 - 1e-9)
-    thin = np.flatnonzero(few | (support.large < FEWEST_LARGE_EVENTS))
+    thin = np.flatnonzero(few | (support.largest < footprint.top_share / 2))
     if not len(thin):
         return []
     place = "the area"
@@ -33,8 +32,10 @@ def thin_record(footprint: Footprint, sites: Sequence[Site] | None, fewest: floa
         place = listing([site_label(at, sites[at]) for at in thin.tolist()], most=3)
     worst = thin[support.events[thin].argmin()]
     why = f"the price rests on as few as {support.events[worst]:.1f} events, and needs {fewest:g}"
-    if not few.any():
-        why = f"fewer than {FEWEST_LARGE_EVENTS} events could pay half of the table's most"
+    if not support.shares[worst]:
+        why = "no event would pay there (west and south are negative)"
+    elif not few.any():
+        why = "no event would pay even half of the table's most"
     message = (
         f"The record is thin at {place}: {why}. A quiet record does not show that a place is "
         "safe, so the price and its interval may be far too low. Price it on a hazard model."
@@ -105,6 +106,12 @@ def incomplete_early_years(years: Floats, span: Span, share: float, sure_from: i
         "later, unless the places to be covered were well watched."
     )
     return [Notice(code="incomplete_early_years", message=message)]
+
+
+def drifting_frequency(general: Notice) -> Notice:
+    """The general warning, with the one remedy that these methods have."""
+    finding = general.message.partition(" Keep the recent years")[0]
+    return general.replace(message=f"{finding} Keep the recent years with `first_year`.")
 
 
 def not_located(rows: Ints) -> list[Notice]:

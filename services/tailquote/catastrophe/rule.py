@@ -1,6 +1,7 @@
 """What the rules of both covers share: the places, the tables, and their wording."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import ClassVar
 
@@ -10,6 +11,7 @@ from tailquote.catastrophe.columns import UsualNames, refuse_missing, settlement
 from tailquote.catastrophe.geometry.area import Area
 from tailquote.catastrophe.geometry.sphere import EARTH_RADIUS_KM
 from tailquote.catastrophe.target import Target
+from tailquote.catastrophe.times import with_times
 from tailquote.contract import Payouts, Rule, TermTable
 from tailquote.data import Selection, Table, Times, find_column, observe
 from tailquote.data.columns import Cells
@@ -73,8 +75,14 @@ class CatastropheRule(Rule):
         """The column of a table to settle that stands for one of the rule's fields."""
         return settlement_column(data, field, getattr(self, field) or field, self.usual_names)
 
+    def rows_of(self, data: Table) -> Selection:
+        """The rows to settle, with a column of times."""
+        part = Selection.of(data)
+        return replace(part, table=with_times(part.table, self.date, self.usual_names))
+
     def times(self, data: Table) -> Dates:
-        return observe(data, date=Times(self.column(data, "date")))["date"]
+        part = self.rows_of(data)
+        return observe(part, date=Times(self.column(part, "date")))["date"]
 
     def meets_conditions(self, part: Selection) -> Bools:
         """Whether each row meets `pays_when`. One that lacks such a value is refused."""

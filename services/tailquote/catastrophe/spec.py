@@ -25,7 +25,7 @@ class CatastropheSpec(CalibrationSpec):
     """What both covers take. A column that is not named is found by its usual names."""
 
     date: Column | None = None
-    """A column of times, in UTC."""
+    """A column of times, in UTC. With none, `year`, `month`, `day` and `hour` are read."""
     latitude: NumberColumn | None = None
     """In degrees; south is negative."""
     longitude: NumberColumn | None = None
@@ -108,7 +108,7 @@ class CycloneSpec(CatastropheSpec):
     """Of that column and of the payout tables."""
     wind_averaging_minutes: Annotated[int, Field(strict=True, ge=1, le=60)] | None = None
     """The time over which the wind is averaged, for the term sheet; by default 1."""
-    smoothing_km: SmoothingKm = 75
+    smoothing_km: SmoothingKm = 60
     """The standard deviation of a copy's shift across its track. 0 prices the history alone."""
     wind_variation: Annotated[float, Field(strict=True, ge=0, le=0.3)] = 0.08
     """The standard deviation of the logarithm of a copy's wind."""
@@ -129,7 +129,7 @@ class EarthquakeSpec(CatastropheSpec):
     """A column that tells each `earthquake` from explosions and the like."""
     hours: Annotated[float, Field(strict=True, ge=0, le=8784)] = 168
     """Within this time, a site is paid once: the largest of its payouts."""
-    smoothing_km: SmoothingKm = 50
+    smoothing_km: SmoothingKm = 35
     """The standard deviation of a copy's shift, north and east. 0 prices the history alone."""
     corner_magnitude: Annotated[float, Field(strict=True, ge=5, le=10)] | None = None
     """Where the law of magnitudes tapers off; by default fitted, and at least 8."""

@@ -217,6 +217,11 @@ def as_written(data: Table) -> Table:
     return _Amended(data, {}, {}, "stated")
 
 
+def with_column(data: Table, name: str, values: NDArray[Any]) -> Table:
+    """The table with one more column, and all that it knows of its own."""
+    return _Amended(data, {name: values}, {}, getattr(data, "missing_codes", None))
+
+
 @dataclass(frozen=True, eq=False)
 class _Amended(Mapping[str, ArrayLike]):
     table: Table
@@ -232,7 +237,7 @@ class _Amended(Mapping[str, ArrayLike]):
         return [*reading_doubts(self.table, [name]), *self.notices.get(name, ())]
 
     def times(self, name: str) -> NDArray[np.datetime64] | None:
-        return times_of(self.table, name)
+        return times_of(self.table, name) if find_column(self.table, name) else None
 
     def currencies(self, name: str) -> NDArray[Any] | None:
         return signs_of(self.table, name)
@@ -245,7 +250,7 @@ class _Amended(Mapping[str, ArrayLike]):
         return self.columns[name] if name in self.columns else self.table[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.table)
+        return iter(dict.fromkeys([*self.table, *self.columns]))
 
     def __len__(self) -> int:
-        return len(list(self.table))
+        return len(list(iter(self)))

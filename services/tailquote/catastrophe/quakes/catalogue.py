@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from tailquote.catastrophe.catalogue import RESAMPLES, Catalogue
-from tailquote.catastrophe.footprint import LARGE_SHARE, Footprint, History, Support
+from tailquote.catastrophe.footprint import Footprint, History, Support
 from tailquote.catastrophe.geometry.area import Area
 from tailquote.catastrophe.geometry.sphere import (
     EARTH_RADIUS_KM,
@@ -26,7 +26,8 @@ from tailquote.packed import PackedFloats, PackedInts
 from tailquote.records import Floats, Ints
 
 SHIFTS = 64
-FEWEST_SEQUENCES = 10
+# With nine events, the standard error of a rate is a third of it.
+FEWEST_SEQUENCES = 9
 FEWEST_REAL_SHOCKS = 5
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -93,9 +94,9 @@ class QuakeCatalogue(Catalogue):
         history = History(events, np.bincount(places, shares * target.sums[sites]).astype(float))
         if self.law:
             return self._smoothed(target, self.law, support, history)
-        large = shares >= LARGE_SHARE * target.largest_share
-        support.add(sites, paying=np.ones(len(sites)), large=large, shares=shares)
-        return Footprint(events, np.zeros_like(events), history.payouts[:, None], support, history)
+        support.add(sites, means=shares, largest=shares)
+        shifts, payouts = np.zeros_like(events), history.payouts[:, None]
+        return Footprint(events, shifts, payouts, support, history, target.largest_share)
 
     def _smoothed(
         self, target: Target, law: MagnitudeLaw, support: Support, history: History
@@ -104,15 +105,9 @@ class QuakeCatalogue(Catalogue):
         tables = [table.pay(law.scale.levels) for table in target.tables]
         shares = np.maximum.accumulate([np.zeros_like(tables[0]), *tables[::-1]])[::-1]
         means, outside = shares @ law.chances, len(tables)
-        is_large = shares[:, -1] >= LARGE_SHARE * target.largest_share
         copies, rings, sums = [], [], []
         for sites, mains, ring in map(self._by_sequence, self._reached(target)):
-            # Each copy counts by what it pays, or a wide ring that pays a trifle would hide
-            # how little is known inside a narrow one.
-            mean_shares = means[ring].mean(axis=1)
-            paying = mean_shares / max(means[0], 1e-300)
-            large = np.count_nonzero(is_large[ring], axis=1) > 0
-            support.add(sites, paying=paying, large=large, shares=mean_shares)
+            support.add(sites, means=means[ring].mean(axis=1), largest=shares[ring.min(axis=1), -1])
             pair, shift = np.nonzero(ring < outside)
             copies.append(mains[pair] * SHIFTS + shift)
             rings.append(ring[pair, shift])
@@ -121,7 +116,8 @@ class QuakeCatalogue(Catalogue):
         exposed = np.zeros((len(struck), outside))
         np.add.at(exposed, (rows, np.concatenate(rings)), np.concatenate(sums))
         events, shifts = np.divmod(struck, SHIFTS)
-        return Footprint(events, shifts, exposed @ shares[:outside], support, history)
+        payouts = exposed @ shares[:outside]
+        return Footprint(events, shifts, payouts, support, history, target.largest_share)
 
     def _by_sequence(self, reached: _Reached) -> _Reached:
         """From each shock to its main shock: a sequence is paid once, on its nearest shock."""

@@ -12,6 +12,7 @@ from tailquote.catastrophe.quakes.catalogue import QuakeCatalogue
 from tailquote.catastrophe.quakes.rule import EarthquakeRule
 from tailquote.catastrophe.quakes.sequences import main_shocks
 from tailquote.catastrophe.spec import EarthquakeSpec
+from tailquote.catastrophe.times import with_times
 from tailquote.data import Numbers, Selection, Table, find_column, observe
 from tailquote.data.codes import without_codes
 from tailquote.errors import InputError, Notice
@@ -24,6 +25,7 @@ _INCOMPLETE_SHARE = 0.7
 
 def read_quakes(data: Table, spec: EarthquakeSpec) -> Reading[EarthquakeRule, QuakeCatalogue]:
     """Raises whatever is wrong with the request."""
+    data = with_times(data, spec.date, QUAKE_COLUMNS)
     rule = _rule(data, spec)
     data = without_codes(data, [rule.magnitude])
     rows = inputs.read_rows(data, spec, rule, event=None)

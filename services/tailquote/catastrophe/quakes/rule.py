@@ -40,7 +40,7 @@ class EarthquakeRule(CatastropheRule):
         return always if self.max_depth_km is None else (*always, "depth")
 
     def pay_during(self, data: Table, period: CoverPeriod | None) -> Payouts:
-        part, target = Selection.of(data), self.target()
+        part, target = self.rows_of(data), self.target()
         named = {field: self.column(part, field) for field in self._fields}
         times = self.times(part)
         kind = rows.type_column(part, self.event_type)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from tailquote.catastrophe.catalogue import Catalogue
-from tailquote.catastrophe.footprint import LARGE_SHARE, Footprint, History, Support
+from tailquote.catastrophe.footprint import Footprint, History, Support
 from tailquote.catastrophe.storms.copies import Copies
 from tailquote.catastrophe.storms.crossings import approaches
 from tailquote.catastrophe.storms.tracks import Stretches, Tracks
@@ -63,19 +63,15 @@ class StormCatalogue(Catalogue):
             storms, sites = approach.storms_and_sites
             shares = approach.shares(copies)
             history = approach.shares(Copies.real()) if self.smoothing_km else shares
-            support.add(
-                sites,
-                paying=np.count_nonzero(shares, axis=1) / copies.count,
-                large=shares.max(axis=1) >= LARGE_SHARE * target.largest_share,
-                shares=shares.mean(axis=1),
-            )
+            support.add(sites, means=shares.mean(axis=1), largest=shares.max(axis=1))
             sums = target.sums[sites]
             real += np.bincount(storms, history[:, 0] * sums, len(real))
             _add_by_storm(simulated, storms, shares * sums[:, None])
         cells, paid = np.flatnonzero(simulated), np.flatnonzero(real)
         events, shifts = np.divmod(cells, copies.count)
         payouts = simulated.ravel()[cells, None]
-        return Footprint(events, shifts, payouts, support, History(paid, real[paid]))
+        as_it_was = History(paid, real[paid])
+        return Footprint(events, shifts, payouts, support, as_it_was, target.largest_share)
 
     def points_of(self, event: int) -> slice:
         return slice(*self.storms.searchsorted([event, event + 1]))

@@ -15,6 +15,7 @@ from tailquote.catastrophe.storms import fixes
 from tailquote.catastrophe.storms.catalogue import StormCatalogue
 from tailquote.catastrophe.storms.rule import CycloneRule
 from tailquote.catastrophe.storms.tracks import Tracks
+from tailquote.catastrophe.times import with_times
 from tailquote.data import Table, find_column, row_count
 from tailquote.data.codes import without_codes
 from tailquote.data.columns import Cells
@@ -36,6 +37,7 @@ _HURDAT_ID = re.compile(r"(AL|EP|CP)\d{6}")
 
 def read_storms(data: Table, spec: CycloneSpec) -> Reading[CycloneRule, StormCatalogue]:
     """Raises whatever is wrong with the request."""
+    data = with_times(data, spec.date, STORM_COLUMNS)
     rule = _rule(data, spec)
     data = without_codes(data, [rule.wind])
     rows = inputs.read_rows(data, spec, rule, event=rule.event)

@@ -56,7 +56,7 @@ class CycloneRule(CatastropheRule):
         return f"a wind of {value:g} {self.wind_unit}"
 
     def pay_during(self, data: Table, period: CoverPeriod | None) -> Payouts:
-        part, target = Selection.of(data), self.target()
+        part, target = self.rows_of(data), self.target()
         named = {field: self.column(part, field) for field in _FIELDS}
         times, grouping = self.times(part), self._storms(part, named)
         covered = self.meets_conditions(part) & ~fixes.spurs(part)

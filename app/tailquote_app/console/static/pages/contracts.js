@@ -7,7 +7,7 @@ import { priceView } from "../views/price.js";
 import { pricer } from "../views/pricer.js";
 import { publicationCard } from "../views/publication.js";
 import { list, statusTabs } from "../views/tables.js";
-import { termSheet } from "../views/terms.js";
+import { takesSites, termSheet } from "../views/terms.js";
 import { quoteList } from "./quotes.js";
 
 const nameOf = (contract) => contract.name ?? label(contract.method);
@@ -70,7 +70,11 @@ export async function contractPage({ id, options: { from }, signal, refresh }) {
   ];
 }
 
-function wholePrice({ price, currency, unit }) {
+function wholePrice(contract) {
+  const { price, currency, unit } = contract;
+  if (!price && takesSites(contract)) {
+    return card(null, h("p.empty", "The price depends on the sites of each quote."));
+  }
   if (!price) return card(null, h("p.empty", "With no limit, this cover has no finite price."));
   return h("section.card.price", priceView({ ...price, currency, unit, terms: price }));
 }

@@ -5,7 +5,7 @@ import { charts } from "../views/charts.js";
 import { action, badge, card, heading, lines, link, linkButton } from "../views/parts.js";
 import { priceView } from "../views/price.js";
 import { list, statusTabs } from "../views/tables.js";
-import { chargeLines, coverLines } from "../views/terms.js";
+import { chargeLines, coverLines, placeTables } from "../views/terms.js";
 
 export const STATUSES = ["bound", "open", "declined", "expired"];
 
@@ -73,7 +73,7 @@ export async function quotePage({ id, signal, refresh }) {
       about: life,
       actions,
     }),
-    h("div.workbench", card("Terms", lines(terms)), h("section.card.price", priceView(quote))),
+    h("div.workbench", card("Terms", lines(terms), placeTables(quote.terms)), h("section.card.price", priceView(quote))),
     may("read") && charts(path, signal),
   ];
 }

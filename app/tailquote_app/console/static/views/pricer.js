@@ -6,10 +6,10 @@ import { schemaForm } from "../forms/form.js";
 import { moneyUnit } from "../format.js";
 import { card, go, note } from "./parts.js";
 import { priceView } from "./price.js";
-import { zonesOf } from "./terms.js";
+import { takesSites, zonesOf } from "./terms.js";
 
 const PAUSE_MILLISECONDS = 200;
-const FIRST = ["sums_insured", "attachment", "limit", "share", "reference"];
+const FIRST = ["sites", "sums_insured", "attachment", "limit", "share", "reference"];
 const ANNUAL = ["aggregate_deductible", "aggregate_limit", "reinstatements", "events_per_year"];
 
 const WORDING = {
@@ -23,8 +23,17 @@ const WORDING = {
   sums_insured: {
     description: "Zones left out are not covered. With none, all are, as calibrated.",
   },
+  sites: { description: "In degrees. South and west are negative." },
+  rings: { description: "They replace those of the term sheet." },
   valid_days: { title: "Days of validity", description: "How long the quote stays open." },
 };
+
+/** What the form must be given before it can show a price, if anything. */
+function firstNeeded(contract, offer) {
+  if (takesSites(contract)) return !contract.price && "a site";
+  if (offer.max_sum_insured) return "the sums insured";
+  return contract.price === null && "a limit";
+}
 
 export async function pricer(contract, values) {
   const { quote: schema, broker_fields: open } = await schemas();
@@ -33,9 +42,10 @@ export async function pricer(contract, values) {
     name !== "contract_id" &&
     (may("underwrite") || open.includes(name)) &&
     (name !== "sums_insured" || zones.length > 0) &&
+    (!["sites", "rings"].includes(name) || takesSites(contract)) &&
     !(ANNUAL.includes(name) && contract.basis === "per_event" && !may("underwrite"));
   const rest = Object.keys(schema.properties).filter(
-    (name) => ![...FIRST, ...ANNUAL].includes(name),
+    (name) => ![...FIRST, "rings", ...ANNUAL].includes(name),
   );
   // A model's thousands of years are too many to fetch at each keystroke.
   const isModel = contract.method === "event_table" && contract.record?.span?.clock !== "calendar";
@@ -44,6 +54,7 @@ export async function pricer(contract, values) {
   const form = schemaForm(schema, {
     groups: [
       { names: FIRST.filter(applies) },
+      { title: "Rings of your own", names: ["rings"].filter(applies), folded: true },
       { title: "Annual terms", names: ANNUAL.filter(applies), folded: true },
       { title: "Loading and charges", names: rest.filter(applies), folded: true },
     ],
@@ -81,16 +92,10 @@ export async function pricer(contract, values) {
   }
 
   const offer = may("underwrite") ? {} : contract.publication;
-  form.set(values ?? { limit: offer.max_limit });
-  if (values || (contract.price !== null && !offer.max_sum_insured)) schedule();
-  else
-    fill(
-      panel,
-      h(
-        "p.empty",
-        `Give ${offer.max_sum_insured ? "the sums insured" : "a limit"} to see a price.`,
-      ),
-    );
+  const needed = firstNeeded(contract, offer);
+  form.set(values ?? { limit: offer.max_limit, sites: takesSites(contract) ? [{}] : null });
+  if (values || !needed) schedule();
+  else fill(panel, h("p.empty", `Give ${needed} to see a price.`));
   const unit = note(`Amounts are in ${moneyUnit(contract)}, for 100% of the cover.`);
   return h("div.workbench", card("Terms of the quote", unit, form.element), panel);
 }

@@ -3,7 +3,7 @@
 import { may, post, schemas } from "../api.js";
 import { schemaForm } from "../forms/form.js";
 import { action, card, fold, lines, note } from "./parts.js";
-import { chargeLines, offerLines, zonesOf } from "./terms.js";
+import { chargeLines, offerLines, takesSites, zonesOf } from "./terms.js";
 
 const STATES = {
   draft: "Brokers cannot see this contract. Publishing lets them quote it on terms that you fix.",
@@ -13,6 +13,9 @@ const STATES = {
 const WORDING = {
   valid_days: { title: "Days of validity" },
   max_limit: { title: "Largest limit" },
+  min_radius_km: { title: "Smallest ring (km)" },
+  max_radius_km: { title: "Largest ring (km)" },
+  event_capacity: { title: "Capacity for one event" },
   max_sum_insured: { title: "Largest sum insured" },
 };
 
@@ -26,7 +29,13 @@ export async function publicationCard(contract, refresh) {
 
 async function controls(contract, refresh) {
   const schema = (await schemas()).publication;
-  const applies = (name) => name !== "max_sum_insured" || zonesOf(contract).length > 0;
+  const onlyIf = {
+    max_sum_insured: zonesOf(contract).length > 0 || takesSites(contract),
+    min_radius_km: takesSites(contract),
+    max_radius_km: takesSites(contract),
+    event_capacity: "hazard" in contract,
+  };
+  const applies = (name) => onlyIf[name] ?? true;
   const change = (verb, body) => post(`contracts/${contract.id}/${verb}`, body).then(refresh);
   const form = schemaForm(schema, {
     groups: [{ names: Object.keys(schema.properties).filter(applies) }],

@@ -35,6 +35,31 @@ export function zonesOf({ terms: { schedule } }) {
   return schedule?.header[0] === "Zone" ? schedule.rows.map(([zone]) => zone) : [];
 }
 
+/** Whether a quote gives `sites`, which it does where the schedule is one of rings. */
+export const takesSites = ({ terms: { schedule } }) => schedule?.header[0] === "Radius (km)";
+
+/** A quote's sites, and its own rings. */
+export function placeTables({ sites, rings }) {
+  const siteRow = (site, at) => [
+    site.name ?? `${at + 1}`,
+    ...[site.latitude, site.longitude, site.sum_insured].map(exact),
+  ];
+  const ringRows = ({ radius_km, payout: { points, kind } }) =>
+    points.map((point) => [radius_km, ...point, kind]);
+  return [
+    sites &&
+      scheduleView({
+        header: ["Site", "Latitude", "Longitude", "Sum insured"],
+        rows: sites.map(siteRow),
+      }),
+    rings &&
+      scheduleView({
+        header: ["Radius (km)", "From", "Share of the sum", "Table"],
+        rows: rings.flatMap(ringRows),
+      }),
+  ];
+}
+
 const given = (value, show) => value && show(value);
 
 export function chargeLines({ principle, expense_ratio, brokerage, minimum_premium }) {
@@ -73,6 +98,8 @@ export function offerLines(offer) {
   return {
     "Largest limit": given(offer.max_limit, exact),
     "Largest sum insured": given(offer.max_sum_insured, exact),
+    "Own rings": given(offer.min_radius_km, (least) => `${least} to ${offer.max_radius_km} km`),
+    "Capacity for one event": given(offer.event_capacity, exact),
     "Quotes stay open for": count(offer.valid_days, "day"),
   };
 }
