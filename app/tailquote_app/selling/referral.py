@@ -2,10 +2,15 @@
 
 from decimal import Decimal
 
+import numpy as np
+
 from tailquote import Contract, InputError, Notice, Terms
 from tailquote.errors import amount
+from tailquote.laws import DiscreteLaw
+from tailquote.loss_rule import LossRule
 from tailquote.pricing.pricer import Pricing
 from tailquote.pricing.reach import Reach
+from tailquote_app.selling import deductibles
 from tailquote_app.selling.publication import Publication
 from tailquote_app.storage.rows import Json
 
@@ -34,6 +39,8 @@ _CERTAIN = 0.9999
 # one is priced on the far tail of the count of events, which no record can check.
 _LEAST_RATE = 1e-6
 _LEAST_AGGREGATE_RATE = 1e-3
+# A long table whose smallest loss is this share of its median was cut off at a reporting level.
+_LONG_TABLE, _CUT_OFF = 100, 0.25
 
 
 def reasons(
@@ -48,6 +55,8 @@ def reasons(
         _reinstatement_rate(terms, publication),
         _sure_to_pay(price),
         _remote(pricing, reach, price),
+        _below_the_table(pricing),
+        *deductibles.findings(contract, pricing, reach, price),
     )
     notices = [*map(Notice.model_validate, price["warnings"]), *filter(None, findings)]
     return [notice for notice in notices if not _is_waived(notice, contract, publication)]
@@ -142,4 +151,22 @@ def _remote(pricing: Pricing, reach: Reach, price: Json) -> Notice | None:
         code="remote_cover",
         message=f"The cover is priced as if it paid less than once in {1 / least:,.0f} times, "
         "which no model can vouch for. Check that its amounts are in the contract's unit.",
+    )
+
+
+def _below_the_table(pricing: Pricing) -> Notice | None:
+    """The mirror of `mostly_unpriced`: the cover pays on small losses that the table leaves out."""
+    law, layer = pricing.contract.law, pricing.cover.layer
+    is_table = isinstance(pricing.contract.rule, LossRule) and pricing.is_yearly
+    if not (is_table and isinstance(law, DiscreteLaw) and len(law.values) >= _LONG_TABLE):
+        return None
+    smallest = float(law.values[0])
+    if smallest - layer.attachment <= _MOST_OF_THE_LAYER * layer.limit:
+        return None
+    if smallest < _CUT_OFF * float(law.exceeded(np.array([0.5]))[0]):
+        return None
+    return Notice(
+        code="attachment_below_data",
+        message=f"The table seems to list only losses from {amount(smallest)}, and most of this "
+        "layer lies below that. The premium holds nothing for the smaller losses.",
     )

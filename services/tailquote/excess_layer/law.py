@@ -58,6 +58,12 @@ class ExcessLayerLaw(SplicedLaw):
         tail = GpdLaw.model_construct(location=self.threshold, shape=shape, scale=self.scale)
         return Parts(self.body, tail, self.tail_share)
 
+    def exceeded(self, chances: Floats) -> Floats:
+        # In the tail there is a formula, which is far quicker than the search.
+        if (chances < self.tail_share).all():
+            return self.parts.rest.exceeded(chances / self.tail_share)
+        return super().exceeded(chances)
+
     def hazard_premium(self, lower: float, upper: float, risk_aversion: float) -> float:
         share, excesses = self.tail_share, self._excesses(lower, upper)
         premium = float(tail_premium(share, self.shape, self.scale, risk_aversion, *excesses))

@@ -6,7 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from tailquote import TailquoteError, Terms, quote
+from tailquote import TailquoteError, Terms, by_year, quote
+from tailquote.models import EventTableSpec, calibrate_event_table
 from tailquote.registry import methods
 from tailquote.warning_codes import AREAS
 from tailquote_app.roles import Caller
@@ -14,6 +15,7 @@ from tailquote_app.selling.drafting import Desk
 from tailquote_app.selling.order import Order
 from tailquote_app.selling.publication import Publication
 from tailquote_app.selling.standing import Standing
+from tests.support.shared import table
 
 CALIBRATIONS = [name for name, method in methods().items() if method.contract]
 BROKER = Caller("key_broker", "A broker", "broker")
@@ -87,6 +89,9 @@ def trials(contract, insured, rng):
             terms |= {"aggregate_deductible": start, "limit": start + terms["limit"]}
         else:
             terms["attachment"] = start
+        terms["share"] = float(10 ** rng.uniform(-6, 0)) if rng.random() < 0.3 else 1.0
+        if contract.frequency.basis == "per_year" and rng.random() < 0.2:
+            terms["aggregate_limit"] = 2 * terms["limit"]
         yield terms
 
 
@@ -104,7 +109,7 @@ def test_the_cheapest_cover_is_no_cliff(name, accepted):
         top = min(terms.get("attachment", 0) + terms["limit"], priced.most_payable)
         # The law gives a chance to the lower half, at least, of what the rule can really pay.
         assert priced.law.reaching((bottom + top) / 2) > 0, terms
-        rates.append((price["premium"] / (top - bottom), price, terms))
+        rates.append((price["premium"] / terms["share"] / (top - bottom), price, terms))
     assert len(rates) >= 3, "ordinary layers must still be sold"
     rate, price, terms = min(rates, key=lambda found: found[0])
     assert price["premium"] > 0
@@ -128,3 +133,57 @@ def test_no_rule_pays_more_than_its_contract_admits(name):
                 paid.amounts if paid.events is None else np.bincount(paid.events, paid.amounts)
             )
             assert by_event.max() <= priced.most_payable * (1 + 1e-9), (column, factor)
+
+
+def on_danish_fires(name, **spec):
+    method = methods()[name]
+    span = (
+        spec if "years" in spec else {"date": "date", "first_year": 1980, "last_year": 1990} | spec
+    )
+    return method.run(data=table("danish_fire.csv"), spec=method.spec(loss="loss", **span)).contract
+
+
+def is_sold(contract, accepted=(), **terms):
+    return offered(contract, Publication(accepted_warnings=accepted), terms) is not None
+
+
+@pytest.mark.parametrize("risk_aversion", [1, 1.2, 2, 5])
+def test_an_ordinary_layer_is_sold_at_any_risk_aversion(risk_aversion):
+    fitted = on_danish_fires("excess_layer", risk_aversion=risk_aversion)
+    assert is_sold(fitted, attachment=20, limit=30)
+    assert is_sold(fitted, attachment=20, limit=30, aggregate_deductible=20)
+
+
+def test_a_deductible_just_under_the_worst_real_year_is_never_sold():
+    fires = on_danish_fires("event_table")
+    worst = max(year.payout for year in by_year(fires, Terms(attachment=20, limit=30)))
+    layer = {"attachment": 20, "limit": 30}
+    assert not is_sold(fires, EVERY_CODE, **layer, aggregate_deductible=worst - 1)
+    assert not is_sold(fires, **layer, aggregate_deductible=worst - 20)
+    assert is_sold(fires, ("few_payouts",), **layer, aggregate_deductible=worst - 20)
+    assert is_sold(fires, **layer, aggregate_deductible=10)
+
+
+def test_a_deductible_is_no_way_round_a_warning_on_the_attachment():
+    fitted = on_danish_fires("excess_layer")
+    assert not is_sold(fitted, attachment=300, limit=700)
+    assert not is_sold(fitted, attachment=100, limit=900, aggregate_deductible=200)
+    seasons = calibrate_event_table(
+        {"loss": np.arange(1.0, 41)}, EventTableSpec(loss="loss", one_per_period=True)
+    ).contract
+    for attachment, sold in ((10, True), (37, False)):
+        assert is_sold(seasons, attachment=attachment, limit=3) == sold
+        assert is_sold(seasons, aggregate_deductible=attachment, limit=attachment + 3) == sold
+
+
+def test_a_deductible_that_no_year_of_the_data_would_pass_is_not_sold():
+    fires = on_danish_fires("event_table", years=11)
+    layer = {"attachment": 3, "limit": 125, "aggregate_limit": 16}
+    assert not is_sold(fires, **layer, aggregate_deductible=600)
+    assert is_sold(fires, **layer, aggregate_deductible=250)
+
+
+def test_a_layer_below_a_tables_reporting_level_is_not_sold():
+    fires = on_danish_fires("event_table", years=11)
+    assert not is_sold(fires, limit=0.9)
+    assert is_sold(fires, attachment=1, limit=0.9)
