@@ -17,6 +17,7 @@ from tailquote_app.jobs import derived
 from tailquote_app.jobs import routes as jobs
 from tailquote_app.keys import routes as keys
 from tailquote_app.methods import routes as methods
+from tailquote_app.portfolio import capacity, risk
 from tailquote_app.portfolio import routes as portfolio
 from tailquote_app.quotes import batch
 from tailquote_app.quotes import routes as quotes
@@ -40,6 +41,8 @@ _ROUTERS = (
     quotes.router,
     batch.router,
     portfolio.router,
+    risk.router,
+    capacity.router,
     datasets.router,
     jobs.router_for("calibration"),
     jobs.router_for("analysis"),

@@ -1,4 +1,6 @@
-"""A table as CSV that a spreadsheet opens with no formula coming alive."""
+"""A table as Parquet, or as CSV that a spreadsheet opens with no formula coming alive."""
+
+import io
 
 import numpy as np
 import polars as pl
@@ -9,7 +11,39 @@ _FORMULA = r"(\s*[=+\-@]|[\t\r])"
 
 
 def to_csv(table: Table) -> bytes:
-    return frame_to_csv(pl.DataFrame({name: _column(np.asarray(table[name])) for name in table}))
+    return frame_to_csv(_frame(table))
+
+
+def to_parquet(table: Table) -> bytes:
+    return _parquet(_frame(table))
+
+
+def as_csv(stored: bytes) -> bytes:
+    """From what either `to_csv` or `to_parquet` wrote."""
+    return frame_to_csv(pl.read_parquet(stored)) if _is_parquet(stored) else stored
+
+
+def as_parquet(stored: bytes) -> bytes:
+    """Likewise."""
+    if _is_parquet(stored):
+        return stored
+    frame = pl.read_csv(stored, infer_schema_length=None)
+    return _parquet(_replacing(frame, f"^'{_FORMULA}", "${1}"))
+
+
+def _is_parquet(content: bytes) -> bool:
+    # Our CSV ends with a line break.
+    return content.endswith(b"PAR1")
+
+
+def _parquet(frame: pl.DataFrame) -> bytes:
+    file = io.BytesIO()
+    frame.write_parquet(file, statistics=False)
+    return file.getvalue()
+
+
+def _frame(table: Table) -> pl.DataFrame:
+    return pl.DataFrame({name: _column(np.asarray(table[name])) for name in table})
 
 
 def frame_to_csv(frame: pl.DataFrame) -> bytes:

@@ -273,6 +273,14 @@ class Contract(Record):
         """
         return np.empty(0, dtype=np.intp), np.empty(0)
 
+    @property
+    def period_payouts(self) -> Floats | None:
+        """Likewise, where its law is that of equally likely periods: what it pays in each.
+
+        They are in the same order for every exposure, so a book sees which are hit together.
+        """
+        return None
+
     def figures(self) -> tuple[Figure, ...]:
         """Charts of the contract that `covering` gave, such as a map of its sites."""
         return ()

@@ -16,11 +16,12 @@ Progress = Callable[[float], None]
 ResultT = TypeVar("ResultT", bound=Result, covariant=True)
 ContractT = TypeVar("ContractT", bound=Contract, covariant=True)
 
-Input = Literal["data", "index_data", "contract", "contracts", "terms"]
+Input = Literal["data", "index_data", "contract", "contracts", "terms", "book", "candidates"]
 """The keywords that a method can take besides `spec`.
 
 `data` and `index_data` are tables, `contract` a contract, `contracts` a mapping from a label to
-a contract, and `terms` a quote's terms on `contract`.
+a contract, and `terms` a quote's terms on `contract`. `book` and `candidates` are sequences of
+`BookQuote`.
 """
 
 

@@ -22,6 +22,7 @@ FOLDERS = (
     "models",
     "catastrophe",
     "evaluation",
+    "portfolio",
 )
 
 

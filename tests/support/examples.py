@@ -32,6 +32,9 @@ class Examples:
             text = text.replace(
                 "CONTRACT_ID", self.job(method["example_calibration"])["contract_id"]
             )
+        if "QUOTE_ID" in text:
+            quote = api.quote(self.job(method["example_calibration"])["contract_id"])
+            text = text.replace("QUOTE_ID", quote["id"])
         return path, json.loads(text)
 
     def _run(self, name):

@@ -19,7 +19,7 @@ Spec = dict[str, Any]
 
 
 def of_job(database: Database, kind: JobKind, job_id: str) -> list[Spec]:
-    context = JobContext.of(database, job_store.value(database, kind, job_id, jobs.c.spec))
+    context = JobContext.of(database, job_id, job_store.value(database, kind, job_id, jobs.c.spec))
     figures = job_store.value(database, kind, job_id, jobs.c.figures)
     return _draw(map(Figure.model_validate, context.named(figures or [])), context.money)
 

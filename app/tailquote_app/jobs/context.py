@@ -7,10 +7,11 @@ from typing import Any
 
 from tailquote.registry import methods
 from tailquote_app.storage.database import Database, by_id, fetch
-from tailquote_app.storage.tables import contracts
+from tailquote_app.storage.tables import contracts, jobs
 from tailquote_app.wording import money_unit
 
 _ABOUT = by_id(contracts, *contracts.c["id", "name", "method", "currency", "unit"])
+_CURRENCY = by_id(jobs, jobs.c.result["currency"].as_string().label("currency"))
 # The id alone, or as a figure gives it: "1. hybrid (con_…)".
 _CONTRACT_LABEL = re.compile(r"(?:\d+\. \w+ \()?(con_\w+)\)?")
 
@@ -23,7 +24,11 @@ class JobContext:
     """Id → name, of the contracts that it compares."""
 
     @classmethod
-    def of(cls, database: Database, spec: Mapping[str, Any]) -> "JobContext":
+    def of(cls, database: Database, job_id: str, spec: Mapping[str, Any]) -> "JobContext":
+        if "book" in methods()[spec["method"]].needs:
+            with database.read() as connection:
+                currency = fetch(connection, _CURRENCY, job_id, "analysis")["currency"]
+            return cls(currency or "whole units", {})
         compared = spec.get("contract_ids", ())
         ids = [spec["contract_id"]] if spec.get("contract_id") else compared
         with database.read() as connection:

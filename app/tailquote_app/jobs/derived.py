@@ -13,6 +13,7 @@ from tailquote_app.datasets import store as dataset_store
 from tailquote_app.datasets.derived import DatasetSource, DerivedRequest, JoinedSource, derive
 from tailquote_app.datasets.routes import Dataset, file_limits, keep
 from tailquote_app.errors import ConflictError
+from tailquote_app.exports import as_csv
 from tailquote_app.jobs import store
 from tailquote_app.storage.rows import JobRow
 from tailquote_app.storage.tables import jobs
@@ -59,7 +60,7 @@ def _table(call: Call, job_id: str) -> tuple[JobRow, bytes]:
         )
     if table is None:
         raise ConflictError("no_table", f"A `{job.method}` analysis gives no table to store.")
-    return job, table
+    return job, as_csv(table)
 
 
 def _source(call: Call, job: JobRow, request: DerivedRequest) -> tuple[DatasetSource, bytes | None]:

@@ -5,6 +5,7 @@ from typing import Any
 from tailquote import InputError
 from tailquote.registry import methods
 from tailquote_app.datasets import store as dataset_store
+from tailquote_app.jobs.book import gather_book
 from tailquote_app.jobs.task import Task
 from tailquote_app.storage import definitions
 from tailquote_app.storage.database import Database, by_id, fetch
@@ -16,6 +17,9 @@ DATASET_FIELDS = {"dataset_id": "data", "index_dataset_id": "index_data"}
 def gather(database: Database, request: dict[str, Any]) -> Task:
     """The task, whose request has `contract_id` and `dataset_id` filled in where they follow."""
     task, needs = Task(dict(request)), methods()[request["method"]].needs
+    if "book" in needs:
+        task.book = gather_book(database, request)
+        return task
     _add_terms(database, task)
     if "contract" in needs and not task.request.get("contract_id"):
         raise InputError(

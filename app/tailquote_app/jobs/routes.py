@@ -1,6 +1,6 @@
 import re
 import time
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import anyio
 import sqlalchemy as sa
@@ -11,6 +11,7 @@ from fastapi.openapi.models import Example
 from tailquote.records import Text
 from tailquote_app.datasets import store as dataset_store
 from tailquote_app.errors import NotFoundError
+from tailquote_app.exports import as_csv, as_parquet
 from tailquote_app.jobs import schemas, store
 from tailquote_app.jobs.context import JobContext
 from tailquote_app.jobs.inputs import DATASET_FIELDS, gather
@@ -26,6 +27,7 @@ from tailquote_app.workbooks import documents
 from tailquote_app.workbooks.serving import OR_A_WORKBOOK, Format, workbook
 
 _LONGEST_WAIT = 600
+_PARQUET = "application/vnd.apache.parquet"
 
 Prefer = Annotated[
     str | None,
@@ -113,17 +115,21 @@ def router_for(kind: JobKind) -> APIRouter:
 
         return act_once(call, None, act)
 
-    @router.get(
-        "/{job_id}/table", name=f"get_{kind}_table", **produces("text/csv", "CSV in UTF-8.")
-    )
-    def get_table(call: ReaderCall, job_id: str) -> Response:
-        """Figures for each row or event, from the methods that give them."""
+    table_file = produces("text/csv", "CSV in UTF-8, or Parquet.", _PARQUET)
+
+    @router.get("/{job_id}/table", name=f"get_{kind}_table", **table_file)
+    def get_table(
+        call: ReaderCall, job_id: str, format: Literal["csv", "parquet"] = "csv"
+    ) -> Response:
+        """Figures for each row, event or year, from the methods that give them."""
         content = store.value(call.database, kind, job_id, jobs.c.download)
         if content is None:
             raise NotFoundError(
                 "no_table", f"This {kind} has not succeeded, or its method gives no table."
             )
-        return download(content, f"{job_id}.csv", "text/csv")
+        if format == "parquet":
+            return download(as_parquet(content), f"{job_id}.parquet", _PARQUET)
+        return download(as_csv(content), f"{job_id}.csv", "text/csv")
 
     return router
 

@@ -12,6 +12,7 @@ from tailquote.method import Method
 from tailquote.records import NO_SOURCE, Record, Text
 from tailquote.registry import methods
 from tailquote.specs import Spec
+from tailquote_app.jobs.book import MOST_CANDIDATES, MOST_QUOTES, BookFilters
 from tailquote_app.problems import Problem
 from tailquote_app.storage.rows import JobKind, JobStatus
 
@@ -74,6 +75,15 @@ def _id_fields(method: Method) -> dict[str, Any]:
     if "contracts" in takes:
         several = Annotated[tuple[Text, ...], Field(min_length=1, max_length=MOST_CONTRACTS)]
         fields["contract_ids"] = _reference(True, "contract", "The contracts to study.", several)
+    if "book" in takes:
+        several = Annotated[tuple[Text, ...], Field(min_length=1, max_length=MOST_QUOTES)]
+        about = "The book, in place of the filters. By default, the bound quotes in force today."
+        fields["quote_ids"] = _reference(False, "quote", about, several)
+        fields |= {name: (one.annotation, one) for name, one in BookFilters.model_fields.items()}
+    if "candidates" in takes:
+        several = Annotated[tuple[Text, ...], Field(max_length=MOST_CANDIDATES)]
+        about = "Quotes to weigh up. Each is added to the book alone."
+        fields["candidate_quote_ids"] = _reference(False, "quote", about, several)
     return fields
 
 
@@ -137,4 +147,6 @@ def example_request(method: Method) -> dict[str, Any]:
         ids["contract_id"] = "CONTRACT_ID"
     if "contracts" in method.needs:
         ids["contract_ids"] = ["CONTRACT_ID", "OTHER_CONTRACT_ID"]
+    if "book" in method.needs:
+        ids["quote_ids"] = ["QUOTE_ID"]
     return {"method": method.name, **ids, **method.example.spec}

@@ -10,23 +10,24 @@ from tailquote.frequency import Basis
 from tailquote.records import Record
 from tailquote_app.ids import now
 from tailquote_app.quotes.store import QuoteFilters
+from tailquote_app.roles import ENVIRONMENT, OPERATOR
 from tailquote_app.storage.database import unindexed
 from tailquote_app.storage.rows import QuoteStatus
-from tailquote_app.storage.tables import quotes
+from tailquote_app.storage.tables import keys, quotes
 from tailquote_app.web.calls import ReaderCall
 from tailquote_app.workbooks import documents
 from tailquote_app.workbooks.serving import OR_A_WORKBOOK, Format, workbook
 
 router = APIRouter(prefix="/v1/portfolio", tags=["Quotes"])
 
-Dimension = Literal["status", "method", "contract", "key", "month"]
+Dimension = Literal["status", "method", "contract", "key", "broker", "month"]
 
 _COLUMNS = {"contract": "contract_id", "key": "key_id"}
 _MOST_GROUPS = 10_000
 
 
 class PortfolioQuery(QuoteFilters):
-    group_by: Annotated[list[Dimension], Field(max_length=5)] = Field(default=["status"])
+    group_by: Annotated[list[Dimension], Field(max_length=6)] = Field(default=["status"])
     """Repeated, or joined by commas. Currency and basis always split the totals."""
     format: Format = "json"
 
@@ -45,6 +46,11 @@ class PortfolioGroup(Record):
     method: str | None = None
     contract_id: str | None = None
     key_id: str | None = None
+    key_name: str | None = None
+    broker: str | None = None
+    """A broker's organisation, or else the id of its key; null for the quotes of staff."""
+    broker_name: str | None = None
+    """That organisation, or the key's name."""
     month: str | None = None
     """Of the quote, in UTC, as 2026-01."""
     count: int
@@ -53,6 +59,8 @@ class PortfolioGroup(Record):
     expected_reinstatement_premium: float
     """The further premiums that are expected, before expenses."""
     expected_payout: float
+    expected_loss_ratio: float | None = None
+    """Expected payout ÷ premiums, reinstatement premiums included; null with no premium."""
     limit: float
     """The quoted share of each per-event limit, or else of the sums insured."""
     without_limit: int
@@ -108,11 +116,29 @@ def get_portfolio(
     )
     with call.database.read() as connection:
         rows = connection.execute(totals).mappings().all()
+        key_names = _key_names(connection) if {"key", "broker"} & set(query.group_by) else {}
     found = Portfolio(
-        data=[PortfolioGroup.model_validate(dict(row)) for row in rows[:_MOST_GROUPS]],
+        data=[_group(row, key_names) for row in rows[:_MOST_GROUPS]],
         has_more=len(rows) > _MOST_GROUPS,
     )
     if query.format == "xlsx":
         sheets = documents.of_portfolio(found.data, is_whole=not found.has_more)
         return workbook(call, "portfolio", sheets)
     return found
+
+
+def _key_names(connection: sa.Connection) -> dict[str, str]:
+    rows = connection.execute(sa.select(keys.c.id, keys.c.name))
+    return {one.key_id: one.name for one in (ENVIRONMENT, OPERATOR)} | dict(rows.tuples().all())
+
+
+def _group(row: sa.RowMapping, key_names: dict[str, str]) -> PortfolioGroup:
+    income = row["premium"] + row["expected_reinstatement_premium"]
+    broker = row.get("broker") and row["broker"].removeprefix("organisation:")
+    added = {
+        "key_name": key_names.get(row.get("key_id") or ""),
+        "broker": broker,
+        "broker_name": broker and key_names.get(row["broker"], broker),
+        "expected_loss_ratio": row["expected_payout"] / income if income > 0 else None,
+    }
+    return PortfolioGroup.model_validate(dict(row) | added)

@@ -34,7 +34,7 @@ _NARROWEST_FIRST = (
     "organisation",
 )
 _IN_BRACKETS = re.compile(r"metadata\[(.+)\]")
-_Pair = Annotated[str, Field(max_length=701, pattern=r"^[^\x00=]+=[^\x00]*$")]
+MetadataPair = Annotated[str, Field(max_length=701, pattern=r"^[^\x00=]+=[^\x00]*$")]
 
 
 class QuoteFilters(Filters):
@@ -54,7 +54,7 @@ class QuoteFilters(Filters):
     """Covers that end on this day in UTC, or at this time."""
     in_force_on: DayOrInstant | None = None
     """Bound covers whose period holds any of this day in UTC, or this time."""
-    metadata: Annotated[list[_Pair], Field(max_length=50)] | None = None
+    metadata: Annotated[list[MetadataPair], Field(max_length=50)] | None = None
     """NAME=VALUE, repeated for more. `metadata[NAME]=VALUE` is the same."""
     search: Text | None = None
     """Words in the id, the insured or the reference; for staff also in the organisation or the

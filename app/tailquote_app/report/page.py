@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from tailquote.method import Progress
+from tailquote_app.report.analysis import AnalysisReport
 from tailquote_app.report.content import Report
 from tailquote_app.report.slip import Slip
 from tailquote_app.report.text import NOTHING
@@ -34,12 +35,13 @@ def policy() -> str:
     return f"default-src 'none'; style-src {stylesheet_source()}; base-uri 'none'"
 
 
-def render(report: Report, progress: Progress) -> str:
+def render(report: Report | AnalysisReport, progress: Progress) -> str:
     """Starts a JavaScript engine to draw the charts, so it belongs in a child process."""
     tables = [
         t for t in report.summary.tables if not t.is_detail and len(t.header) <= _WIDEST_TABLE
     ]
-    return _page("report.html", report=report, tables=tables)
+    template = "report.html" if isinstance(report, Report) else "analysis.html"
+    return _page(template, report=report, tables=tables)
 
 
 def render_slip(slip: Slip) -> str:

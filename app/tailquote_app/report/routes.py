@@ -11,7 +11,9 @@ from tailquote_app.jobs.context import JobContext
 from tailquote_app.quotes import store as quote_store
 from tailquote_app.quotes.schemas import show
 from tailquote_app.report import page, slip
-from tailquote_app.report.content import Row, gather
+from tailquote_app.report.analysis import AnalysisReport, of_analysis
+from tailquote_app.report.book import summarise_book
+from tailquote_app.report.content import Report, Row, gather
 from tailquote_app.report.parts import ResultSummary
 from tailquote_app.report.summary import lead_with_price, summarise
 from tailquote_app.storage.rows import JobKind
@@ -45,8 +47,18 @@ def get_quote_slip(call: AnyCall, quote_id: str) -> Response:
     return HTMLResponse(page.render_slip(content), headers=headers)
 
 
+@router.get("/analyses/{job_id}/report", **_PAGE)
+async def get_analysis_report(call: ReaderCall, job_id: str) -> Response:
+    """Results, warnings, charts and the request."""
+    summary = await run_in_threadpool(_summary, call, "analysis", job_id)
+    return await _page(call, await run_in_threadpool(of_analysis, call.database, job_id, summary))
+
+
 async def _report(call: Call, contract_id: str, quote: Row | None = None) -> Response:
-    report = await run_in_threadpool(gather, call.service, contract_id, quote)
+    return await _page(call, await run_in_threadpool(gather, call.service, contract_id, quote))
+
+
+async def _page(call: Call, report: Report | AnalysisReport) -> Response:
     html = await call.service.apart(partial(page.render, report))
     return HTMLResponse(html, headers={"Content-Security-Policy": page.policy()})
 
@@ -67,8 +79,11 @@ def _summary(call: Call, kind: JobKind, job_id: str) -> ResultSummary:
     job = job_store.get(call.database, kind, job_id)
     if job.result is None:
         raise NotFoundError("no_result", f"This {kind} has not succeeded. Read its `status`.")
-    context = JobContext.of(call.database, job.spec)
-    summary = summarise(job.method, context.named(job.result), context.money)
+    context = JobContext.of(call.database, job_id, job.spec)
+    if job.method == "portfolio_risk":
+        summary = summarise_book(job.result, context.money)
+    else:
+        summary = summarise(job.method, context.named(job.result), context.money)
     if job.contract_id:
         with call.database.read() as connection:
             price = contract_store.read(connection, call.caller, job.contract_id).price

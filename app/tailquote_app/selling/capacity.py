@@ -45,7 +45,7 @@ def require_room(
             "This contract has a capacity, which a cover with no limit would pass. Ask for a new "
             "quote with a `limit`.",
         )
-    lines = _lines_beside(connection, quote)
+    lines = _lines(connection, in_force_beside(quote))
     own = [line for line in lines if line.broker == quote.broker]
     for name, capacity, counted in (
         ("capacity", publication.capacity, lines),
@@ -91,11 +91,21 @@ def notices(connection: sa.Connection, contract_id: str, moment: datetime) -> li
     return [Notice(code="unlimited_cover_in_force", message=message)]
 
 
-def _lines_beside(connection: sa.Connection, quote: QuoteRow) -> list[_Line]:
+def most_in_force(connection: sa.Connection, contract_id: str, moment: datetime) -> float:
+    """The largest total of the contract's limits at any time from `moment` on, in whole units."""
+    where = [
+        quotes.c.contract_id == contract_id,
+        quotes.c.status == "bound",
+        quotes.c.expiry.is_(None) | (quotes.c.expiry > moment),
+    ]
+    return _peak(_lines(connection, where))
+
+
+def _lines(connection: sa.Connection, where: list[sa.ColumnElement[bool]]) -> list[_Line]:
     together = quotes.c["broker", "inception", "expiry"]
     query = (
         sa.select(*together, sa.func.sum(quotes.c.book_limit).label("size"))
-        .where(*in_force_beside(quote), quotes.c.book_limit.is_not(None))
+        .where(*where, quotes.c.book_limit.is_not(None))
         .group_by(*together)
     )
     return [

@@ -30,9 +30,11 @@ def download(content: bytes, filename: str, media_type: str) -> Response:
     return Response(content, headers={"Content-Disposition": disposition}, media_type=media_type)
 
 
-def produces(media_type: str, description: str) -> dict[str, Any]:
+def produces(media_type: str, description: str, *others: str) -> dict[str, Any]:
     """The route options that document an answer which is not JSON."""
-    content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
+    content = {
+        one: {"schema": {"type": "string", "format": "binary"}} for one in (media_type, *others)
+    }
     return {
         "response_class": Response,
         "responses": {200: {"description": description, "content": content}},

@@ -105,6 +105,10 @@ class ZoneIndexContract(Contract):
         return float(self.sums @ self.rule.largest_rates)
 
     @property
+    def period_payouts(self) -> Floats:
+        return self.sums @ self.payout_history.rates
+
+    @property
     def unpriced_share_of_whole(self) -> float:
         # No history holds a total loss in every zone, and the calibrated rates are for the whole
         # sum insured all the same. What they say nothing of is a zone that has hardly ever paid.

@@ -1,0 +1,1 @@
+"""Which quotes go together, and how closely."""

@@ -1,0 +1,1 @@
+"""The events that several quotes see together: a table's own, or drawn from the contracts."""
