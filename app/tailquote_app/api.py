@@ -28,6 +28,7 @@ from tailquote_app.web.front import Front
 from tailquote_app.web.guard import Guard
 from tailquote_app.web.metrics import Metrics
 from tailquote_app.web.openapi import describe
+from tailquote_app.webhooks import routes as webhooks
 
 _DESCRIPTION = """\
 Designs, calibrates and quotes parametric and heavy-tail insurance covers.
@@ -52,6 +53,7 @@ _ROUTERS = (
     report.router,
     methods.router,
     events.router,
+    webhooks.router,
     keys.router,
     audit.router,
     operations.router,

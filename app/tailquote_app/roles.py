@@ -1,6 +1,7 @@
 """Who is calling, and the groups of roles that routes admit."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
 
 Role = Literal["admin", "underwriter", "viewer", "broker"]
@@ -15,9 +16,11 @@ EVERYONE: frozenset[Role] = READERS | QUOTERS
 @dataclass(frozen=True)
 class Caller:
     key_id: str
+    """The id of a key, or of a person who signed on."""
     name: str
     role: Role
     organisation: str | None = None
+    expires_at: datetime | None = None
 
     @property
     def is_broker(self) -> bool:

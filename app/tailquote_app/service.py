@@ -10,6 +10,7 @@ from tailquote.method import Progress
 from tailquote_app.children import ChildLimits, run_in_child
 from tailquote_app.selling.writer import QuoteWriter
 from tailquote_app.settings import Settings
+from tailquote_app.sign_on.door import SignOn
 from tailquote_app.storage.contract_cache import ContractCache
 from tailquote_app.storage.database import Database
 from tailquote_app.storage.queue import JobQueue
@@ -26,6 +27,7 @@ class Service:
         self.queue = JobQueue(database)
         self.contracts = ContractCache(database)
         self.quotes = QuoteWriter(database)
+        self.sign_on = SignOn(settings, database) if settings.oidc_issuer else None
         self.closing = threading.Event()
         self._children = anyio.CapacityLimiter(_CHILDREN_AT_ONCE)
 

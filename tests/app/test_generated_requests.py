@@ -40,6 +40,8 @@ def test_generated_requests_get_documented_answers(database_url, tmp_path):
                 Path(sys.executable).with_name("schemathesis"),
                 *("run", f"{api.url}/openapi.json", "--header", f"Authorization: Bearer {api.key}"),
                 *("--checks", CHECKS, "--phases", "examples,fuzzing", "--max-examples", EXAMPLES),
+                # It would have the server look up and call hosts of its own invention.
+                *("--exclude-operation-id", "create_webhook"),
                 *("--seed", "1", "--generation-database", "none", "--suppress-health-check", "all"),
             ],
             cwd=tmp_path,

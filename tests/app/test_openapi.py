@@ -59,7 +59,8 @@ def test_the_other_examples_run(api, document):
     ran = set()
     for path, operations in document["paths"].items():
         content = operations.get("post", {}).get("requestBody", {}).get("content", {})
-        if not content or path in ("/v1/calibrations", "/v1/analyses"):
+        # A webhook's example names another host, which no test may look up or call.
+        if not content or path in ("/v1/calibrations", "/v1/analyses", "/v1/webhooks"):
             continue
         given = content["application/json"]
         requests = [one["value"] for one in given.get("examples", {}).values()]

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tailquote_app.ids import now
 from tailquote_app.roles import OPERATOR, Role
 from tailquote_app.settings import read_settings
 
@@ -32,13 +34,18 @@ def create(
     organisation: Annotated[
         str | None, typer.Option(help="Broker keys of one organisation share their quotes.")
     ] = None,
+    expires_at: Annotated[
+        datetime | None, typer.Option(help="When it stops working, in UTC.")
+    ] = None,
 ) -> None:
     """Create a key and print its secret, once."""
     from tailquote_app.keys import store
 
     secret = store.random_secret()
+    expiry = expires_at.replace(tzinfo=UTC) if expires_at else None
+    key = store.new_key(name, role, organisation or None, expiry)
     with _transaction() as connection:
-        store.insert(connection, OPERATOR, store.new_key(name, role, organisation or None), secret)
+        store.insert(connection, OPERATOR, key, secret)
     print(secret)
 
 
@@ -50,9 +57,9 @@ def list_keys() -> None:
     with _transaction() as connection:
         rows = connection.execute(keys.select().order_by(keys.c.id.desc())).all()
     for row in rows:
-        print(
-            f"{row.id}  {row.role:<11}  {'revoked' if row.revoked_at else 'active':<7}  {row.name}"
-        )
+        expired = row.expires_at and row.expires_at <= now()
+        state = "revoked" if row.revoked_at else "expired" if expired else "active"
+        print(f"{row.id}  {row.role:<11}  {state:<7}  {row.name}")
 
 
 @app.command()

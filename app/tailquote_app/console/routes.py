@@ -14,12 +14,14 @@ from fastapi.staticfiles import StaticFiles
 
 from tailquote.method import Progress
 from tailquote.records import Record
+from tailquote_app.console import sign_on
 from tailquote_app.datasets.derived import DerivedRequest
 from tailquote_app.datasets.reading import ReadOptions
 from tailquote_app.keys.routes import KeyRequest
 from tailquote_app.report.page import stylesheet_source
 from tailquote_app.selling.order import BROKER_FIELDS, Approval, Binding, Cancellation, Order
 from tailquote_app.selling.publication import Publication
+from tailquote_app.webhooks.routes import WebhookRequest
 
 _FILES = Path(__file__).with_name("static")
 
@@ -31,6 +33,7 @@ def install(app: FastAPI) -> None:
     app.add_api_route("/", get_console, include_in_schema=False)
     app.add_api_route("/console/forms.json", get_console_forms, include_in_schema=False)
     app.add_api_route("/console/vega.js", get_vega, include_in_schema=False)
+    sign_on.install(app)
     app.mount("/console", StaticFiles(directory=_FILES))
 
 
@@ -56,6 +59,7 @@ def _forms() -> dict[str, Any]:
         "cancellation": Cancellation,
         "publication": Publication,
         "key": KeyRequest,
+        "webhook": WebhookRequest,
     }
     schemas = {name: request.model_json_schema() for name, request in requests.items()}
     return schemas | {"broker_fields": sorted(BROKER_FIELDS)}

@@ -7,6 +7,7 @@ from tailquote_app.datasets.reading import ParsedFile
 from tailquote_app.errors import ConflictError
 from tailquote_app.ids import new_id
 from tailquote_app.roles import Caller
+from tailquote_app.storage import claims
 from tailquote_app.storage.audit import record
 from tailquote_app.storage.database import Database, by_id, fetch
 from tailquote_app.storage.rows import DatasetRow, columns_of
@@ -67,7 +68,7 @@ def hold(connection: sa.Connection, dataset_id: str, job_id: str) -> None:
 
 
 def delete(connection: sa.Connection, by: Caller, dataset_id: str) -> None:
-    query = by_id(datasets, datasets.c.sha256).with_for_update()
+    query = by_id(datasets, datasets.c.sha256, datasets.c.key_id).with_for_update()
     row = fetch(connection, query, dataset_id, "dataset")
     user = connection.execute(
         sa.select(jobs.c.id, jobs.c.contract_id)
@@ -86,4 +87,5 @@ def delete(connection: sa.Connection, by: Caller, dataset_id: str) -> None:
             else f"Job {user.id} is using this dataset. Wait for it to end, or cancel it.",
         )
     connection.execute(datasets.delete().where(datasets.c.id == dataset_id))
+    claims.forget(connection, row["key_id"], dataset_id)
     record(connection, by.key_id, "dataset.deleted", dataset_id, {"sha256": row["sha256"]})

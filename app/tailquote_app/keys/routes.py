@@ -7,6 +7,7 @@ from pydantic import Field
 from tailquote.records import Record, Text
 from tailquote_app.keys import store
 from tailquote_app.roles import Role
+from tailquote_app.selling.instants import Instant
 from tailquote_app.storage.search import having_words
 from tailquote_app.storage.tables import keys
 from tailquote_app.web.calls import AdminCall, AnyCall
@@ -22,6 +23,8 @@ class KeyRequest(Record):
     role: Role
     organisation: Annotated[Text, Field(min_length=1)] | None = None
     """Broker keys of one organisation share its quotes and its capacity."""
+    expires_at: Instant | None = None
+    """When it stops working; a date means the start of that day in UTC. By default, never."""
 
 
 class Identity(Record):
@@ -29,6 +32,7 @@ class Identity(Record):
     name: str
     role: Role
     organisation: str | None
+    expires_at: datetime | None
 
 
 class Key(Identity):
@@ -61,29 +65,35 @@ def create_key(
             return store.random_secret()
         return store.derived_secret(call.secret, once.key, key_id)
 
-    key = store.new_key(request.name, request.role, request.organisation)
+    key = store.new_key(request.name, request.role, request.organisation, request.expires_at)
     with call.database.write() as connection:
         if earlier := once.claim(connection, key.id):
             key = store.get(connection, earlier)
         secret = secret_of(key.id)
-        if not earlier:
+        if earlier:
+            store.require_secret(connection, key.id, secret)
+        else:
             store.insert(connection, call.caller, key, secret)
     return answer({**vars(key), "key": secret}, 201, replayed=bool(earlier))
 
 
 @router.get("", response_model=Page[Key])
 def list_keys(call: AdminCall, listing: Annotated[KeyListing, Query()]) -> Response:
-    """Lists the stored keys, revoked ones included."""
+    """Lists the stored keys, revoked and expired ones included."""
     where = having_words(listing.search, *keys.c["id", "name", "organisation"])
     return answer(page(call.database, keys, "key", listing, columns=store.SHOWN, where=where))
 
 
 @router.get("/current")
 async def get_current_key(call: AnyCall) -> Identity:
-    """Says whose key this is, and its role."""
+    """Says whose key or token this is, and its role."""
     caller = call.caller
     return Identity(
-        id=caller.key_id, name=caller.name, role=caller.role, organisation=caller.organisation
+        id=caller.key_id,
+        name=caller.name,
+        role=caller.role,
+        organisation=caller.organisation,
+        expires_at=caller.expires_at,
     )
 
 

@@ -3,9 +3,12 @@
 import base64
 import hmac
 import secrets
+from datetime import datetime
 
 import sqlalchemy as sa
 
+from tailquote import InputError
+from tailquote_app.errors import ConflictError
 from tailquote_app.ids import digest, new_id, now
 from tailquote_app.roles import OPERATOR, Caller, Role
 from tailquote_app.storage.audit import record
@@ -30,17 +33,45 @@ def derived_secret(parent_secret: str, idempotency_key: str, key_id: str) -> str
     return _spell(hmac.digest(parent_secret.encode(), message, "sha256"))
 
 
-def new_key(name: str, role: Role, organisation: str | None = None) -> KeyRow:
+def new_key(
+    name: str, role: Role, organisation: str | None = None, expires_at: datetime | None = None
+) -> KeyRow:
     key_id, created_at = new_id("key")
-    return KeyRow(id=key_id, created_at=created_at, name=name, role=role, organisation=organisation)
+    return KeyRow(
+        id=key_id,
+        created_at=created_at,
+        name=name,
+        role=role,
+        organisation=organisation,
+        expires_at=expires_at,
+    )
 
 
 def insert(connection: sa.Connection, by: Caller, key: KeyRow, secret: str) -> None:
+    if key.expires_at and key.expires_at <= key.created_at:
+        raise InputError(
+            "expiry_passed",
+            "This expiry has passed, so the key would never work. Give a later one: a date means "
+            "the start of that day in UTC.",
+            field="expires_at",
+        )
     connection.execute(keys.insert().values(**vars(key), key_id=by.key_id, sha256=digest(secret)))
     details = {"name": key.name, "role": key.role}
     if key.organisation:
         details["organisation"] = key.organisation
+    if key.expires_at:
+        details["expires_at"] = key.expires_at.isoformat()
     record(connection, by.key_id, "key.created", key.id, details)
+
+
+def require_secret(connection: sa.Connection, key_id: str, secret: str) -> None:
+    """A person's token changes, and another token derives another secret."""
+    if fetch(connection, by_id(keys, keys.c.sha256), key_id, "key")["sha256"] != digest(secret):
+        raise ConflictError(
+            "secret_not_repeatable",
+            f"This request made {key_id} under an earlier token, so its secret cannot be shown "
+            "again. Revoke that key, and make another with a new `Idempotency-Key`.",
+        )
 
 
 def get(connection: sa.Connection, key_id: str) -> KeyRow:
@@ -55,11 +86,12 @@ def revoke(connection: sa.Connection, by: Caller, key_id: str) -> None:
 
 
 def create_first_admin(database: Database) -> str | None:
-    """A new admin key's secret, unless there is an admin key already."""
+    """A new admin key's secret, unless there is an admin key that works."""
     with database.write() as connection:
         take_turn(connection, "first_admin")
         admins = sa.select(keys.c.id).where(keys.c.role == "admin", keys.c.revoked_at.is_(None))
-        if connection.execute(admins.limit(1)).first():
+        unexpired = keys.c.expires_at.is_(None) | (keys.c.expires_at > now())
+        if connection.execute(admins.where(unexpired).limit(1)).first():
             return None
         secret = random_secret()
         insert(connection, OPERATOR, new_key("First admin", "admin"), secret)

@@ -2,20 +2,24 @@
 
 import re
 from typing import Annotated, Literal
+from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
 from pydantic import (
     Field,
+    IPvAnyNetwork,
     NonNegativeInt,
     PositiveFloat,
     PositiveInt,
     SecretStr,
     ValidationError,
+    ValidationInfo,
     field_validator,
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from tailquote_app.errors import SetupError
+from tailquote_app.roles import Role
 from tailquote_app.settings.processors import usable_processors
 
 _PATH_PREFIX = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
@@ -27,6 +31,9 @@ MAX_UPLOAD_BYTES = 100_000_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 500
 _Days = Annotated[float, Field(gt=0, le=36_500)]
+_Pause = Annotated[float, Field(ge=0, le=1e7)]
+# Eleven attempts in a little over three days.
+_RETRY_SECONDS = (5, 30, 300, 1800, 7200, 18_000, 36_000, 50_400, 72_000, 86_400)
 
 
 def _default_database() -> str:
@@ -35,6 +42,19 @@ def _default_database() -> str:
 
 def _default_concurrency() -> int:
     return max(1, int(usable_processors() / 2))
+
+
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def is_private_channel(url: str) -> bool:
+    """Whether nobody on the way could read or change what is fetched from it."""
+    parts = urlsplit(url)
+    is_local = parts.hostname in ("localhost", "127.0.0.1", "::1")
+    return bool(parts.hostname) and (
+        parts.scheme == "https" or (parts.scheme == "http" and is_local)
+    )
 
 
 class Settings(BaseSettings):
@@ -65,7 +85,21 @@ class Settings(BaseSettings):
     worker_silence_seconds: Annotated[float, Field(ge=1)] = 15
     shutdown_seconds: Annotated[float, Field(ge=0)] = 5
 
+    webhook_networks: Annotated[tuple[IPvAnyNetwork, ...], NoDecode] = ()
+    webhook_retry_seconds: Annotated[tuple[_Pause, ...], NoDecode] = _RETRY_SECONDS
+
     keep_events_days: _Days = 30
+    keep_deliveries_days: _Days = 30
+    keep_workflows_days: _Days = 7
+
+    oidc_issuer: str | None = None
+    oidc_audience: Annotated[tuple[str, ...], NoDecode, Field(validate_default=True)] = ()
+    oidc_role_claim: str = "roles"
+    oidc_roles: Annotated[dict[str, Role], NoDecode] = {}
+    oidc_organisation_claim: str = "organisation"
+    oidc_client_id: str | None = None
+    oidc_client_secret: SecretStr | None = None
+    oidc_scopes: str = "openid profile email"
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
@@ -73,8 +107,37 @@ class Settings(BaseSettings):
     @classmethod
     def _split(cls, origins: object) -> object:
         if isinstance(origins, str):
-            return [origin.strip().rstrip("/") for origin in origins.split(",") if origin.strip()]
+            return [origin.rstrip("/") for origin in _items(origins)]
         return origins
+
+    @field_validator("webhook_networks", "webhook_retry_seconds", "oidc_audience", mode="before")
+    @classmethod
+    def _as_list(cls, given: object) -> object:
+        return _items(given) if isinstance(given, str) else given
+
+    @field_validator("oidc_roles", mode="before")
+    @classmethod
+    def _as_pairs(cls, given: object) -> object:
+        if not isinstance(given, str):
+            return given
+        pairs = [item.rpartition("=") for item in _items(given)]
+        if not all(value for value, _, _ in pairs):
+            raise ValueError("give pairs such as pricing-team=underwriter,partners=broker")
+        return {value.strip(): role.strip() for value, _, role in pairs}
+
+    @field_validator("oidc_issuer")
+    @classmethod
+    def _is_safe_to_trust(cls, issuer: str | None) -> str | None:
+        if issuer and not is_private_channel(issuer):
+            raise ValueError("give the provider's https:// address, as its tokens have it in `iss`")
+        return issuer
+
+    @field_validator("oidc_audience")
+    @classmethod
+    def _with_its_issuer(cls, audience: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        if "oidc_issuer" in info.data and bool(audience) != bool(info.data["oidc_issuer"]):
+            raise ValueError("set both this and TAILQUOTE_OIDC_ISSUER, or neither")
+        return audience
 
     @field_validator("root_path")
     @classmethod

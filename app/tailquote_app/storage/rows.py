@@ -33,6 +33,7 @@ class KeyRow:
     role: Role
     organisation: str | None
     created_at: datetime
+    expires_at: datetime | None = None
     revoked_at: datetime | None = None
 
 

@@ -3,7 +3,6 @@
 It is middleware and not a dependency, so that no body is read for a caller with no key.
 """
 
-import hmac
 import re
 import secrets
 import time
@@ -14,10 +13,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tailquote import InputError
 from tailquote_app import logs
-from tailquote_app.errors import UnauthenticatedError
-from tailquote_app.roles import ENVIRONMENT, Caller
 from tailquote_app.service import Service
-from tailquote_app.web.authentication import authenticate
+from tailquote_app.web.authentication import identify
 from tailquote_app.web.failures import respond
 from tailquote_app.web.metrics import Metrics
 from tailquote_app.web.rate_limit import RateLimit
@@ -34,8 +31,6 @@ class Guard:
         self._service = service
         self._metrics = metrics
         self._rate = RateLimit(service.settings.rate_limit)
-        admin_key = service.settings.admin_key
-        self._admin_key = admin_key.get_secret_value().strip().encode() if admin_key else None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -61,12 +56,12 @@ class Guard:
 
         try:
             if private:
-                scope["caller"] = caller = await self._identify(headers)
+                scope["caller"] = caller = await identify(self._service, headers)
                 if caller.role != "admin" or self._service.settings.rate_limit_admins:
                     self._rate.spend(caller.key_id)
                     scope["rate_limit"] = self._rate
-                if scope["method"] == "POST":
-                    receive = self._bounded(scope, headers, receive)
+            if scope["method"] == "POST":
+                receive = self._bounded(scope, headers, receive)
             await self._app(scope, receive, sending)
         except ClientDisconnect:
             status = status or 499
@@ -77,23 +72,6 @@ class Guard:
         finally:
             self._account(scope, status, time.perf_counter() - began)
             logs.request_id.reset(token)
-
-    async def _identify(self, headers: Headers) -> Caller:
-        scheme, _, secret = headers.get("authorization", "").partition(" ")
-        secret = secret.strip()
-        if scheme.lower() != "bearer" or not secret:
-            raise UnauthenticatedError(
-                "key_required", "Send a key in the header `Authorization: Bearer KEY`."
-            )
-        if self._admin_key and hmac.compare_digest(secret.encode(), self._admin_key):
-            return ENVIRONMENT
-        database = self._service.database
-        caller = await database.look_up(lambda: authenticate(database, secret))
-        if caller is None:
-            raise UnauthenticatedError(
-                "invalid_key", "This key is unknown or was revoked. Ask an admin for a new one."
-            )
-        return caller
 
     def _bounded(self, scope: Scope, headers: Headers, receive: Receive) -> Receive:
         """Refuses a body that is too large, by its header or as it arrives."""

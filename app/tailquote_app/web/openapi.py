@@ -13,7 +13,7 @@ from tailquote_app.web.failures import MEDIA_TYPE
 _REFERENCE = "#/components/schemas/{model}"
 _PROBLEMS = {
     "400": "The body cannot be read.",
-    "401": "The key is missing, unknown or revoked.",
+    "401": "The key or token is missing, unknown, expired or revoked.",
     "403": "The key's role does not allow this.",
     "404": "It does not exist, or the key may not see it.",
     "409": "Its state rules this out, or an idempotency key was used for another request.",
@@ -21,7 +21,7 @@ _PROBLEMS = {
     "413": "The body or the file is too large.",
     "422": "The request cannot be used; `detail` names the cause and the remedy.",
     "429": "Too many requests or queued jobs; wait for `Retry-After` seconds.",
-    "503": "The database cannot be reached; wait for `Retry-After` seconds.",
+    "503": "The database or the sign-on provider is away; wait for `Retry-After` seconds.",
 }
 _WITH_A_BODY = {"400", "413"}
 

@@ -1,4 +1,4 @@
-"""Tells the others that this worker lives, and rescues the jobs of those that do not."""
+"""Tells the others that this worker lives, and rescues the work of those that do not."""
 
 import os
 import socket
@@ -16,10 +16,9 @@ from tailquote_app.logs import event, log
 from tailquote_app.settings import Settings
 from tailquote_app.storage.database import UNAVAILABLE, Database, clock, upsert
 from tailquote_app.storage.queue import JobQueue
-from tailquote_app.storage.tables import jobs, workers
+from tailquote_app.storage.tables import jobs, webhooks, workers
+from tailquote_app.webhooks import store as webhook_store
 from tailquote_app.worker.attempt import requeue
-
-_TIDY_SECONDS = 600
 
 
 class Heartbeat:
@@ -37,7 +36,6 @@ class Heartbeat:
         self._id = worker_id
         self._running = running
         self._steady_since = time.monotonic()
-        self._tidied = 0.0
         self._suspects: set[str] = set()
         self._rescuing = True
         self._stopped = threading.Event()
@@ -76,7 +74,6 @@ class Heartbeat:
                 if self._rescuing:
                     self._bury_the_dead()
                     self._rescue()
-                    self._tidy()
             except Exception as error:
                 self._steady_since = time.monotonic()
                 log.warning("heartbeat failed: %s", getattr(error, "orig", error))
@@ -100,10 +97,8 @@ class Heartbeat:
             event("workers gone", worker_ids=dead)
 
     def _rescue(self) -> None:
-        """Every unfinished job must be queued, or in the hands of a living worker."""
-        with self._database.read() as connection:
-            query = sa.select(jobs.c.workflow_id, jobs.c.id).where(UNFINISHED)
-            unfinished = {row.workflow_id: row.id for row in connection.execute(query)}
+        """Every unfinished job or round of deliveries must be queued, or with a living worker."""
+        unfinished = held_workflows(self._database)
         if not unfinished:
             return
         flows = DBOS.list_workflows(
@@ -122,20 +117,23 @@ class Heartbeat:
         cared_for |= {flow for flow, holder in holders.items() if holder != self._id}
         suspects = set(unfinished) - cared_for
         for workflow_id in suspects & self._suspects:
+            held = unfinished[workflow_id]
             with self._database.write() as connection:
-                requeue(connection, self._queue, unfinished[workflow_id], workflow_id)
+                if held.startswith(webhook_store.PREFIX):
+                    webhook_store.release(connection, held, workflow_id)
+                else:
+                    requeue(connection, self._queue, held, workflow_id)
         self._suspects = suspects
 
-    def _tidy(self) -> None:
-        if self._tidied and time.monotonic() - self._tidied < _TIDY_SECONDS:
-            return
-        self._tidied = time.monotonic()
-        # The job's own row holds all that a finished workflow knew.
-        done = DBOS.list_workflows(
-            status="SUCCESS", limit=1000, load_input=False, load_output=False
-        )
-        if done:
-            DBOS.delete_workflows([flow.workflow_id for flow in done])
+
+def held_workflows(database: Database) -> dict[str, str]:
+    """The id of the unfinished job, or of the webhook, that each workflow holds."""
+    held = sa.union_all(
+        sa.select(jobs.c.workflow_id, jobs.c.id).where(UNFINISHED),
+        sa.select(webhooks.c.workflow_id, webhooks.c.id).where(webhooks.c.workflow_id.is_not(None)),
+    )
+    with database.read() as connection:
+        return {row.workflow_id: row.id for row in connection.execute(held)}
 
 
 def _host() -> str:

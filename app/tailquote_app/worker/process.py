@@ -1,4 +1,4 @@
-"""Takes jobs from the queue and runs them."""
+"""Takes jobs and deliveries from their queues, and runs them."""
 
 import signal
 import threading
@@ -9,14 +9,27 @@ from tailquote_app.ids import new_id
 from tailquote_app.logs import configure, event
 from tailquote_app.settings import Settings
 from tailquote_app.storage.database import Database
-from tailquote_app.storage.queue import APPLICATION, QUEUE, VERSION, WORKFLOW, JobQueue
+from tailquote_app.storage.queue import (
+    APPLICATION,
+    DELIVERY_QUEUE,
+    DELIVERY_WORKFLOW,
+    QUEUE,
+    VERSION,
+    WORKFLOW,
+    JobQueue,
+)
 from tailquote_app.storage.schema import open_database
 from tailquote_app.worker.attempt import MOST_ATTEMPTS, Attempt
+from tailquote_app.worker.chore import Chore
+from tailquote_app.worker.courier import Courier
 from tailquote_app.worker.heartbeat import Heartbeat
+from tailquote_app.worker.retention import Retention
 
 # Polling competes with quotes for the processor, so it is slow, and the queue is woken instead.
 _POLL_SECONDS = 0.25
 _RELEASE_SECONDS = 0.02
+_DISPATCH_SECONDS = 0.5
+_ROUNDS_AT_ONCE = 8
 
 
 class Worker:
@@ -31,6 +44,12 @@ class Worker:
         self._running: set[str] = set()
         self._stopping = threading.Event()
         self._heartbeat = Heartbeat(settings, database, queue, self.id, self._running)
+        self._courier = Courier(settings, database, queue)
+        retention = Retention(settings, database)
+        self._chores = (
+            Chore("dispatch", self._courier.dispatch, _DISPATCH_SECONDS),
+            Chore("retention", retention.prune, retention.every_seconds),
+        )
 
     def __enter__(self) -> None:
         DBOS(
@@ -67,6 +86,18 @@ class Worker:
         def run_job(job_id: str) -> None:
             attempt(job_id, str(DBOS.workflow_id))
 
+        @DBOS.step(name="round")
+        def make_round(webhook_id: str, workflow_id: str) -> None:
+            self._running.add(workflow_id)
+            try:
+                self._courier.make_round(webhook_id, workflow_id)
+            finally:
+                self._running.discard(workflow_id)
+
+        @DBOS.workflow(name=DELIVERY_WORKFLOW)
+        def deliver(webhook_id: str) -> None:
+            make_round(webhook_id, str(DBOS.workflow_id))
+
         # Announced before it can hold a job, or another worker would take it for dead.
         self._heartbeat.beat()
         DBOS.launch()
@@ -76,14 +107,22 @@ class Worker:
             polling_interval_sec=_POLL_SECONDS,
             on_conflict="always_update",
         )
+        DBOS.register_queue(
+            DELIVERY_QUEUE, worker_concurrency=_ROUNDS_AT_ONCE, on_conflict="always_update"
+        )
         self._queue.wake = lambda: DBOS.wake_queue(QUEUE)
         self._heartbeat.start()
+        for chore in self._chores:
+            chore.start()
         event("worker started", worker_id=self.id)
 
     def __exit__(self, *exception: object) -> None:
         """Takes no more jobs, gives the running ones a while, and queues the rest again."""
         self._queue.wake = lambda: None
         self._heartbeat.stop_rescuing()
+        self._courier.closing.set()
+        for chore in self._chores:
+            chore.stop()
         grace = self._settings.shutdown_seconds
         deadline = threading.Timer(grace, self._stopping.set)
         deadline.start()

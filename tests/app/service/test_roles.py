@@ -18,6 +18,8 @@ ALLOWED = {
     "GET /": PUBLIC,
     "GET /console/forms.json": PUBLIC,
     "GET /console/vega.js": PUBLIC,
+    "GET /console/sign-on": PUBLIC,
+    "POST /console/sign-on": PUBLIC,
     "GET /healthz": PUBLIC,
     "GET /readyz": PUBLIC,
     "GET /docs": PUBLIC,
@@ -75,6 +77,12 @@ ALLOWED = {
     "DELETE /v1/keys/{}": ADMIN,
     "GET /v1/audit": ADMIN,
     "GET /v1/events": ALL,
+    "POST /v1/webhooks": ADMIN,
+    "GET /v1/webhooks": ADMIN,
+    "GET /v1/webhooks/{}": ADMIN,
+    "DELETE /v1/webhooks/{}": ADMIN,
+    "GET /v1/webhooks/{}/deliveries": ADMIN,
+    "POST /v1/webhooks/{}/retry": ADMIN,
 }
 STATIC_FILES = {"/console", "/static-offline-docs"}
 

@@ -26,7 +26,7 @@ export async function signIn(key = sessionStorage.getItem(STORED)) {
 }
 
 export function signOut() {
-  sessionStorage.removeItem(STORED);
+  sessionStorage.clear();
   location.reload();
 }
 

@@ -1,10 +1,11 @@
 // Signs the user in, then draws the frame that every page stands in.
 
-import { may, session, signIn, signOut } from "./api.js";
+import { may, session, signOut } from "./api.js";
 import { fill, h } from "./dom.js";
 import { label } from "./format.js";
 import { signInPage } from "./pages/sign-in.js";
 import { router, sections } from "./router.js";
+import { resumeSession } from "./sign-on.js";
 import { loadVega } from "./views/charts.js";
 import { brand } from "./views/parts.js";
 
@@ -29,6 +30,6 @@ function enter() {
   if (may("read")) loadVega().catch(() => {});
 }
 
-await signIn().catch(() => {});
+const refusal = await resumeSession().catch((error) => error);
 if (session.caller) enter();
-else fill(document.body, signInPage(enter));
+else fill(document.body, await signInPage(enter, refusal));

@@ -13,6 +13,7 @@ import { methodsPage } from "./pages/methods.js";
 import { portfolioPage } from "./pages/portfolio.js";
 import { quotePage, quotesPage } from "./pages/quotes.js";
 import { reportPage } from "./pages/report.js";
+import { webhookPage, webhooksPage } from "./pages/webhooks.js";
 import { failure, heading } from "./views/parts.js";
 
 const SECTIONS = [
@@ -29,6 +30,13 @@ const SECTIONS = [
   { name: "Contracts", paths: ["contracts"], list: contractsPage, one: contractPage },
   { name: "Quotes", paths: ["quotes"], list: quotesPage, one: quotePage },
   { name: "Keys", paths: ["keys"], needs: "administer", list: keysPage },
+  {
+    name: "Webhooks",
+    paths: ["webhooks"],
+    needs: "administer",
+    list: webhooksPage,
+    one: webhookPage,
+  },
 ];
 
 export const sections = () => SECTIONS.filter(({ needs }) => !needs || may(needs));

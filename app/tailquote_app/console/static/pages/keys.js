@@ -11,12 +11,19 @@ const WORDING = {
     description:
       "A viewer reads everything. A broker sees only published terms and its own quotes.",
   },
+  expires_at: {
+    title: "Expires",
+    format: "date",
+    description: "It stops at the start of this day, in UTC. Left empty, it never does.",
+  },
 };
+const nameOf = ({ name, email }) => (email && email !== name ? `${name} (${email})` : name);
+const hasExpired = (key) => key.expires_at && new Date(key.expires_at) <= new Date();
 const EVENTS = {
   When: (event) => h("time", moment(event.created_at)),
   What: (event) => label(event.action.replace(".", " ")),
   "To what": (event) => h("code.whole", event.resource_id),
-  "By the key": (event) => h("code.whole", event.key_id),
+  By: ({ person, key_id }) => (person ? nameOf(person) : h("code.whole", key_id)),
 };
 
 export async function keysPage() {
@@ -24,9 +31,12 @@ export async function keysPage() {
   const columns = {
     Name: (key) => key.name,
     Role: (key) => label(key.role),
+    Organisation: (key) => key.organisation ?? "–",
     Id: (key) => h("code.whole", key.id),
     Created: (key) => h("time", date(key.created_at)),
-    Access: (key) => (key.revoked_at ? badge("revoked") : revoke(key)),
+    Expires: (key) => (key.expires_at ? h("time", date(key.expires_at)) : "Never"),
+    Access: (key) =>
+      key.revoked_at ? badge("revoked") : hasExpired(key) ? badge("expired") : revoke(key),
   };
 
   function revoke({ id, name }) {
@@ -60,7 +70,7 @@ export async function keysPage() {
     await load();
   }
 
-  const groups = [{ names: ["name", "role"] }];
+  const groups = [{ names: ["name", "role", "organisation", "expires_at"] }];
   const form = schemaForm((await schemas()).key, {
     groups,
     wording: WORDING,

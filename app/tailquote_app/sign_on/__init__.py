@@ -1,0 +1,1 @@
+"""Single sign-on: lets people in by the tokens of an OpenID Connect provider."""
