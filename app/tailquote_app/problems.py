@@ -35,7 +35,7 @@ class Problem(Record):
     title: str
     status: int
     code: str
-    """Stable, for programs."""
+    """Stable, for programs. `ErrorCode` lists them."""
     detail: str
     """The cause and the remedy, for people."""
     field: str | None = None

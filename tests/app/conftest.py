@@ -8,6 +8,11 @@ from tests.support.processes import Server
 from tests.support.shared import skip_or_fail
 
 DATABASES = ["sqlite", "postgresql"]
+SHARED_SETTINGS = {
+    "job_concurrency": 2,
+    "webhook_networks": "127.0.0.1",
+    "webhook_retry_seconds": "0.1,0.1",
+}
 
 
 @pytest.fixture(scope="session")
@@ -42,7 +47,7 @@ def database_url(request, new_database):
 def shared_server(new_database):
     """Gives the one server of each kind that tests share."""
     with ExitStack() as stack:
-        yield cache(lambda kind: stack.enter_context(Server(new_database(kind), job_concurrency=2)))
+        yield cache(lambda kind: stack.enter_context(Server(new_database(kind), **SHARED_SETTINGS)))
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,8 @@ import jsonschema
 import pytest
 
 from tailquote.registry import methods
+from tailquote_app.web.openapi import ERROR_CODES
+from tests.support import error_codes
 from tests.support.api import body
 from tests.support.examples import Examples
 from tests.support.openapi import COMMITTED
@@ -33,6 +35,13 @@ def conforms(document, path, verb, status, answer):
 
 def test_the_committed_file_is_what_the_server_says(api, document):
     assert body(api.get("/openapi.json")) == document, "if the change is meant, run `make openapi`"
+
+
+def test_every_error_code_is_listed(document):
+    assert ERROR_CODES.read_text(encoding="utf-8") == error_codes.listing(), "run `make openapi`"
+    listed = document["components"]["schemas"]["ErrorCode"]["enum"]
+    assert {"quote_bound", "missing_value", "unknown_field", "time_limit"} <= set(listed)
+    assert "`cursor_expired`" in document["components"]["responses"]["Problem410"]["description"]
 
 
 def test_no_two_schemas_share_a_name(document):

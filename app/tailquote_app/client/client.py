@@ -3,6 +3,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,8 +11,18 @@ from pydantic_core import to_jsonable_python
 from rich.console import Console
 from rich.progress import Progress
 
+from tailquote_app.client.feed import Feed
 from tailquote_app.client.frames import to_parquet
-from tailquote_app.client.models import ApiError, Contract, Dataset, Job, JobError, Quote
+from tailquote_app.client.models import (
+    ApiError,
+    Contract,
+    Dataset,
+    Delivery,
+    Job,
+    JobError,
+    Quote,
+    Webhook,
+)
 from tailquote_app.client.transport import Transport
 
 _PAGE = 200
@@ -261,6 +272,28 @@ class Client:
         """Every match, newest first, fetched a page at a time. The other lists are alike."""
         return map(Quote.model_validate, self._pages("quotes", _quote_filters(filters)))
 
+    def events(self, starting_after: str | None = None, **filters: Any) -> Feed:
+        """The feed after a cursor, or from its oldest event. Loop again for newer events."""
+        return Feed(partial(self.get, "/v1/events", **_json(filters)), starting_after)
+
+    def create_webhook(self, url: str, **fields: Any) -> Webhook:
+        """Keep its `secret`, which is not shown again."""
+        return Webhook.model_validate(self.post("/v1/webhooks", url=url, **fields))
+
+    def webhooks(self, **filters: Any) -> Iterator[Webhook]:
+        return map(Webhook.model_validate, self._pages("webhooks", filters))
+
+    def deliveries(self, webhook: Webhook | str, **filters: Any) -> Iterator[Delivery]:
+        log = self._pages(f"webhooks/{_webhook_id(webhook)}/deliveries", filters)
+        return map(Delivery.model_validate, log)
+
+    def retry_webhook(self, webhook: Webhook | str) -> Webhook:
+        """Sends again whatever has not been delivered, and ends a pause."""
+        return Webhook.model_validate(self.post(f"/v1/webhooks/{_webhook_id(webhook)}/retry"))
+
+    def delete_webhook(self, webhook: Webhook | str) -> None:
+        self._transport.send("DELETE", f"/v1/webhooks/{_webhook_id(webhook)}", done_if="not_found")
+
     def _pages(self, collection: str, filters: dict[str, Any]) -> Iterator[dict[str, Any]]:
         query = {"limit": _PAGE} | _json(filters)
         while True:
@@ -330,6 +363,10 @@ def _contract_id(contract: Job | Contract | str) -> str:
             raise ValueError(f"{contract.id} gave no contract; only a calibration does.")
         return contract.contract_id
     return contract if isinstance(contract, str) else contract.id
+
+
+def _webhook_id(webhook: Webhook | str) -> str:
+    return webhook if isinstance(webhook, str) else webhook.id
 
 
 def _quote_id(quote: Quote | str) -> str:

@@ -4,7 +4,7 @@ know, so that a client goes on working against a later release."""
 from datetime import datetime
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from tailquote import TailquoteError
 
@@ -112,6 +112,36 @@ class Quote(_Answer):
     burn_cost: float | None = None
     attachment_probability: float | None = None
     exhaustion_probability: float | None = None
+
+
+class Event(_Answer):
+    id: str
+    type: str
+    created_at: datetime
+    resource_id: str
+    data: dict[str, Any]
+
+
+class Webhook(_Answer):
+    """Only a new one has its `secret`."""
+
+    id: str
+    created_at: datetime
+    url: str
+    name: str | None
+    organisation: str | None
+    types: list[str] | None
+    paused_at: datetime | None
+    secret: str | None = Field(default=None, repr=False)
+
+
+class Delivery(_Answer):
+    id: str
+    event_id: str
+    type: str
+    status: str
+    next_attempt_at: datetime | None
+    attempts: list[dict[str, Any]]
 
 
 class ApiError(TailquoteError):

@@ -1,6 +1,7 @@
 """Adds to the OpenAPI file what the guard does for every route: keys and problems."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI
@@ -9,6 +10,9 @@ from fastapi.openapi.utils import get_openapi
 from tailquote_app.problems import Problem
 from tailquote_app.selling.order import BROKER_FIELDS
 from tailquote_app.web.failures import MEDIA_TYPE
+
+ERROR_CODES = Path(__file__).with_name("error_codes.txt")
+"""A status and a code on each line. `make openapi` gathers them from the source."""
 
 _REFERENCE = "#/components/schemas/{model}"
 _PROBLEMS = {
@@ -49,6 +53,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
         f"Problem{status}": {"description": text, "content": content}
         for status, text in _PROBLEMS.items()
     }
+    _list_error_codes(components)
     for path, operations in document["paths"].items():
         for verb, operation in operations.items():
             statuses = {"503"} if path == "/readyz" else set()
@@ -60,6 +65,20 @@ def describe(app: FastAPI) -> dict[str, Any]:
             for status in sorted(statuses):
                 operation["responses"][status] = {"$ref": f"#/components/responses/Problem{status}"}
     return document
+
+
+def _list_error_codes(components: dict[str, Any]) -> None:
+    pairs = [line.split() for line in ERROR_CODES.read_text(encoding="utf-8").splitlines()]
+    # `Problem.code` stays any text, or a generated client would fail on a later release's code.
+    components["schemas"]["ErrorCode"] = {
+        "title": "ErrorCode",
+        "description": "The values of a problem's `code` in this release. Later ones add more.",
+        "type": "string",
+        "enum": sorted({code for _, code in pairs}),
+    }
+    for status in _PROBLEMS:
+        codes = ", ".join(f"`{code}`" for given, code in pairs if given == status)
+        components["responses"][f"Problem{status}"]["description"] += f" Codes: {codes}."
 
 
 def _drop_closed_defaults(request: dict[str, Any]) -> None:

@@ -133,3 +133,10 @@ def test_a_cancellation_is_replayed(api, headers):
     first, second = (api.post(f"/v1/analyses/{job['id']}/cancel", headers=headers) for _ in "12")
     assert body(first) == body(second)
     assert (first.json()["status"], second.headers["idempotent-replayed"]) == ("cancelled", "true")
+
+
+def test_a_key_is_free_again_once_its_dataset_is_deleted(api):
+    asked = {"content": b"loss\n1.5\n2.5\n", "headers": {"Idempotency-Key": "deleted"}}
+    first = body(api.post("/v1/datasets", **asked), 201)
+    assert api.with_role("underwriter").delete(f"/v1/datasets/{first['id']}").status_code == 204
+    assert body(api.post("/v1/datasets", **asked), 201)["id"] != first["id"]

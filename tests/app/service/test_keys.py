@@ -4,8 +4,9 @@ from contextlib import closing
 import pytest
 import sqlalchemy as sa
 
+from tailquote_app.ids import now
 from tailquote_app.storage.database import Database
-from tailquote_app.storage.tables import audit_events, metadata
+from tailquote_app.storage.tables import audit_events, keys, metadata
 from tests.support.api import Api, body, problem
 from tests.support.processes import ADMIN_KEY
 
@@ -63,3 +64,16 @@ def test_the_database_refuses_to_change_the_trail(server, contract_id, change):
         database.write() as connection,
     ):
         connection.execute(change)
+
+
+def test_a_key_stops_at_its_expiry(server, api):
+    viewer = api.with_role("viewer", expires_at="2999-01-01T02:00:00+02:00")
+    assert body(viewer.get("/v1/keys/current"))["expires_at"] == "2999-01-01T00:00:00Z"
+    mine = keys.update().where(keys.c.id == viewer.key_id)
+    with closing(Database(server.database_url)) as database, database.write() as connection:
+        connection.execute(mine.values(expires_at=now()))
+    problem(viewer.get("/v1/quotes"), 401, "key_expired")
+
+    for expiry, code in (("2001-01-01", "expiry_passed"), (30, "invalid_request")):
+        request = {"name": "Never", "role": "viewer", "expires_at": expiry}
+        problem(api.post("/v1/keys", json=request), 422, code)
