@@ -4,12 +4,17 @@ Run as `python -m benchmarks.studies.hybrid_buyer`.
 """
 
 import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
 
 from benchmarks.harness import table
 from benchmarks.studies.tables import header, row
 from tailquote import Terms, quote
 from tailquote.hybrid import HybridSpec, calibrate_hybrid
+from tailquote.hybrid.advice import equal_price_cap
 from tailquote.hybrid.examples import simulated_storms
+from tailquote.hybrid.inputs import find_limits, read_events
+from tailquote.numerics.measures import cvar
 
 FILES = {
     "Tornadoes": ("tornadoes.csv", "loss", {"rating": "rising", "log_area": "rising"}),
@@ -46,6 +51,47 @@ def _against_a_cap(data, fields):
     results = [calibrate_hybrid(data, spec).result for spec in specs]
     ratios = [one.recommendation.hybrid_cvar / one.recommendation.capped_cvar for one in results]
     return f"{np.mean(ratios):.3f} ({sum(one.recommended == 'hybrid' for one in results)})"
+
+
+def dearer_cover():
+    """The median threshold, at the default budget of the 85% threshold."""
+    header("Data", "`cvar`, linear, at the 85% design's premium")
+    for name, (file, loss, monotone) in FILES.items():
+        data, fields = table(file), {"loss": loss, "index": list(monotone), "monotone": monotone}
+        spec = HybridSpec(**fields)
+        budget = find_limits(read_events(data, spec), spec).budget
+        row(name, _against_a_cap(data, fields | FOR_A_BUYER | {"premium_budget": budget}))
+
+
+def best_of_any_shape():
+    """The least CVaR in sample of any monotone payout at the default threshold and budget.
+
+    It is a linear programme in one payout for each large loss, so no formula can do better.
+    """
+    header("Data", "Best monotone payout ÷ capped indemnity")
+    for name, (file, column, monotone) in FILES.items():
+        spec = HybridSpec(loss=column, index=list(monotone), monotone=monotone)
+        events = read_events(table(file), spec)
+        limits = find_limits(events, spec)
+        loss, premium = events.loss / limits.threshold, limits.budget / limits.threshold
+        large = loss > 1
+        severity, size = events.index[large] * spec.signs, int(large.sum())
+        milder, severer = np.nonzero((severity[:, None] <= severity).all(axis=2))
+        each = sparse.eye_array(size, format="csr")
+        # The variables are the payouts, what is kept above the value at risk, and that value.
+        limits_on = sparse.block_array(
+            [[each[milder] - each[severer], None, None], [-each, -each, -np.ones((size, 1))]]
+        )
+        best = linprog(
+            np.r_[np.zeros(size), np.full(size, 1 / (spec.tail_share * len(loss))), 1],
+            A_ub=limits_on,
+            b_ub=np.r_[np.zeros(len(milder)), -loss[large]],
+            A_eq=[np.r_[np.ones(size), np.zeros(size + 1)]],
+            b_eq=[premium / 1.1 * len(loss) - loss[~large].sum()],
+            bounds=[(1, None)] * size + [(0, None)] * (size + 1),
+        )
+        kept = np.maximum(loss - equal_price_cap(loss, premium, 0.1), 0)
+        row(name, f"{(best.fun + premium) / (cvar(kept, spec.tail_share) + premium):.3f}")
 
 
 def simulated():
@@ -95,5 +141,7 @@ def useless_index():
 
 if __name__ == "__main__":
     real_files()
+    dearer_cover()
+    best_of_any_shape()
     simulated()
     useless_index()

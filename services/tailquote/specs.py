@@ -56,7 +56,8 @@ Year = Annotated[int, Field(strict=True, ge=0, le=LAST_PERIOD)]
 
 _Figure = TypeVar("_Figure")
 ByYear = Annotated[
-    dict[Annotated[int, Field(ge=0, le=LAST_PERIOD)], _Figure], Field(min_length=1, max_length=3000)
+    dict[Annotated[int, Field(ge=0, le=LAST_PERIOD)], _Figure],
+    Field(min_length=1, max_length=3000, json_schema_extra={"x-by-year": True}),
 ]
 """Year → a figure. In JSON the years are strings, as in {"2024": 1.05}."""
 

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 # The deadline only stops a hang; it times nothing.
-PATIENCE = 120_000
+PATIENCE = 30_000
 expect.set_options(timeout=PATIENCE)
 
 

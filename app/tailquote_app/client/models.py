@@ -110,6 +110,8 @@ class Quote(_Answer):
     interval: Interval | None = None
     breakdown: list[Line] = []
     burn_cost: float | None = None
+    rate_on_exposure: float | None = None
+    workings: dict[str, Any] | None = None
     attachment_probability: float | None = None
     exhaustion_probability: float | None = None
 

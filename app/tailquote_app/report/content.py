@@ -87,7 +87,7 @@ def gather(service: Service, contract_id: str, quote: Row | None = None) -> Repo
         terms=_quote_terms(quote) if quote else _published_terms(contract["publication"]),
         sites=places.site_table(terms),
         price_figures=list(_price_figures(price, contract["currency"])) if price else [],
-        price_tables=[*_price_tables(price), *years] if price else [],
+        price_tables=[*_price_tables(price), *_workings(price), *years] if price else [],
         warnings=list(dict.fromkeys(notice["message"] for notice in notices)),
         summary=summarise(contract["method"], job["result"], money),
         charts=charts,
@@ -187,6 +187,7 @@ def _price_tables(price: Price) -> list[SummaryTable]:
     lines = [(text.label(line.name), line.amount) for line in price.breakdown if line.amount]
     shares = {
         "Rate on line": price.rate_on_line,
+        "Rate on exposure": price.rate_on_exposure,
         "Chance of a payout": price.attachment_probability,
         "Chance of exhaustion": price.exhaustion_probability,
     }
@@ -212,6 +213,22 @@ def _price_tables(price: Price) -> list[SummaryTable]:
     ]
 
 
+def _workings(price: Price) -> list[SummaryTable]:
+    """What each family of tail would charge alone, where the price is their average."""
+    if (work := price.workings) is None:
+        return []
+    rows = (
+        *(
+            (text.label(one.family), text.percent(one.weight), text.number(one.expected_payout))
+            for one in work.families
+        ),
+        ("Posterior mean", "", text.number(work.mean)),
+        ("Posterior median", "", text.number(work.median)),
+    )
+    header = ("Tail", "Weight", "Payout before annual terms")
+    return [SummaryTable(title=header[0], header=header, rows=rows)]
+
+
 def _paying_years(contract: Contract, terms: Terms) -> list[SummaryTable]:
     """The worst real years. The chart shows them all."""
     try:
@@ -221,7 +238,8 @@ def _paying_years(contract: Contract, terms: Terms) -> list[SummaryTable]:
     paying = sorted((year for year in years if year.payout), key=lambda year: -year.payout)
     rows = tuple(
         (
-            f"{year.year}, sample {year.sample}" if year.sample else str(year.year),
+            (f"{year.year}, sample {year.sample}" if year.sample else str(year.year))
+            + ("" if year.complete else ", incomplete"),
             f"{year.events:,}",
             text.number(year.payout),
         )

@@ -1,6 +1,6 @@
 """From a table and its yearly terms to losses as if they happened next year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,22 @@ from tailquote.tails.averaged import Claims
 FEWEST_LOSSES = 10
 MOST_YEARS = 150
 _FEWEST_AMOUNTS = 3
+_STATUSES = dict.fromkeys(("open", "reopened", "re-opened", "o"), "true") | dict.fromkeys(
+    ("closed", "settled", "c"), "false"
+)
+
+
+class _OpenFlags(Flags):
+    """True or false, or the words that a loss run's column of status holds."""
+
+    def read(self, cells: Cells) -> Floats:
+        if cells.values.dtype.kind in "fiub":
+            return cells.flags()
+        labels, places = cells.distinct_labels()
+        words = [label and _STATUSES.get(label.casefold(), label) for label in labels]
+        # Without the table, which still holds the words, these cells are judged by themselves.
+        table = None if words != labels else cells.table
+        return replace(cells, values=np.array(words, dtype=object)[places], table=table).flags()
 
 
 @dataclass(frozen=True)
@@ -74,7 +90,7 @@ def read_loss_run(data: Table, spec: ExperienceRatingSpec) -> LossRun:
         spec,
         loss=Losses(spec.loss),
         censored=Flags(spec.censored) if spec.censored else None,
-        open=Flags(spec.open) if spec.open else None,
+        open=_OpenFlags(spec.open) if spec.open else None,
     )
     years, places, dating = _years(sample)
     recorded, open_shares = _recorded(data, spec, sample)
@@ -137,7 +153,9 @@ def _recorded(data: Table, spec: ExperienceRatingSpec, sample: Sample) -> tuple[
     timeline = sample.origin.timeline
     used = np.isin(timeline.covered.rows, sample.rows)
     amounts = Cells.of(data, spec.loss, "loss", timeline.rows).numbers()
-    is_open = Cells.of(data, spec.open, "open", timeline.rows).flags() != 0 if spec.open else True
+    is_open = np.ones(len(amounts), dtype=bool)
+    if spec.open:
+        is_open = _OpenFlags(spec.open).read(Cells.of(data, spec.open, "open", timeline.rows)) != 0
     whole, developing = (
         timeline.grouping.merge(part, "sum")[used]
         for part in (amounts, np.where(is_open, amounts, 0))

@@ -10,6 +10,7 @@ from tailquote.errors import Notice, amount, listing
 from tailquote.experience_rating.inputs import LossRun
 from tailquote.experience_rating.level import NOISE_SCALE
 from tailquote.experience_rating.result import RatedYear
+from tailquote.experience_rating.slips import slip_notices
 from tailquote.experience_rating.spec import ExperienceRatingSpec
 
 FEW_LOSSES = 30
@@ -44,6 +45,7 @@ def run_notices(
             "a usual drift and noise in the count. Give `date`, `first_year` and `last_year` to "
             "estimate them.",
         )
+    yield from slip_notices(spec, run)
     yield from _threshold_notices(spec, run)
     yield from _amount_notices(spec, run)
     if years:

@@ -28,7 +28,7 @@ class ExperienceRatingSpec(CalibrationSpec):
     development: ByYear[Factor] | None = None
     """Year → the factor that takes that year's amounts to their final cost."""
     open: Column | None = None
-    """A column that is true for an open claim. Only those are then developed."""
+    """A column of Open and Closed, or true for an open claim. Only those are then developed."""
     censored: Column | None = None
     """A column that is true where the loss reached a policy limit."""
     maximum_loss: Positive | None = None

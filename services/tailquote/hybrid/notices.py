@@ -144,12 +144,13 @@ def _budget(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterato
 def _money_uncovered(outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
     share = np.minimum(outcome.paid, outcome.loss).sum() / outcome.loss.sum()
     if share < 0.5:
+        lever = "threshold" if result.objective == "share" else "premium_budget"
         yield Notice(
             code="large_losses_uncovered",
             message=f"The cover pays {result.covered_ratio:.0%} of a loss on average, but only "
             f"{share:.0%} of all the money lost: the largest loss is {amount(outcome.loss[-1])}, "
             f"and no event is paid more than {amount(result.maximum_payout)}. A higher "
-            "`threshold` covers more of it.",
+            f"`{lever}` covers more of it.",
         )
 
 

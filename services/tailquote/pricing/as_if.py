@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from tailquote.contract import Contract
-from tailquote.errors import InputError
+from tailquote.errors import InputError, listing
 from tailquote.figures import Axis, Figure, Series
 from tailquote.pricing.pricer import Pricing
 from tailquote.pricing.terms import Terms
@@ -76,7 +76,17 @@ def by_year_figure(contract: Contract, terms: Terms | None = None) -> Figure:
         paid = Series.bars("Payout", [str(year.year) for year in years], payouts)
     else:
         paid = Series.of("Payout", "points", [year.year for year in years], payouts)
-    series = [paid, Series(name="Mean of these years", mark="horizontal", y=(payouts.mean(),))]
+    record, series = pricing.contract.record, [paid]
+    note = "The real events of each year, under all the terms of this cover."
+    if record is None or record.as_if is None:
+        series.append(Series(name="Mean of these years", mark="horizontal", y=(payouts.mean(),)))
+    else:
+        note += " Each year is restated to next year."
+        # A plain mean would count the incomplete years, and ignore the exposures.
+        if (burn := pricing.burn_cost(expected=0)) is not None:
+            series.append(Series(name="Burn cost", mark="horizontal", y=(burn,)))
+        if short := [year.year for year in years if not year.complete]:
+            note += f" The burn cost leaves out the incomplete years: {listing(short)}."
     if pricing.is_yearly:
         expected = pricing.terms.share * pricing.fitted().summary.mean.value
         series.append(
@@ -88,5 +98,5 @@ def by_year_figure(contract: Contract, terms: Terms | None = None) -> Figure:
         x=Axis(title="Year"),
         y=Axis(title="Payout", unit="money"),
         series=tuple(series),
-        note="The real events of each year, under all the terms of this cover.",
+        note=note,
     )

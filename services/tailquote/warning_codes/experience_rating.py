@@ -11,4 +11,8 @@ CAUTIONS: dict[str, str] = {
     "mean_far_from_median": "The layer's price rests on heavy tails that the losses do not show.",
     "recent_years_light": "The last years have so few losses that some may be unreported.",
     "reporting_threshold_missing": "A listing of large claims was trended with no threshold.",
+    "reporting_threshold_too_low": "The losses start well above the stated reporting threshold.",
+    "exposure_jumps": "The exposure changes fourfold in a year, as it would with a wrong unit.",
+    "development_unusual": "The development factors look like shares or percentages.",
+    "trend_stops_short": "The trend restates the losses to a date before the year of cover.",
 }

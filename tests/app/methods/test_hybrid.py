@@ -4,7 +4,7 @@ import pytest
 
 from tailquote.hybrid.examples import simulated_paper_losses
 from tests.support.api import body, problem
-from tests.support.hybrid import DOLLARS, PAPER, PER_AREA
+from tests.support.hybrid import DOLLARS, FOR_A_BUYER, PAPER, PER_AREA
 from tests.support.shared import reference, shared_path
 
 
@@ -68,3 +68,24 @@ def test_both_studies(api, tornadoes):
     study = api.analyse("hybrid_vs_capped", tornadoes, **DOLLARS, thresholds=[{"quantile": 0.85}])
     caps = [pair["equal_price_cap"] for pair in study["result"]["pairs"]]
     assert caps == sorted(caps)
+
+
+def test_a_buyers_design_on_the_hurricanes(api):
+    storms = api.upload(shared_path("data", "us_hurricanes.csv"))
+    fields = {"loss": "damage", "index": ["pressure_mb"], "monotone": {"pressure_mb": "falling"}}
+    span = {"date": "landfall", "first_year": 1900, "last_year": 2017}
+    job = api.calibrate("hybrid", storms, **fields, **span, **FOR_A_BUYER, index_law="fitted")
+    result, contract = job["result"], f"/v1/contracts/{job['contract_id']}"
+    quote = api.quote(job["contract_id"])
+    assert quote["premium"] == pytest.approx(result["premium_budget"])
+    assert quote["interval"]["lower"] < quote["premium"] < quote["interval"]["upper"]
+    assert result["recommendation"]["advantage"] > 0
+
+    table = body(api.get(contract))["terms"]["schedule"]["rows"]
+    rows = [{"damage": 1e5, "pressure_mb": pressure} for pressure, _ in table]
+    paid = body(api.post(f"{contract}/payouts", json={"rows": rows}))["payouts"]
+    assert paid == [amount for _, amount in table] == sorted(paid)
+    assert (
+        result["recommendation"]["reason"][:40]
+        in api.get(f"/v1/calibrations/{job['id']}/report").text
+    )

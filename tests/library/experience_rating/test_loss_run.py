@@ -10,6 +10,7 @@ from pytest import approx
 from tailquote import InputError, Terms, quote
 from tailquote.excess_layer import ExcessLayerSpec, calibrate_excess_layer
 from tailquote.pricing import by_year as quoted_years
+from tailquote.pricing import by_year_figure
 from tests.support.excess_layer import codes, ends, price
 from tests.support.experience_rating import YEARS, by_year, pareto_run, rate
 from tests.support.shared import shared_path, table
@@ -181,3 +182,42 @@ def test_rows_with_no_loss_still_count():
 def test_fields_that_disagree_are_refused(fields, message):
     with pytest.raises(ValidationError, match=message):
         rate(pareto_run(), **fields)
+
+
+def test_a_column_of_status_reads_as_its_flags_do():
+    run = pareto_run()
+    places = np.arange(len(run["loss"])) % 4
+    words = np.array(["Open", "closed", "Re-opened", "SETTLED"])[places]
+    fields = {"development": by_year(1.5), "open": "open"}
+    one, other = (rate(run | {"open": held}, **fields) for held in (words, places % 2 == 0))
+    assert price(one, 3, 3).premium == price(other, 3, 3).premium
+    words[2] = "Pending"
+    with pytest.raises(InputError, match=r"row 3 \('Pending'\)"):
+        rate(run | {"open": words}, **fields)
+
+
+@pytest.mark.parametrize(
+    ("slip", "code", "named"),
+    [
+        ({"renewal_exposure": 0.1}, "exposure_jumps", "0.1 as `renewal_exposure`"),
+        ({"exposure": BOOK["exposure"] | {2019: 7000}}, "exposure_jumps", "7,000 in 2019"),
+        ({"development": by_year([1] * 9 + [0.6])}, "development_unusual", "0.6, for 2024"),
+        ({"development": by_year(105)}, "development_unusual", "105"),
+        ({"trend": TREND | {"to": 2024}}, "trend_stops_short", "to 2024"),
+        ({"reporting_threshold": 0.002}, "reporting_threshold_too_low", "smallest is 2.0"),
+        ({"reporting_threshold": by_year(1.5)}, "reporting_threshold_too_low", "1.33"),
+    ],
+)
+def test_a_slip_that_would_move_the_price_is_told_on_every_quote(slip, code, named):
+    warnings = price(rate(listing(0), **BOOK | slip), 500, 500).warnings
+    (notice,) = (one for one in warnings if one.code == code)
+    assert named in notice.message
+    assert notice.severity == "caution"
+
+
+def test_the_chart_of_the_years_shows_the_burn_and_names_those_left_out():
+    contract, terms = rate(listing(0), **BOOK).contract, Terms(attachment=3, limit=5)
+    figure = by_year_figure(contract, terms)
+    (burn,) = (one.y for one in figure.series if one.name == "Burn cost")
+    assert burn == approx([quote(contract, terms).burn_cost])
+    assert "incomplete years: 2015" in figure.note

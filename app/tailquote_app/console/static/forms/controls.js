@@ -4,6 +4,7 @@ import { label } from "../format.js";
 import * as composites from "./composites.js";
 import { field } from "./field.js";
 import { booleanInput, checksInput, named, numberInput, selectInput, textInput } from "./inputs.js";
+import { yearTableInput } from "./year-table.js";
 
 const TYPES = {
   number: "A number",
@@ -53,6 +54,7 @@ function controlFor(schema, context) {
   if (schema.type === "number" || schema.type === "integer") return numberInput(schema);
   if (schema.type === "array") return arrayFor(schema, context);
   if (schema.type !== "object") return textInput(schema);
+  if (schema["x-by-year"]) return yearTableInput();
   if (!schema.properties) return mapFor(schema, context);
   const record = composites.recordControl(fieldsFor(schema, context), schema.required);
   return schema.nullable ? composites.optionalControl(record) : record;
@@ -137,8 +139,9 @@ function taggedBranch(schema, key, context) {
 
 function typedBranch(schema, title, context) {
   const typeOf = (value) => (Array.isArray(value) ? "array" : typeof value);
+  const special = schema["x-by-year"] ? "One for each year" : schema.format === "date" && "A date";
   return {
-    title: schema.format === "date" ? "A date" : TYPES[schema.type],
+    title: special || TYPES[schema.type],
     control: bare(schema, context, title),
     fits: (value) => typeOf(value) === schema.type.replace("integer", "number"),
   };

@@ -43,7 +43,7 @@ export function schemaForm(schema, { groups, wording, submit, onsubmit, onchange
         locate(one)?.flag(detail) ?? fill(general, [...general.childNodes], prose(detail), " ")
       );
     });
-    const controls = [...element.querySelectorAll("input, select, button, .general")];
+    const controls = [...element.querySelectorAll("input, select, textarea, button, .general")];
     if (focus) controls.find((one) => targets.includes(one))?.focus();
   }
 

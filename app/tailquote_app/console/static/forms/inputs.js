@@ -20,15 +20,19 @@ export function textInput(schema) {
   };
 }
 
-/** Takes 1,500,000 and 1.5e6 and 15%, and refuses a decimal comma instead of misreading it. */
+/** Takes 1,500,000 and 1.5e6 and 15%, and gives NaN for a decimal comma instead of misreading it. */
+export function parseNumber(typed) {
+  const [, digits, power = 0, percent] = NUMBER.exec(typed) ?? [];
+  return Number(`${digits?.replaceAll(",", "")}e${power - (percent ? 2 : 0)}`);
+}
+
 export function numberInput(schema) {
   const control = textInput(schema);
   if (schema.examples) control.element.placeholder = `such as ${schema.examples[0]}`;
   function read(path) {
     const typed = control.read();
     if (typed === undefined) return undefined;
-    const [, digits, power = 0, percent] = NUMBER.exec(typed) ?? [];
-    const value = Number(`${digits?.replaceAll(",", "")}e${power - (percent ? 2 : 0)}`);
+    const value = parseNumber(typed);
     if (Number.isFinite(value)) return value;
     throw refuse(path, "Write a number, with a point for decimals: 1500, 0.25 or 25%.");
   }

@@ -28,6 +28,7 @@ export function priceView(price) {
     given("Expected reinstatement premium", price.expected_reinstatement_premium || null, number),
     given("Burn cost", price.burn_cost, number),
     given("Rate on line", price.rate_on_line, percent),
+    given("Rate on exposure", price.rate_on_exposure, percent),
     given("Chance of a payout", price.attachment_probability, percent),
     given("Chance of exhaustion", price.exhaustion_probability, percent),
   ];
@@ -36,8 +37,22 @@ export function priceView(price) {
     warnings(price.warnings),
     figures(shown, "facts"),
     price.breakdown && detail(price),
+    price.workings && workings(price.workings),
     price.by_year && yearsView(price.by_year),
   ];
+}
+
+/** What each family of tail would charge alone, where the price is their average. */
+function workings({ mean, median, families }) {
+  const rows = families.map((one) => [
+    format.label(one.family),
+    percent(one.weight),
+    number(one.expected_payout),
+  ]);
+  return table(
+    ["Tail", "Weight", "Payout before annual terms"],
+    [...rows, ["Posterior mean", "", number(mean)], ["Posterior median", "", number(median)]],
+  );
 }
 
 function detail(price) {

@@ -13,7 +13,10 @@ export function yearsView(years) {
       ? paying.toSorted((a, b) => b.payout - a.payout).slice(0, MOST_ROWS)
       : paying;
   const count = `${number(paying.length)} of ${number(years.length)} years would have paid`;
-  const name = ({ year, sample }) => (sample == null ? `${year}` : `${year}, sample ${sample}`);
+  const name = ({ year, sample, complete }) =>
+    [year, sample != null && `sample ${sample}`, complete === false && "incomplete"]
+      .filter((part) => part !== false)
+      .join(", ");
   return h(
     "details",
     h("summary", `${count}${shown.length < paying.length ? `; the worst ${MOST_ROWS}` : ""}`),

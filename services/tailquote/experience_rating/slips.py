@@ -1,0 +1,94 @@
+"""Slips in a renewal's figures that are valid as a request, and would move the price unseen."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tailquote.errors import Notice, amount
+from tailquote.experience_rating.inputs import LossRun
+from tailquote.experience_rating.spec import ExperienceRatingSpec
+
+# A book seldom grows or shrinks by this multiple in a year, and a slipped digit is tenfold.
+_JUMP = 4
+# Reserves may prove a little too high, but some year of a run is always nearly settled.
+_LEAST_FACTOR, _MOST_FOR_EVERY_YEAR = 0.75, 5
+# The smallest losses, whose spacing says how many should lie between them and the threshold.
+_NEAREST = 20
+# That many missing losses have a chance of about one in a million.
+_MISSING = 20
+# A smallest loss within this multiple of the threshold may be no more than rounding.
+_CLOSE = 1.25
+
+
+def slip_notices(spec: ExperienceRatingSpec, run: LossRun) -> Iterator[Notice]:
+    for check in (_exposure_jumps, _development_unusual, _trend_stops_short, _threshold_too_low):
+        if notice := check(spec, run):
+            yield notice
+
+
+def _exposure_jumps(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:
+    if spec.renewal_exposure is None:
+        return None
+    exposures = spec.renewal_exposure * np.append(run.as_if.exposures, 1)
+    steps = np.abs(np.diff(np.log(exposures)))
+    at = int(steps.argmax())
+    if steps[at] < np.log(_JUMP):
+        return None
+    later = [*(f"in {year}" for year in run.years[1:]), "as `renewal_exposure`"][at]
+    return Notice(
+        code="exposure_jumps",
+        message=f"The exposure goes from {amount(exposures[at])} in {run.years[at]} to "
+        f"{amount(exposures[at + 1])} {later}. The frequency is in proportion to it, so check "
+        "that both figures are in one unit and for a whole year.",
+    )
+
+
+def _development_unusual(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:
+    if spec.development is None:
+        return None
+    least, year = min((spec.development[year], year) for year in run.years.tolist())
+    if _LEAST_FACTOR <= least <= _MOST_FOR_EVERY_YEAR:
+        return None
+    return Notice(
+        code="development_unusual",
+        message=f"The lowest `development` factor is {amount(least)}, for {year}. A factor "
+        "multiplies the amounts: write 1.25 for a year that will grow by a quarter, and not 125, "
+        "0.25 or the 0.8 that is developed so far.",
+    )
+
+
+def _trend_stops_short(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:
+    if spec.trend is None or not len(run.years):
+        return None
+    to, last = spec.trend.to, int(run.years[-1])
+    if (to if isinstance(to, int) else to.year) > last:
+        return None
+    return Notice(
+        code="trend_stops_short",
+        message=f"`trend` restates the losses to {to}, and the run itself goes on to {last}. The "
+        "price leaves out the inflation from then until the year of cover. Give the middle of "
+        "that year as `to`.",
+    )
+
+
+def _threshold_too_low(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:
+    """The losses start abruptly, well above the amount from which they are said to be listed."""
+    stated = spec.reporting_threshold
+    if isinstance(stated, dict):
+        thresholds = np.array([stated[year] for year in run.years.tolist()])[run.places]
+    else:
+        thresholds = np.full(len(run.recorded), stated or 0.0)
+    listed = run.counted & (thresholds > 0)
+    if not listed.any():
+        return None
+    heights = np.sort(np.log(run.recorded[listed] / thresholds[listed]))[:_NEAREST]
+    gap, width = heights[0], heights[-1] - heights[0]
+    if gap < np.log(_CLOSE) or gap * len(heights) <= _MISSING * width:
+        return None
+    return Notice(
+        code="reporting_threshold_too_low",
+        message=f"No loss is less than {amount(np.exp(gap))} times its `reporting_threshold`, "
+        f"and many lie just above that; the smallest is {amount(run.recorded[listed].min())}. If "
+        "the listing really starts there, the price takes smaller claims not to happen, and "
+        "takes old years as complete when they are not. Check the threshold and its unit.",
+    )
