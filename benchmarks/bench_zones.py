@@ -8,7 +8,6 @@ from benchmarks.harness import Measurement, best_time, peak_megabytes
 from tailquote import Terms, load_contract, quote
 from tailquote.zones import ZoneIndexSpec, calibrate_zone_index
 from tailquote.zones.examples import simulated_harvests
-from tailquote.zones.fit import fit
 from tailquote.zones.inputs import read_panel
 from tailquote.zones.solver.cutting_planes import CuttingPlanes
 from tailquote.zones.solver.programme import cvxpy_stages
@@ -19,8 +18,8 @@ OPEN_SOLVERS = ("CLARABEL", "HIGHS")
 
 
 def standard_problem(data):
-    spec = SPEC.replace(refine=False)
-    return fit(read_panel(data, spec), spec, slice(None), spec.solver).problem.standardised()[0]
+    history = read_panel(data, SPEC).history
+    return history.problem(history.predictor()).standardised().problem
 
 
 def fastest_open_solver():

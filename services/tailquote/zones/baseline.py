@@ -17,6 +17,8 @@ def baseline(problem: Problem) -> Design:
     """
     slopes, intercepts = np.zeros((2, len(problem.losses)))
     for zone, (losses, predicted) in enumerate(zip(problem.losses, problem.predicted, strict=True)):
+        if problem.known is not None:
+            losses, predicted = losses[problem.known[zone]], predicted[problem.known[zone]]
         strikes = np.maximum(np.quantile(predicted, BASELINE_QUANTILES), 0)[:, None]
         payouts = np.clip(predicted - strikes, 0, problem.ceilings[zone])
         payouts -= payouts.mean(axis=1, keepdims=True)
@@ -33,7 +35,7 @@ def at_cost(problem: Problem, design: Design, premium: float) -> Design:
     """`design` with every payout multiplied so that its total premium is `premium`, or nearest."""
 
     def excess(factor: float) -> float:
-        return float(problem.outcome(design.scaled(factor)).premiums.sum()) - premium
+        return float(problem.premiums(design.scaled(factor)).sum()) - premium
 
     if premium <= 0:
         return design.scaled(0)

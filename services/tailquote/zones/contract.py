@@ -10,7 +10,8 @@ import numpy as np
 
 from tailquote.contract import Contract, Stakes
 from tailquote.data import Labels, Table, observe
-from tailquote.errors import InputError, Notice, listing
+from tailquote.errors import InputError, Notice, amount, listing
+from tailquote.event_record import EventRecord
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw, Law
 from tailquote.layer import Layer
@@ -128,7 +129,7 @@ class ZoneIndexContract(Contract):
                 )
         if not np.array_equal(sums, self.sums):
             rates = self.payout_history.rates
-            changes = priced_parts(self.rule, rates, self.premium_rates, sums)
+            changes = priced_parts(self.rule, rates, self.premium_rates, sums, self.record)
         # A copy keeps what the rule and the history have cached, none of which depends on sums.
         rule = self.rule.model_copy(update={"sums_insured": tuple(sums.tolist())})
         return self.model_copy(update={"rule": rule, **changes})
@@ -145,12 +146,24 @@ class ZoneIndexContract(Contract):
         idle = np.flatnonzero((self.sums > 0) & (self.rule.largest_rates == 0))
         if len(idle):
             names = listing([repr(self.rule.zones[at].zone) for at in idle])
+            charged = (
+                "is still charged its rate" if self.premium_rates[idle].any() else "costs nothing"
+            )
             notices.append(
                 Notice(
                     code="zone_never_pays" if self.law.upper_bound > 0 else "never_pays",
                     message=f"This cover never pays in {names}, whatever the index. A sum insured "
-                    "there buys nothing, and is still charged its rate: leave it out of "
-                    "`sums_insured`.",
+                    f"there buys nothing, and {charged}: leave it out of `sums_insured`.",
+                )
+            )
+        seen, top = self.law.upper_bound, min(layer.top, self.most_payable)
+        if 0 < layer.attachment < seen < (layer.attachment + top) / 2:
+            notices.append(
+                Notice(
+                    code="layer_mostly_above_history",
+                    message=f"No period would have paid more than {amount(seen)}, yet a worse "
+                    f"index can reach {amount(top)} in this layer. That part, which is most of the "
+                    "layer, is not in the price. Lower the limit, or price it on a model.",
                 )
             )
         if own_loading and layer.attachment > 0 and self.loading.loading > 0:
@@ -166,16 +179,21 @@ class ZoneIndexContract(Contract):
 
 
 def priced_parts(
-    rule: ZoneRule, rates: Floats, premium_rates: Floats, sums: Floats
+    rule: ZoneRule, rates: Floats, premium_rates: Floats, sums: Floats, record: EventRecord | None
 ) -> dict[str, Any]:
-    """The fields of a contract that depend on the sums insured."""
+    """The fields of a contract that depend on the sums insured.
+
+    `rates` is zones × periods, and its periods are the events of `record`, in that order.
+    """
     insured = np.flatnonzero(sums)
     few = 4 * len(insured) < len(sums)
-    law = DiscreteLaw.of(sums[insured] @ rates[insured] if few else sums @ rates)
-    sums.flags.writeable = False
+    totals = sums[insured] @ rates[insured] if few else sums @ rates
+    law = DiscreteLaw.of(totals)
+    sums.flags.writeable = totals.flags.writeable = False
     return {
         "sums": sums,
         "law": law,
+        "record": record and record.model_copy(update={"payouts": totals}),
         "loading": ZoneLoading.of(float(sums @ premium_rates), law.mean()),
         "uncertainty": SampleUncertainty(
             sample_size=rates.shape[1], largest_payout=float(sums @ rule.largest_rates)

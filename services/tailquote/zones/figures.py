@@ -3,20 +3,24 @@
 import numpy as np
 
 from tailquote.figures import Axis, Figure, Series, Tone
+from tailquote.records import Bools
 from tailquote.scorecard import payout_against_loss
 from tailquote.zones.fit import Fit
 from tailquote.zones.result import ZoneIndexResult, ZoneStudyResult
-from tailquote.zones.solver.problem import Outcome
+from tailquote.zones.solver.problem import Design
 
 ZONES_SHOWN = 20
 
 
-def calibration_figures(result: ZoneIndexResult, fit: Fit, outcome: Outcome) -> tuple[Figure, ...]:
-    unit = "share" if fit.problem.budget is None else "money"
+def calibration_figures(result: ZoneIndexResult, fit: Fit) -> tuple[Figure, ...]:
+    problem, outcome = fit.contract.problem, fit.contract.outcome
+    unit = "share" if problem.budget is None else "money"
+    known = np.ones(problem.losses.shape, bool) if problem.known is None else problem.known
+    worst = int(outcome.cvars.argmax())
     return (
         *_by_zone(result),
-        _payout_against_index(result, fit, int(outcome.cvars.argmax()), unit),
-        payout_against_loss(fit.problem.losses.ravel(), outcome.payouts.ravel(), unit=unit),
+        _payout_against_index(result, fit, worst, known[worst], unit),
+        payout_against_loss(problem.losses[known], outcome.payouts[known], unit=unit),
     )
 
 
@@ -50,32 +54,38 @@ def _by_zone(result: ZoneIndexResult) -> tuple[Figure, Figure]:
                 Series.bars("Expected payout", names, expected, tone="muted"),
                 Series.bars("Premium", names, [zone.premium_rate for zone in zones]),
             ),
-            note="The gap is the charge for capital, at the same rate in every zone.",
+            note="The gap between the bars is the zone's charge for capital.",
         ),
     )
 
 
-def _payout_against_index(result: ZoneIndexResult, fit: Fit, at: int, unit: str) -> Figure:
-    predicted = fit.problem.predicted[at]
+def _payout_against_index(
+    result: ZoneIndexResult, fit: Fit, at: int, known: Bools, unit: str
+) -> Figure:
+    problem = fit.contract.problem
+    predicted = problem.predicted[at, known]
 
-    def line(name: str, cover: str, tone: Tone) -> Series:
-        design, ceiling = fit.designs[cover], fit.problem.ceilings[at]
+    def line(name: str, design: Design, tone: Tone) -> Series:
+        ceiling = problem.ceilings[at]
         slope, intercept = design.slopes[at], design.intercepts[at]
         corners = [-intercept / slope, (ceiling - intercept) / slope] if slope else []
         ends = predicted.min(), predicted.max()
         x = np.unique(np.clip([*ends, *corners], *ends))
         return Series.of(name, "line", x, np.clip(slope * x + intercept, 0, ceiling), tone=tone)
 
+    series = [
+        Series.of("Actual losses", "points", predicted, problem.losses[at, known]),
+        line("Contract", fit.contract.design, "normal"),
+    ]
+    # With pooling, the baseline pays on another prediction than the one on this axis.
+    if not result.pooling_weight:
+        series.append(line("Baseline", fit.baseline.design, "muted"))
     return Figure(
         name="payout_against_index",
         title=f"Payout against predicted loss in {result.zones[at].zone}",
         x=Axis(title="Loss predicted from the index", unit=unit),
         y=Axis(title="Loss or payout", unit=unit),
-        series=(
-            Series.of("Actual losses", "points", predicted, fit.problem.losses[at]),
-            line("Contract", "contract", "normal"),
-            line("Baseline", "baseline", "muted"),
-        ),
+        series=tuple(series),
         note="This is the zone that is worst off with the cover. Each point is one period.",
     )
 

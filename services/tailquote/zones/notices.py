@@ -8,6 +8,7 @@ from tailquote.zones.spec import ZoneIndexSpec
 
 ROUNDING = 1e-6
 UNDERPRICED = 1.05
+CLEARLY_WORSE = 1.05
 
 
 def price_notices(result: ZoneIndexResult, spec: ZoneIndexSpec) -> list[Notice]:
@@ -57,19 +58,31 @@ def design_notices(result: ZoneIndexResult) -> Iterator[Notice]:
             "can hardly tell a good contract there from a bad one. Check the units, or design "
             "such zones apart.",
         )
+    fair = result.fairness == "every_zone"
     if zones := named(lambda zone: zone.payout_probability == 0):
-        yield Notice(
-            code="zone_never_pays",
-            message=f"The contract never pays in {zones}: the index does not help there, or the "
-            "capital or budget that cover would take serves the worst zone better. Such a zone is "
-            "still charged its share of any capital.",
+        why = (
+            "no contract that was tried lowers the CVaR by more than it costs. Such a zone has no "
+            "cover, and pays nothing."
+            if fair
+            else "the index does not help there, or the capital or budget that cover would take "
+            "serves the worst zone better. Such a zone is still charged its share of any capital, "
+            'unless `fairness` is "every_zone".'
         )
+        yield Notice(code="zone_never_pays", message=f"The contract never pays in {zones}: {why}")
     if zones := named(lambda zone: zone.cvar > zone.uninsured_cvar * (1 + ROUNDING)):
         yield Notice(
             code="zone_worse_off",
             message=f"The CVaR is higher with the cover than without it in {zones}. The design "
             "serves the worst zone first, and every zone pays for the capital. Such a zone has no "
-            "reason to buy.",
+            'reason to buy. Set `fairness` to "every_zone" to rule this out.',
+        )
+    if fair and (zones := named(_loses_out_of_sample)):
+        yield Notice(
+            code="zone_worse_off_out_of_sample",
+            message="Every covered zone gains on the periods that it was designed on. On periods "
+            f"that the fit did not see, the CVaR is over {CLEARLY_WORSE - 1:.0%} higher than with "
+            f"no cover in {zones}. Read `out_of_sample_cvar` before selling there"
+            + ("." if result.pooling_weight is not None else ", and try `pooling`."),
         )
     if zones := named(lambda zone: zone.payout_probability > 0.5):
         yield Notice(
@@ -80,6 +93,11 @@ def design_notices(result: ZoneIndexResult) -> Iterator[Notice]:
         )
     if result.out_of_sample:
         yield from _held_out_notices(result.out_of_sample, result.worst_cvar)
+
+
+def _loses_out_of_sample(zone: ZoneSummary) -> bool:
+    unseen = zone.out_of_sample_cvar or 0.0
+    return zone.payout_probability > 0 and unseen > CLEARLY_WORSE * zone.uninsured_cvar
 
 
 def _held_out_notices(unseen: ZoneComparison, in_sample: float) -> Iterator[Notice]:

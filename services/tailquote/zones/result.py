@@ -6,7 +6,7 @@ from tailquote.records import Interval, Record
 from tailquote.scorecard import Scorecard
 from tailquote.specs import DataResult, Result
 from tailquote.zones.rule import ZoneTerms
-from tailquote.zones.spec import Correlation, LossModel, Process
+from tailquote.zones.spec import Correlation, Fairness, LossModel, Process
 
 
 class ZoneSummary(ZoneTerms):
@@ -21,14 +21,22 @@ class ZoneSummary(ZoneTerms):
     """The share of periods in which it pays."""
     expected_payout_rate: float
     premium_rate: float
-    """The expected payout rate + cost of capital × capital ÷ all sums insured."""
+    """The expected payout rate + the zone's part of the charge for capital."""
     premium: float
     cvar: float
     """Of loss + premium − payout. Under `loss_value` the budget pays the premium."""
     uninsured_cvar: float
+    gain: float = 0
+    """The share by which `cvar` is below `uninsured_cvar`."""
     out_of_sample_cvar: float | None
     r_squared: float | None
     """The squared correlation of predicted and actual loss; null where either is constant."""
+    periods_used: int | None = None
+    """Those in which the zone has both a loss and an index."""
+    yield_trend: Literal["none", "linear", "quadratic"] | None = None
+    """The shape of the zone's trend; null without `coverage_level`."""
+    guaranteed_yield: float | None = None
+    """`coverage_level` × the trend yield in the zone's last period."""
 
 
 class ZoneCoverScore(Record):
@@ -37,6 +45,10 @@ class ZoneCoverScore(Record):
     worst_cvar: float
     mean_cvar: float
     """Over zones."""
+    mean_gain: float = 0
+    """The share by which a zone's CVaR is below its own with no cover, averaged over zones."""
+    zones_worse_off: int = 0
+    """Than with no cover."""
     total_premium: float
     expected_payout: float
 
@@ -63,14 +75,19 @@ class ZoneBaseline(Record):
 
 
 class ZoneIndexResult(DataResult):
-    """The contracts that best protect the worst-hit zone."""
+    """A contract for each zone, with its price and how well it protects."""
 
     basis: Literal["per_period"] = "per_period"
     period_count: int
     periods_left_out: tuple[str, ...]
-    """Those missing in some zone; the first 1,000."""
+    """Those that were not used in any zone; the first 1,000."""
+    fairness: Fairness = "worst_zone"
+    pooling_weight: float | None = None
+    """How far zones were drawn towards their common contract; null without `pooling`."""
+    zones_covered: int | None = None
+    """The zones whose contract can pay."""
     programme_value: float
-    """The linear programme's optimum, which bounds `worst_cvar` from above."""
+    """The linear programme's optimum. It bounds `worst_cvar` under `worst_zone` with no pooling."""
     unrefined_worst_cvar: float
     """Of the programme's own contracts, under the payouts really made."""
     worst_cvar: float
@@ -113,7 +130,7 @@ class ZoneStudyCase(Record):
     programme: ZoneStudyCover
     """The linear programme's contracts, at no more than the baseline's cost."""
     contract: ZoneStudyCover
-    """Those contracts refined, unless `refine` is false."""
+    """Those contracts refined, or the ones that `fairness` and `pooling` ask for."""
     gain_over_baseline: float
     """The baseline's worst CVaR less the contract's; below 0 where the contract loses."""
     gain_over_baseline_interval: Interval
@@ -121,6 +138,8 @@ class ZoneStudyCase(Record):
     gain_over_no_cover_interval: Interval
     win_share: float
     """The share of repeats in which the contract beats the baseline."""
+    pooling_weight: float | None = None
+    """The mean over the repeats; null without `pooling`."""
 
 
 class ZoneStudyResult(Result):

@@ -27,6 +27,8 @@ TailShare = Annotated[float, Field(strict=True, ge=1e-6, le=1)]
 AmountsByZone = Annotated[dict[Text, Amount], Field(min_length=1, max_length=MOST_ZONES)]
 RatesByZone = Annotated[dict[Text, Rate], Field(min_length=1, max_length=MOST_ZONES)]
 
+Fairness = Literal["worst_zone", "every_zone"]
+YieldTrend = Literal["best", "none", "linear", "quadratic"]
 LossModel = Literal["loss_rate", "loss_value"]
 Process = Literal[
     "linear",
@@ -51,6 +53,21 @@ class ZoneObjective(Record):
     """What a unit of capital costs for one period: 0.15 is 15%."""
     refine: StrictBool = True
     """Improves the linear programme's answer on the payouts really made."""
+    fairness: Fairness = Field(default="worst_zone", json_schema_extra={"x-start": "every_zone"})
+    """`worst_zone` protects the worst-hit zone best, and may leave others worse off.
+
+    Under `every_zone` each zone either gains from its cover, or has none and pays nothing.
+    """
+    pooling: StrictBool = Field(default=False, json_schema_extra={"x-start": True})
+    """Draws each zone's regression and contract towards those that all zones have in common."""
+    pooling_weight: Rate | None = None
+    """How far, from 0 to 1. By default cross-validation chooses. Only with `pooling`."""
+
+    @model_validator(mode="after")
+    def _weight_goes_with_pooling(self) -> Self:
+        if self.pooling_weight is not None and not self.pooling:
+            raise ValueError("`pooling_weight` needs `pooling`; set that, or remove the weight")
+        return self
 
 
 class ZoneIndexSpec(ZoneObjective, CalibrationSpec):
@@ -62,11 +79,20 @@ class ZoneIndexSpec(ZoneObjective, CalibrationSpec):
     period: Column
     """The season or year."""
     loss: NumberColumn
-    """A rate from 0 to 1; money under the `loss_value` model."""
+    """A rate from 0 to 1; money under the `loss_value` model; the yield with `coverage_level`."""
     index: Annotated[NumberColumns, Field(max_length=20)] = ()
     """The columns from which each zone's loss is predicted, by least squares."""
     prediction: NumberColumn | None = None
     """Instead of `index`: a column that holds the predicted loss."""
+    coverage_level: Annotated[float, Field(strict=True, gt=0, le=1)] | None = None
+    """Makes `loss` a column of yields, and guarantees this share of each zone's trend yield."""
+    yield_trend: YieldTrend = "best"
+    """How each zone's yield moves over the periods. `best` chooses between a line and a curve."""
+    gaps: Literal["keep_periods", "drop_periods"] | None = None
+    """Whether a period that some zone lacks still serves the others.
+
+    By default it does with `every_zone`, `pooling` or `coverage_level`, and is otherwise dropped.
+    """
     model: LossModel = "loss_rate"
     """`loss_rate`: zones pay their premiums. `loss_value`: one `budget` pays them all."""
     sums_insured: AmountsByZone | None = None
@@ -81,18 +107,31 @@ class ZoneIndexSpec(ZoneObjective, CalibrationSpec):
     """`cvxpy` solves the programme as written, to the same answer and far more slowly."""
     folds: Annotated[int, Field(strict=True, ge=2, le=50)] = FOLDS
     """How many groups of periods are left out in turn; one period each where there are fewer."""
+    quick_folds: StrictBool = False
+    """Shortens the refits' search on a long panel. Only the out-of-sample figures move."""
     one_per_period: StrictBool = True
     """Prices are always `per_period`."""
 
-    @field_validator("years", "events_per_year", "dispersion")
+    @field_validator("years", "events_per_year", "dispersion", "first_year", "last_year")
     @classmethod
     def _no_frequency(cls, value: float | None, info: ValidationInfo) -> float | None:
         if value != cls.model_fields[str(info.field_name)].default:
+            is_span = info.field_name in ("first_year", "last_year")
             raise ValueError(
                 f"`{info.field_name}` does not apply to `zone_index`, where each period happens "
                 "once and prices are `per_period`; remove it"
+                + (", and choose the years with `where`" if is_span else "")
             )
         return value
+
+    @field_validator("event")
+    @classmethod
+    def _no_event(cls, value: str | None) -> None:
+        if value is not None:
+            raise ValueError(
+                "`event` does not apply to `zone_index`, where all zones' rows of one `period` "
+                "are one event already; remove it"
+            )
 
     @field_validator("one_per_period")
     @classmethod
@@ -117,6 +156,33 @@ class ZoneIndexSpec(ZoneObjective, CalibrationSpec):
                 "and `max_payouts` are the sums insured; remove it"
             )
         return self
+
+    @model_validator(mode="after")
+    def _yields_are_rates(self) -> Self:
+        if self.coverage_level is None:
+            if self.yield_trend != "best":
+                raise ValueError("`yield_trend` needs `coverage_level`; give that, or remove it")
+        elif self.model == "loss_value":
+            raise ValueError(
+                '`coverage_level` turns yields into loss rates, so it needs `model` "loss_rate"; '
+                "give the value of each zone's guaranteed yield in `sums_insured`"
+            )
+        elif self.trend:
+            raise ValueError(
+                "`trend` restates money, and with `coverage_level` each zone's yields get a trend "
+                "of their own; remove `trend`"
+            )
+        return self
+
+    @property
+    def rows_are_events(self) -> bool:
+        return False
+
+    @property
+    def keeps_gaps(self) -> bool:
+        if self.gaps:
+            return self.gaps == "keep_periods"
+        return self.fairness == "every_zone" or self.pooling or self.coverage_level is not None
 
     @property
     def observed(self) -> tuple[str, ...]:

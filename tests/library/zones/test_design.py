@@ -7,7 +7,7 @@ from scipy.optimize import differential_evolution
 from tailquote.numerics.measures import cvar
 from tailquote.zones import ZoneIndexSpec, calibrate_zone_index
 from tailquote.zones.examples import simulated_harvests
-from tailquote.zones.fit import fit
+from tailquote.zones.fit import Fit
 from tailquote.zones.inputs import read_panel
 from tailquote.zones.solver import programme
 from tests.support.shared import reference, table
@@ -24,8 +24,8 @@ from tests.support.zones import (
 
 def design(data, spec):
     """The programme's value and the outcome, without the cost of validating."""
-    fitted = fit(read_panel(data, spec), spec, slice(None), spec.solver)
-    return fitted.solution.programme_value, fitted.problem.outcome(fitted.solution.design)
+    fit = Fit(read_panel(data, spec).history, spec.seed, solver=spec.solver)
+    return fit.solution.programme_value, fit.contract.outcome
 
 
 def assert_solvers_agree(data, spec):

@@ -27,7 +27,7 @@ def test_a_ragged_panel_equals_one_without_those_periods():
 def test_labels_that_differ_in_case_or_spaces_are_one_zone():
     names = [name.upper() + " " if at % 2 else name for at, name in enumerate(DATA["district"])]
     panel = read_panel(DATA | {"district": names}, harvest_spec(premium_cap={"district2": 0.1}))
-    assert panel.caps.tolist() == [np.inf, 0.1, np.inf]
+    assert panel.history.caps.tolist() == [np.inf, 0.1, np.inf]
 
 
 @pytest.mark.parametrize(

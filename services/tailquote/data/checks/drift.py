@@ -58,9 +58,12 @@ def drifting_frequency(dating: Dating, first: float, last: float, gap: Gap | Non
 
 
 def drifting_values(
-    dating: Dating, column: str, values: Floats, *, is_loss: bool, columns: int
+    dating: Dating, column: str, values: Floats, *, is_loss: bool, columns: int, advice: str = ""
 ) -> list[Notice]:
-    """`columns` is how many are tested, which share one chance of a false alarm."""
+    """`columns` is how many are tested, which share one chance of a false alarm.
+
+    `advice` replaces the usual remedies, for a method that lacks their fields.
+    """
     known = ~np.isnan(dating.years) & ~np.isnan(values)
     years, year, sizes = np.unique(dating.years[known], return_inverse=True, return_counts=True)
     values, weights = values[known], sizes.astype(np.float64)
@@ -93,9 +96,10 @@ def drifting_values(
             f"against {_rounded(means.mean)} in the whole record"
         )
         remedy = "Restate the index, with `detrend` where the method has it"
+    usual = f"{remedy}, or keep the recent years with `date`, `first_year` and `last_year`."
     message = (
         f"By {dating.column!r}, {column!r} {_verb(line)} {size}. The price takes all years as "
-        f"alike. {remedy}, or keep the recent years with `date`, `first_year` and `last_year`."
+        f"alike. {advice or usual}"
     )
     return [Notice(code="drifting_values", message=message)]
 

@@ -6,13 +6,14 @@ one variable, as does the capital, and tangent planes are added until the variab
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from tailquote.records import Bools, Floats, Ints
+from tailquote.records import Floats, Ints
 from tailquote.zones.solver.master import TOLERANCE, Master, failure
 from tailquote.zones.solver.problem import Design, Problem, Stage
+from tailquote.zones.solver.tangents import Regime, StandIns, tail
 
 # Among contracts that pay the same in every period, the gentlest is the safest beyond them. The
 # same weight on the mean payout settles the premium of a zone too small to show in the total.
@@ -22,34 +23,25 @@ PERIOD_GROUPS = 64
 ITEMISE_AFTER = 5
 ITEMISED_A_ROUND = 3
 MOST_COLUMNS = 20_000
-
-
-@dataclass(frozen=True)
-class Regime:
-    """Which periods of each zone pay at one design, and which pay in full: zones × periods.
-
-    A clipped payout is neither convex nor concave, so the programme uses two stand-ins: one that
-    overstates what it costs, and one that understates how it helps. With a regime both are exact
-    at that design.
-    """
-
-    paying: Bools
-    """Elsewhere a payout is taken not to help."""
-    exhausted: Bools
-    """Here a payout is taken to cost the ceiling."""
-    steepest: Floats
-    """The largest slope allowed."""
+# Lines about a given one: a multiple of it, raised by a multiple of its slope.
+_ABOUT = ((0.95, 0.0), (1.05, 0.05), (1.05, -0.05))
 
 
 class CuttingPlanes:
-    """Solves a standardised problem, or with a `regime` its restriction about a design."""
+    """Solves a standardised problem, or with a `regime` its restriction about a design.
 
-    def __init__(self, problem: Problem, regime: Regime | None = None) -> None:
+    The first planes are laid about `near`. That saves rounds, and does not move the optimum.
+    """
+
+    def __init__(
+        self, problem: Problem, regime: Regime | None = None, near: Design | None = None
+    ) -> None:
         self._problem = problem
         zones, periods = shape = problem.losses.shape
-        self._regime = regime = regime or Regime(
+        regime = regime or Regime(
             np.ones(shape, bool), np.zeros(shape, bool), np.full(zones, np.inf)
         )
+        self._stand_ins = StandIns(problem, regime)
         self._master = master = Master()
         steepest = np.where(problem.predicted.any(axis=1), regime.steepest, 0)
         self._slope = master.add_columns(zones, 0, steepest)
@@ -61,17 +53,39 @@ class CuttingPlanes:
         self._capital, self._tail, self._quantile = master.add_columns(3)
         self._excess = master.add_columns(min(periods, PERIOD_GROUPS))
         self._width = master.width
-        self._exhausted_totals = problem.sums @ regime.exhausted
+        self._exhausted_totals = self._stand_ins.exhausted_totals
         self._visits, self._total = np.zeros((2, periods), dtype=np.intp)
         self._add_definitions()
-        for slope, intercept in ((0.0, TOLERANCE), (0.2, 0.0), (0.2, 0.4)):
+        seeds: list[tuple[Floats | float, Floats | float]] = [(0, TOLERANCE), (0.2, 0), (0.2, 0.4)]
+        if near:
+            seeds[1:] = [
+                (a * near.slopes, b * near.slopes + a * near.intercepts) for a, b in _ABOUT
+            ]
+        for slope, intercept in seeds:
             seed = np.full(self._width, -np.inf)
             seed[self._slope], seed[self._intercept] = slope, intercept
             seed[self._help] = seed[self._quantile] = np.inf
-            self._cut(seed)
+            self._cut(seed, TOLERANCE)
 
-    def stages(self) -> Iterator[Stage]:
+    def stages(self, tolerance: float = TOLERANCE) -> Iterator[Stage]:
         """Each optimum in turn, with the earlier ones held: worst CVaR, their sum, premium."""
+        self.rough(tolerance)
+        for costs in self._objectives:
+            point = self._minimise(costs, tolerance)
+            optimum = float(costs @ point)
+            yield Stage(optimum, self._design(point))
+            self._master.hold(costs, optimum)
+
+    def rough(self, tolerance: float) -> Design:
+        """Minimises the worst CVaR plus a little of the mean one, and leaves ties unbroken.
+
+        With no cost on them, the zones that are not the worst would wander for many rounds.
+        """
+        worst, total, _ = self._objectives
+        return self._design(self._minimise(worst + 1e-3 * total / len(self._slope), tolerance))
+
+    @cached_property
+    def _objectives(self) -> tuple[Floats, Floats, Floats]:
         problem = self._problem
         worst, total, premium = np.zeros((3, self._width))
         worst[self._worst] = 1
@@ -79,21 +93,18 @@ class CuttingPlanes:
         total[self._cvar] = problem.exposures
         total += problem.premium_borne * premium
         premium[np.r_[self._slope, self._cost]] += TIE_BREAK
-        # With no cost on them, the zones that are not the worst would wander for many rounds.
-        self._minimise(worst + 1e-3 * total / len(self._slope))
-        for costs in (worst, total, premium):
-            point = self._minimise(costs)
-            optimum = float(costs @ point)
-            yield Stage(optimum, Design(np.maximum(point[self._slope], 0), point[self._intercept]))
-            self._master.hold(costs, optimum)
+        return worst, total, premium
 
-    def _minimise(self, costs: Floats) -> Floats:
+    def _design(self, point: Floats) -> Design:
+        return Design(np.maximum(point[self._slope], 0), point[self._intercept])
+
+    def _minimise(self, costs: Floats, tolerance: float) -> Floats:
         self._master.aim(costs)
         point = np.empty(0)
         for _ in range(MOST_ROUNDS):
             last, point = point, self._master.solve()[: self._width]
             # Planes that leave the point where it was cut off only rounding.
-            if np.array_equal(point, last) or not self._cut(point):
+            if np.array_equal(point, last) or not self._cut(point, tolerance):
                 return point
         raise failure(f"did not settle in {MOST_ROUNDS:,} rounds")
 
@@ -122,53 +133,33 @@ class CuttingPlanes:
         master.add_rows([tail], [np.r_[-1, 1, np.ones(len(self._excess))]], 0)
         # These two hold for every design, and keep the first rounds bounded.
         master.add_each((self._help, 1), (self._cost, -1))
-        master.add_each((self._help, -1), (self._cvar, -1), upper=-problem.losses.mean(axis=1))
+        if problem.known is None:
+            master.add_each((self._help, -1), (self._cvar, -1), upper=-problem.losses.mean(axis=1))
+        else:
+            master.add_each((self._cvar, -1), upper=problem.ceilings)
 
-    def _cut(self, point: Floats) -> bool:
+    def _cut(self, point: Floats, tolerance: float) -> bool:
         """Adds the tangent of each function that `point` misstates; false if there is none."""
-        problem, regime = self._problem, self._regime
-        predicted, ceilings = problem.predicted, problem.ceilings
-        slopes, intercepts = point[self._slope], point[self._intercept]
-        lines = Design(slopes, intercepts).lines(predicted)
+        design = Design(point[self._slope], point[self._intercept])
+        tangents = self._stand_ins.at(design)
+        # The help is concave, so its planes bound it from above and have the opposite sign.
+        signs = np.repeat([1.0, -1.0, 1.0], len(self._slope))
+        variables = np.concatenate([self._cost, self._help, self._cvar])
+        planes = np.hstack([tangents.cost, tangents.help, tangents.cvar])
+        by_slope, by_intercept, constants = signs * planes
+        columns = np.column_stack([np.tile(self._slope, 3), np.tile(self._intercept, 3), variables])
+        values = np.column_stack([by_slope, by_intercept, -signs])
+        wrong = np.vecdot(values, point[columns]) + constants > tolerance
+        self._master.add_rows(columns[wrong], values[wrong], -constants[wrong])
+        return self._cut_capital(point, design, tangents.totals, tolerance) or bool(wrong.any())
 
-        # A stand-in follows the line where it `moves`, is the ceiling where `full`, else is 0.
-        cost_moves = (lines > 0) & ~regime.exhausted
-        help_full = (lines > ceilings[:, None]) & regime.paying
-        help_moves = regime.paying & ~help_full
-
-        def mean_plane(moves: Bools, full: Bools) -> Floats:
-            sums = np.einsum("zt,zt->z", predicted, moves), moves.sum(1), ceilings * full.sum(1)
-            plane: Floats = np.array(sums) / moves.shape[1]
-            return plane
-
-        def cut(column: Ints, sign: float, plane: Floats) -> bool:
-            by_slope, by_intercept, constant = sign * plane
-            value = by_slope * slopes + by_intercept * intercepts + constant
-            wrong = value - sign * point[column] > TOLERANCE
-            terms = (self._slope, by_slope), (self._intercept, by_intercept), (column, -sign)
-            self._master.add_each(*terms, upper=-constant, among=wrong)
-            return bool(wrong.any())
-
-        fixed = problem.losses - ceilings[:, None] * help_full
-        tail, weights = _tail(fixed - lines * help_moves, problem.tail_share)
-        at = np.arange(len(tail))[:, None], tail
-        falls = -1.0 * help_moves[at]
-        added = [
-            cut(self._cost, 1, mean_plane(cost_moves, regime.exhausted)),
-            cut(self._help, -1, mean_plane(help_moves, help_full)),
-            cut(self._cvar, 1, np.array([falls * predicted[at], falls, fixed[at]]) @ weights),
-            self._cut_capital(point, lines, cost_moves),
-        ]
-        return any(added)
-
-    def _cut_capital(self, point: Floats, lines: Floats, moves: Bools) -> bool:
+    def _cut_capital(self, point: Floats, design: Design, totals: Floats, tolerance: float) -> bool:
         problem, master = self._problem, self._master
-        totals = problem.exposures @ (lines * moves) + self._exhausted_totals
-        tail, weights = _tail(totals, problem.capital_tail_share)
-        if totals[tail] @ weights <= point[self._tail] + TOLERANCE:
+        worst, weights = tail(totals, problem.capital_tail_share)
+        if totals[worst] @ weights <= point[self._tail] + tolerance:
             return False
-        self._visits[tail] += 1
-        due = tail[(self._visits[tail] >= ITEMISE_AFTER) & (self._total[tail] == 0)]
+        self._visits[worst] += 1
+        due = worst[(self._visits[worst] >= ITEMISE_AFTER) & (self._total[worst] == 0)]
         for period in due[np.argsort(-totals[due])[:ITEMISED_A_ROUND]]:
             if master.width < MOST_COLUMNS:
                 self._itemise(period)
@@ -177,22 +168,22 @@ class CuttingPlanes:
             """Columns, values and constant of Σ share × a period's total, for each row."""
             itemised = self._total[periods] > 0
             plain, rest = periods[~itemised], shares[:, ~itemised]
-            moving = (problem.exposures[:, None] * moves[:, plain]).T
+            moving = (problem.exposures[:, None] * self._stand_ins.costing(design, plain)).T
             by_slope = rest @ (moving * problem.predicted[:, plain].T)
             columns = np.r_[self._slope, self._intercept, self._total[periods[itemised]]]
             values = np.hstack([by_slope, rest @ moving, shares[:, itemised]])
             return np.tile(columns, (len(shares), 1)), values, rest @ self._exhausted_totals[plain]
 
-        columns, values, constants = planes(tail, weights[None])
+        columns, values, constants = planes(worst, weights[None])
         master.add_rows(np.c_[columns, self._tail], np.c_[values, -1], -constants)
 
         # The capital depends on all decisions at once, and one plane a round closes in on it
         # slowly. Planes on the excesses of groups of periods combine in many more ways.
-        near, _ = _tail(totals, min(2 * problem.capital_tail_share + 2 / len(totals), 1))
+        near, _ = tail(totals, min(2 * problem.capital_tail_share + 2 / len(totals), 1))
         above = near[totals[near] > point[self._quantile]]
         groups = np.arange(len(self._excess))
         shares = (above % len(groups) == groups[:, None]) * weights.max()
-        wrong = shares @ (totals[above] - point[self._quantile]) > point[self._excess] + TOLERANCE
+        wrong = shares @ (totals[above] - point[self._quantile]) > point[self._excess] + tolerance
         columns, values, constants = planes(above, shares[wrong])
         ones = np.ones(len(columns))
         master.add_rows(
@@ -214,16 +205,7 @@ class CuttingPlanes:
             (self._slope, problem.predicted[:, period]),
             (self._intercept, 1),
             (cells, -1),
-            among=~self._regime.exhausted[:, period],
+            among=self._stand_ins.open[:, period],
         )
         columns, values = np.r_[cells, self._total[period]], np.r_[problem.exposures, -1]
         master.add_rows([columns], [values], -self._exhausted_totals[period])
-
-
-def _tail(values: Floats, share: float) -> tuple[Ints, Floats]:
-    """The positions that a CVaR averages along the last axis, and their weights."""
-    size = values.shape[-1]
-    worst = share * size
-    whole = min(int(worst), size - 1)
-    weights = np.append(worst - whole, np.ones(whole)) / worst
-    return np.argpartition(values, size - whole - 1, axis=-1)[..., size - whole - 1 :], weights

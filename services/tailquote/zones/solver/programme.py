@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tailquote.errors import FitError
+from tailquote.records import Bools
 from tailquote.zones.solver.cutting_planes import TIE_BREAK
 from tailquote.zones.solver.master import TOLERANCE
 from tailquote.zones.solver.problem import Design, Problem, Stage
@@ -30,14 +31,20 @@ def cvxpy_stages(problem: Problem, solver: str | None = None) -> Iterator[Stage]
     zones, periods = problem.losses.shape
     exposures = problem.exposures
 
-    def cvar(rows: Any, share: float) -> Any:
+    def cvar(rows: Any, share: float, known: Bools | None = None) -> Any:
         quantile = cp.Variable((rows.shape[0], 1))
-        return quantile[:, 0] + cp.sum(cp.pos(rows - quantile), axis=1) / (share * periods)
+        excesses = cp.pos(rows - quantile)
+        if known is None:
+            return quantile[:, 0] + cp.sum(excesses, axis=1) / (share * periods)
+        weights = known / (share * known.sum(axis=1, keepdims=True))
+        return quantile[:, 0] + cp.sum(cp.multiply(weights, excesses), axis=1)
 
     slopes, intercepts = cp.Variable((zones, 1), nonneg=True), cp.Variable((zones, 1))
     costing, helping = cp.Variable((zones, periods), nonneg=True), cp.Variable((zones, periods))
     capital, cvars = cp.Variable(), cp.Variable(zones)
     lines = cp.multiply(slopes, problem.predicted) + intercepts
+    if problem.covered is not None:
+        lines = cp.multiply(problem.covered, lines)
     tail = cvar(exposures[None, :] @ costing, problem.capital_tail_share)
     prices = cp.sum(costing, axis=1) / periods + problem.capital_charges / exposures * capital
     premiums = cp.multiply(exposures, prices)
@@ -46,7 +53,7 @@ def cvxpy_stages(problem: Problem, solver: str | None = None) -> Iterator[Stage]
         helping <= lines,
         helping <= problem.ceilings[:, None],
         capital >= tail - cp.sum(exposures @ helping) / periods,
-        cvars >= cvar(problem.losses - helping, problem.tail_share),
+        cvars >= cvar(problem.losses - helping, problem.tail_share, problem.known),
     ]
     if (capped := np.isfinite(problem.caps)).any():
         constraints.append(prices[capped] <= (problem.caps * problem.ceilings)[capped])

@@ -7,6 +7,7 @@ that are exact at what was found. That shares out capital and budget, and breaks
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from tailquote.errors import FitError
 from tailquote.method import Progress, no_progress
 from tailquote.numerics.measures import cvar
 from tailquote.records import Bools, Floats
-from tailquote.zones.solver.cutting_planes import CuttingPlanes, Regime
+from tailquote.zones.solver.cutting_planes import CuttingPlanes
 from tailquote.zones.solver.problem import TRACE, Design, Outcome, Problem
+from tailquote.zones.solver.search import STEEPEST, Line, Zone, search
+from tailquote.zones.solver.tangents import Regime
 
 # The search minimises a soft maximum, which unlike the maximum can improve one zone at a time.
 QUICK_COOLING = (0.05, 0.005, 0.0005)
@@ -23,13 +26,20 @@ SLOW_COOLING = (0.1, 0.02, 0.005, 0.001, 0.0002)
 # A short panel has many local optima, and is cheap to search from several starts.
 RUGGED_ROWS = 1500
 COMMON_SHARES = (0.6, 0.4, 0.2)
-# In largest losses per standard deviation of the prediction. A cliff between two periods would
-# fit them, and pay far more on an index just beyond them than the price allows for.
-STEEPEST = 2.0
-STRIKE_QUANTILES = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 0.94, 0.98)
-SLOPE_SHARES = 0.5 ** np.arange(8)
-ZOOMS = 3
+# A long panel has one clear optimum. Only its best start goes on, so one that is still this far
+# behind when roughly solved is given up.
+LONG_PERIODS, LONG_ROWS = 400, 8000
+SCREENING_TOLERANCE, HOPELESS = 1e-3, 3e-3
+ROUGH_TOLERANCE = 1e-4
 TIE = 1e-7
+# A candidate's merit is the soft maximum, plus these multiples of all CVaRs and of any overrun.
+SUM_WEIGHT = 1e-6
+OVERRUN_PENALTY = 100.0
+SAME_MERIT = 1e-11
+
+
+def is_long(problem: Problem) -> bool:
+    return problem.losses.shape[1] >= LONG_PERIODS and problem.losses.size >= LONG_ROWS
 
 
 def refined(problem: Problem, start: Design, progress: Progress = no_progress) -> Design:
@@ -38,10 +48,18 @@ def refined(problem: Problem, start: Design, progress: Progress = no_progress) -
     best, reached = start, problem.outcome(start)
     bound = reached.cvars.max() + TIE / 100
 
-    def solve(regime: Regime) -> Design:
+    rugged = len(problem.losses) > 2 and problem.losses.size <= RUGGED_ROWS
+    long = is_long(problem)
+
+    def solve(regime: Regime, near: Design | None = None) -> Design:
         nonlocal best, reached
         try:
-            *_, cheapest = CuttingPlanes(problem, regime).stages()
+            planes = CuttingPlanes(problem, regime, near if long else None)
+            if long and near is None:
+                rough = problem.outcome(planes.rough(SCREENING_TOLERANCE))
+                if rough.cvars.max() > reached.cvars.max() + HOPELESS:
+                    return best
+            *_, cheapest = planes.stages()
         except FitError:
             # Exhausted periods have a fixed cost, for which a cap may leave no room.
             return best
@@ -56,7 +74,6 @@ def refined(problem: Problem, start: Design, progress: Progress = no_progress) -
     for share in COMMON_SHARES:
         paying = _worst_looking(problem, share)
         starts.append(solve(Regime(paying, np.zeros_like(paying), steepest)))
-    rugged = len(problem.losses) > 2 and problem.losses.size <= RUGGED_ROWS
     starts, temperatures = (starts, SLOW_COOLING) if rugged else ([best], QUICK_COOLING)
     visited = set()
     for run, design in enumerate(starts):
@@ -67,9 +84,21 @@ def refined(problem: Problem, start: Design, progress: Progress = no_progress) -
             visited.add(state)
             wide = step <= len(temperatures) // 2
             searched = _sweep(problem, design, steepest, temperature, wide=wide)
-            design = solve(_regime(problem, searched, steepest))
+            design = solve(_regime(problem, searched, steepest), searched)
             progress((run + (step + 1) / len(temperatures)) / len(starts))
     return best
+
+
+def refined_quickly(problem: Problem) -> Design:
+    """`refined` from one start and in one round, which on a long panel ends almost as well."""
+    steepest = np.full(len(problem.losses), STEEPEST)
+    paying = _worst_looking(problem, COMMON_SHARES[0])
+    regime = Regime(paying, np.zeros_like(paying), steepest)
+    design = CuttingPlanes(problem, regime).rough(ROUGH_TOLERANCE)
+    design = _sweep(problem, design, steepest, QUICK_COOLING[0], wide=True)
+    regime = _regime(problem, design, steepest)
+    *_, cheapest = CuttingPlanes(problem, regime, design).stages(ROUGH_TOLERANCE / 10)
+    return problem.tidied(cheapest.design)
 
 
 def _improves(new: Outcome, old: Outcome) -> bool:
@@ -104,17 +133,20 @@ def _sweep(
         outcome.cvars - problem.premium_borne * problem.capital_charges * outcome.capital,
         temperature * max(outcome.cvars.max(), TIE),
     )
-    for zone in np.argsort(-outcome.cvars.round(6), kind="stable"):
-        if problem.predicted[zone].any():
-            book.totals -= problem.exposures[zone] * outcome.payouts[zone]
-            now = slopes[zone], intercepts[zone]
-            slopes[zone], intercepts[zone] = book.search(zone, *now, steepest[zone], wide)
+    for at in np.argsort(-outcome.cvars.round(6), kind="stable"):
+        zone = Zone.of(problem, at)
+        if zone.has_index:
+            book.remove(at, outcome.payouts[at])
+            start = Line.of(slopes[at], intercepts[at])
+            line = search(zone, partial(book.choose, at, zone), start, steepest[at], wide=wide)
+            book.enter(at, zone, line)
+            slopes[at], intercepts[at] = line.slope, line.intercept
     return Design(slopes, intercepts)
 
 
 @dataclass
 class _Book:
-    """All zones' figures in money, while one zone's contract is being chosen."""
+    """All zones' figures in money, while the contract of the zone at `at` is being chosen."""
 
     problem: Problem
     totals: Floats
@@ -124,69 +156,69 @@ class _Book:
     """Without the charge for capital."""
     temperature: float
 
-    def search(
-        self, zone: int, slope: float, intercept: float, steepest: float, wide: bool
-    ) -> tuple[float, float]:
-        """The best slope and intercept on ever finer grids, entered in the book."""
-        predicted = self.problem.predicted[zone]
-        slopes, strikes = np.array([slope, 0]), np.array([-intercept / slope if slope else 0, 0])
-        if wide:
-            grid = np.meshgrid(steepest * SLOPE_SHARES, np.quantile(predicted, STRIKE_QUANTILES))
-            slopes, strikes = np.append(slopes, grid[0]), np.append(strikes, grid[1])
-        slope, strike = self._best(zone, slopes, strikes)
-        # The centre comes first, so that it wins a tie.
-        steps = np.array([0, -1, 1, -2, 2])
-        for zoom in range(ZOOMS if slope else 0):
-            reach = 0.4 ** (zoom + (not wide))
-            grid = np.meshgrid(slope * 1.4 ** (reach * steps), strike + 0.2 * reach * steps)
-            slope, strike = self._best(zone, np.minimum(grid[0].ravel(), steepest), grid[1].ravel())
-        payouts = self._payouts(zone, np.array([slope]), np.array([strike]))
-        self.totals += self.problem.exposures[zone] * payouts[0]
-        self.expected[zone] = self.problem.exposures[zone] * payouts.mean()
-        self.bare_cvars[zone] = self._bare_cvars(zone, payouts)[0]
-        return slope, -slope * strike
+    def remove(self, at: int, payouts: Floats) -> None:
+        self.totals -= self.problem.exposures[at] * payouts
+        self.expected[at] = 0
 
-    def _best(self, zone: int, slopes: Floats, strikes: Floats) -> tuple[float, float]:
+    def enter(self, at: int, zone: Zone, line: Line) -> None:
+        problem, payouts = self.problem, zone.paid(line)
+        exposure = problem.exposures[at]
+        self.totals += exposure * payouts
+        self.expected[at] = exposure * payouts.mean()
+        (net,) = exposure * zone.cvars(np.array([line.slope]), np.array([line.strike]))
+        self.bare_cvars[at] = net + problem.premium_borne * self.expected[at]
+
+    def choose(self, at: int, zone: Zone, slopes: Floats, strikes: Floats) -> Line:
+        """The candidate that gives the lowest soft maximum of all zones' CVaRs."""
         problem = self.problem
-        payouts = self._payouts(zone, slopes, strikes)
-        capital, overruns = self._costs(zone, payouts)
-        if (overruns > 0).any():
-            # Shrink each contract that is too dear until it just fits, as the best often does.
-            room = np.clip(-self._costs(zone, np.zeros_like(payouts[:1]))[1], 0, 1e9)
-            for _ in range(3):
-                over = np.flatnonzero((overruns > TIE).any(axis=1))
-                if not len(over):
-                    break
-                excess = overruns[over]
-                shrink = np.where(excess > TIE, room / (room + np.maximum(excess, TIE)), 1)
-                slopes[over] *= shrink.min(axis=1)
-                payouts[over] = self._payouts(zone, slopes[over], strikes[over])
-                capital[over], overruns[over] = self._costs(zone, payouts[over])
-        cvars = np.tile(self.bare_cvars, (len(slopes), 1))
-        cvars[:, zone] = self._bare_cvars(zone, payouts)
-        cvars += problem.premium_borne * np.outer(capital, problem.capital_charges)
-        merits = self.temperature * np.logaddexp.reduce(cvars / self.temperature, axis=1)
-        merits += 1e-6 * cvars.sum(axis=1) + 100 * np.maximum(overruns - TIE, 0).max(axis=1)
-        best = np.argmax(merits <= merits.min() + 1e-11)
-        return float(slopes[best]), float(strikes[best])
+        expected, capital = self._costs(at, zone, slopes, strikes)
+        penalties = np.zeros(len(slopes))
+        if np.isfinite(problem.limits).any():
+            overruns = self._overruns(at, expected, capital)
+            if (overruns > TIE).any():
+                slopes = self._shrunk(at, zone, slopes, strikes, overruns)
+                expected, capital = self._costs(at, zone, slopes, strikes)
+                overruns = self._overruns(at, expected, capital)
+            penalties = OVERRUN_PENALTY * np.maximum(overruns.max(axis=1) - TIE, 0)
+        charges = problem.premium_borne * capital[:, None] * problem.capital_charges
+        cvars = self.bare_cvars + charges
+        own = problem.exposures[at] * zone.cvars(slopes, strikes)
+        cvars[:, at] = own + problem.premium_borne * expected + charges[:, at]
+        worst = cvars.max(axis=1)
+        softening = np.log(np.exp((cvars - worst[:, None]) / self.temperature).sum(axis=1))
+        merits = worst + self.temperature * softening + SUM_WEIGHT * cvars.sum(axis=1) + penalties
+        best = np.argmax(merits <= merits.min() + SAME_MERIT)
+        return Line(float(slopes[best]), float(strikes[best]))
 
-    def _payouts(self, zone: int, slopes: Floats, strikes: Floats) -> Floats:
-        lines: Floats = self.problem.predicted[zone] - strikes[:, None]
-        lines *= slopes[:, None]
-        np.clip(lines, 0, self.problem.ceilings[zone], out=lines)
-        return lines
+    def _shrunk(
+        self, at: int, zone: Zone, slopes: Floats, strikes: Floats, overruns: Floats
+    ) -> Floats:
+        """Lowers the slope of each contract that is too dear until it fits, as the best often does."""
+        capital = self.problem.capital(self.totals)
+        room = np.clip(-self._overruns(at, np.zeros(1), capital[None]), 0, 1e9)
+        for attempt in range(3):
+            if attempt:
+                overruns = self._overruns(at, *self._costs(at, zone, slopes, strikes))
+            shrink = np.where(overruns > TIE, room / (room + np.maximum(overruns, TIE)), 1)
+            slopes = slopes * shrink.min(axis=1)
+        return slopes
 
-    def _costs(self, zone: int, payouts: Floats) -> tuple[Floats, Floats]:
-        """For each candidate, the capital and how far it passes each cap and the budget."""
-        problem = self.problem
-        capital = problem.capital(self.totals + problem.exposures[zone] * payouts)
-        premiums = np.tile(self.expected, (len(payouts), 1))
-        premiums[:, zone] = problem.exposures[zone] * payouts.mean(axis=1)
-        premiums += np.outer(capital, problem.capital_charges)
-        return capital, np.c_[premiums, premiums.sum(axis=1)] - problem.limits
+    def _costs(self, at: int, zone: Zone, slopes: Floats, strikes: Floats) -> tuple[Floats, Floats]:
+        """For each candidate, the zone's expected payout and the capital of the whole book."""
+        exposure, periods = self.problem.exposures[at], len(self.totals)
+        expected = exposure * zone.mean_payouts(slopes, strikes)
+        # A payout only adds to a period's total, so few periods can be among the worst for any
+        # candidate: those where the most generous line lifts the total past today's tail.
+        worst = self.problem.capital_tail_share * periods
+        rank = max(periods - int(worst) - 1, 0)
+        most = self.totals + exposure * zone.paid(Line(slopes.max(), strikes.min()))
+        near = most >= np.partition(self.totals, rank)[rank]
+        totals = self.totals[near] + exposure * zone.payouts(slopes, strikes, near)
+        tails = cvar(totals, worst / totals.shape[1], overwrite=True)
+        return expected, np.maximum(tails - self.totals.sum() / periods - expected, 0)
 
-    def _bare_cvars(self, zone: int, payouts: Floats) -> Floats:
-        problem = self.problem
-        net = cvar(problem.losses[zone] - payouts, problem.tail_share)
-        bare: Floats = problem.exposures[zone] * (net + problem.premium_borne * payouts.mean(1))
-        return bare
+    def _overruns(self, at: int, expected: Floats, capital: Floats) -> Floats:
+        """How far each candidate passes each zone's cap and, in the last column, the budget."""
+        premiums = self.expected + capital[:, None] * self.problem.capital_charges
+        premiums[:, at] += expected
+        return np.column_stack([premiums, premiums.sum(axis=1)]) - self.problem.limits

@@ -10,13 +10,11 @@ from scipy.special import stdtrit
 
 from tailquote.method import Analysis, Progress, no_progress
 from tailquote.records import Floats, Interval
-from tailquote.zones.baseline import baseline
 from tailquote.zones.figures import study_figure
+from tailquote.zones.fit import Fit
+from tailquote.zones.history import Cover, History
 from tailquote.zones.notices import study_notices
-from tailquote.zones.predictor import Predictor
 from tailquote.zones.result import ZoneStudyCase, ZoneStudyCover, ZoneStudyResult
-from tailquote.zones.solver.problem import Design, Problem
-from tailquote.zones.solver.solve import solve
 from tailquote.zones.spec import Correlation, Process, ZoneStudySpec
 from tailquote.zones.studies.processes import model_of, simulate
 
@@ -36,6 +34,7 @@ class _Trial:
     baseline: _Score
     programme: _Score
     contract: _Score
+    weight: float | None
     loss_correlation: float
 
 
@@ -70,35 +69,37 @@ def zone_study(
 def _trial(process: Process, index: Floats, losses: Floats, spec: ZoneStudySpec) -> _Trial:
     """Fits on the first periods and scores on the rest. Both arrays are zones × periods."""
     zones, split = len(losses), spec.training_periods
-    predicted = Predictor.fit(index[:, :split, None], losses[:, :split])(index[:, :, None])
     rates = model_of(process) == "loss_rate"
-    training = Problem(
-        losses=losses[:, :split],
-        predicted=predicted[:, :split],
+    whole = History(
+        objective=spec,
+        losses=losses,
+        index=index[:, :, None],
+        known=np.ones(losses.shape, bool),
         exposures=np.ones(zones),
         ceilings=np.full(zones, 1 if rates else losses[:, :split].max(), dtype=np.float64),
         caps=np.full(zones, np.inf),
-        budget=None,
-        tail_share=spec.tail_share,
-        capital_tail_share=spec.capital_tail_share,
-        cost_of_capital=spec.cost_of_capital,
     )
-    usual = baseline(training)
-    cost = training.outcome(usual).premiums
-    training = replace(training, caps=cost) if rates else replace(training, budget=cost.sum())
-    solution = solve(training, refine=spec.refine)
-    test = replace(training, losses=losses[:, split:], predicted=predicted[:, split:])
+    training = np.arange(split)
+    usual = Fit(whole.take(training), spec.seed).baseline
+    cost = usual.outcome.premiums
+    whole = replace(whole, caps=cost) if rates else replace(whole, budget=cost.sum())
+    fit, test = (
+        Fit(whole.take(training), spec.seed),
+        whole.take(np.arange(split, whole.period_count)),
+    )
 
-    def score(design: Design) -> _Score:
-        charged, realised = training.outcome(design).premiums, test.outcome(design)
-        worst = test.cvars(realised.payouts, charged[:, None]).max()
+    def score(cover: Cover) -> _Score:
+        problem = replace(test.problem(cover.predictor), own_capital=cover.problem.own_capital)
+        charged, realised = cover.outcome.premiums, problem.outcome(cover.design)
+        worst = problem.cvars(realised.payouts, charged[:, None]).max()
         return _Score(worst, charged.sum(), realised.premiums.sum())
 
     return _Trial(
-        no_cover=score(usual.scaled(0)),
+        no_cover=score(replace(usual, design=usual.design.scaled(0))),
         baseline=score(usual),
-        programme=score(solution.unrefined),
-        contract=score(solution.design),
+        programme=score(fit.programme),
+        contract=score(fit.contract),
+        weight=fit.weight,
         loss_correlation=(np.corrcoef(losses).sum() - zones) / (zones * (zones - 1)),
     )
 
@@ -125,6 +126,7 @@ def _case(
 
     over_none = np.array([one.no_cover.worst_cvar - one.contract.worst_cvar for one in trials])
     over_usual = np.array([one.baseline.worst_cvar - one.contract.worst_cvar for one in trials])
+    weights = [one.weight for one in trials if one.weight is not None]
     return ZoneStudyCase(
         process=process,
         correlation=correlation,
@@ -139,4 +141,5 @@ def _case(
         gain_over_no_cover=over_none.mean(),
         gain_over_no_cover_interval=interval(over_none),
         win_share=(over_usual > 0).mean(),
+        pooling_weight=fmean(weights) if weights else None,
     )

@@ -1,0 +1,116 @@
+"""Turns each zone's yields into loss rates against a guarantee that follows its trend."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from tailquote.data.dating import Dating
+from tailquote.errors import InputError, Notice, listing
+from tailquote.records import Floats, Ints
+from tailquote.zones.spec import YieldTrend, ZoneIndexSpec
+
+Shape = Literal["none", "linear", "quadratic"]
+_DEGREES: dict[Shape, int] = {"none": 0, "linear": 1, "quadratic": 2}
+# Through fewer periods than this, a curve would follow the droughts themselves.
+FEWEST_FOR_A_CURVE = 20
+# Yields scatter about their trend by less than this share of it, and loss rates by more.
+_WIDEST_SCATTER = 0.7
+
+
+@dataclass(frozen=True)
+class Yields:
+    """Matrices are zones × periods, with NaN where a zone has no yield."""
+
+    observed: Floats
+    trends: Floats
+    coverage_level: float
+    shapes: tuple[Shape, ...]
+    """Of each zone's trend."""
+    latest: Floats
+    """Each zone's trend in its last period."""
+
+    @classmethod
+    def of(
+        cls,
+        observed: Floats,
+        times: Floats,
+        coverage_level: float,
+        asked: YieldTrend,
+        zones: Sequence[str],
+    ) -> "Yields":
+        """Fits each zone's trend by least squares on `times`, which has one entry a period."""
+        trends, shapes, latest = np.full(observed.shape, np.nan), [], []
+        for trend, values in zip(trends, observed, strict=True):
+            seen = ~np.isnan(values)
+            shape = _best_shape(times[seen], values[seen]) if asked == "best" else asked
+            trend[seen] = _fitted(times[seen], values[seen], shape)
+            shapes.append(shape)
+            latest.append(trend[seen][times[seen].argmax()])
+        if fallen := [repr(zones[at]) for at in np.flatnonzero((trends <= 0).any(axis=1))]:
+            raise InputError(
+                "trend_not_positive",
+                f"The trend of the yield reaches zero in {listing(fallen)}, so there is nothing to "
+                "guarantee. With `coverage_level`, `loss` must name the column of yields. If it "
+                "does, choose another `yield_trend`, or keep the recent periods with `where`.",
+                field="yield_trend",
+            )
+        return cls(observed, trends, coverage_level, tuple(shapes), np.array(latest))
+
+    @property
+    def loss_rates(self) -> Floats:
+        """The shortfall from the guarantee, as a share of the guarantee."""
+        return np.maximum(1 - self.observed / (self.coverage_level * self.trends), 0)
+
+    def take(self, periods: Ints) -> "Yields":
+        return replace(self, observed=self.observed[:, periods], trends=self.trends[:, periods])
+
+    def notices(self, column: str) -> Iterator[Notice]:
+        if np.nanstd(self.observed / self.trends) > _WIDEST_SCATTER:
+            yield Notice(
+                code="yields_look_like_losses",
+                message=f"With `coverage_level`, {column!r} is read as a yield, so its low values "
+                "are the bad periods. It varies far more than yields do. If it is a loss rate, the "
+                "cover pays in the good periods: remove `coverage_level`.",
+            )
+
+
+def period_times(spec: ZoneIndexSpec, periods: Sequence[str], dating: Dating | None) -> Floats:
+    """When each period was: its date, or else the first number in its name."""
+    if dating:
+        return dating.moments
+    if spec.yield_trend == "none":
+        return np.arange(len(periods), dtype=np.float64)
+    numbers = [re.search(r"\d{4}", period) or re.search(r"\d+", period) for period in periods]
+    times = [float(number[0]) for number in numbers if number]
+    if all(period.isdecimal() for period in periods):
+        times = [float(period) for period in periods]
+    if len(times) < len(periods):
+        raise InputError(
+            "periods_have_no_order",
+            f"Column {spec.period!r} does not say when each period was, so the yields can have no "
+            'trend. Name a column of years or dates in `date`, or set `yield_trend` to "none".',
+            field="date",
+            column=spec.period,
+        )
+    return np.array(times)
+
+
+def _fitted(times: Floats, values: Floats, shape: Shape) -> Floats:
+    degree = min(_DEGREES[shape], len(np.unique(times)) - 1)
+    if not degree:
+        return np.full(len(values), values.mean())
+    return np.asarray(Polynomial.fit(times, values, degree)(times))
+
+
+def _best_shape(times: Floats, values: Floats) -> Shape:
+    """A curve where the Bayesian information criterion prefers it, and otherwise a line."""
+    size = len(values)
+    if size < FEWEST_FOR_A_CURVE:
+        return "linear"
+    line = np.var(values - _fitted(times, values, "linear"))
+    curve = np.var(values - _fitted(times, values, "quadratic"))
+    return "quadratic" if line > curve * size ** (1 / size) else "linear"
