@@ -3,13 +3,14 @@
 import datetime as dt
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from tailquote.data import Selection, Table
+from tailquote.display import Shown, View, backend
 from tailquote.errors import InputError, Notice
 from tailquote.event_record import EventRecord, OwnYears
 from tailquote.exposure import Exposure, SimulatedPayouts
@@ -81,7 +82,7 @@ class Rule(Record, ABC):
     def term_sheet(self) -> TermSheet: ...
 
 
-class Contract(Record):
+class Contract(Shown, Record):
     """A payout rule, the law of that payout, and the loading that its method implies.
 
     Each method subclasses it and narrows `method`, `rule`, `law`, `loading` and `uncertainty` to
@@ -304,3 +305,16 @@ class Contract(Record):
     def cautions(self, layer: Layer, frequency: Frequency, *, own_loading: bool) -> list[Notice]:
         """Caveats that depend on the quote. `own_loading`: it uses the `contract` principle."""
         return []
+
+    def _view(self) -> View:
+        money = {"currency": self.currency, "unit": self.unit}
+        about = {"method": self.method, "basis": self.frequency.basis, **money}
+        return View(
+            type(self).__name__,
+            about | self.term_sheet().model_dump(mode="json"),
+            [notice.model_dump() for notice in self.warnings],
+            money=money,
+        )
+
+    def _charts(self) -> Sequence[Figure]:
+        return tuple(backend().contract_figures(self))

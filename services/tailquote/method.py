@@ -1,11 +1,12 @@
 """How a method presents itself to the registry, and so to the API, the console and the tests."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, TypeVar
 
 from tailquote.contract import Contract
 from tailquote.data import Table
+from tailquote.display import Shown, View
 from tailquote.errors import Notice
 from tailquote.figures import Figure
 from tailquote.specs import Result, Spec
@@ -34,8 +35,8 @@ def stage(progress: Progress, start: float, end: float) -> Progress:
     return lambda done: progress(start + (end - start) * done)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Analysis(Generic[ResultT]):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Analysis(Shown, Generic[ResultT]):
     """A result, with what its reader must know and see."""
 
     result: ResultT
@@ -44,12 +45,32 @@ class Analysis(Generic[ResultT]):
     table: Table | None = None
     """Figures for each row, too long for the result; the service offers them as a download."""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self.result, "_analysis", self)
 
-@dataclass(frozen=True, kw_only=True)
+    def _view(self) -> View:
+        return View(
+            type(self).__name__,
+            self.result.model_dump(mode="json"),
+            [notice.model_dump() for notice in self.warnings],
+            result=type(self.result),
+        )
+
+    def _charts(self) -> Sequence[Figure]:
+        return self.figures
+
+    def _rows(self) -> Table | None:
+        return self.table
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Calibration(Analysis[ResultT], Generic[ResultT, ContractT]):
     """An analysis that also gives a contract."""
 
     contract: ContractT
+
+    def _view(self) -> View:
+        return replace(super()._view(), money=self.contract._view().money)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,13 +1,15 @@
 """The fields that every method's spec and result share."""
 
 import datetime as dt
-from collections.abc import Mapping
-from typing import Annotated, Literal, Self, TypeVar
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 from iso4217 import Currency
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
+from tailquote.display import Shown, View
 from tailquote.errors import InputError, listing
 from tailquote.records import Column, Floats, Ints, Positive, Real, Record, Text
 from tailquote.span import LAST_PERIOD, LAST_YEAR
@@ -222,8 +224,21 @@ class CalibrationSpec(SpanFields, DataSpec, ContractSpec):
         return self
 
 
-class Result(Record):
+class Result(Shown, Record):
     """What a method found."""
+
+    # A slot and not a field, as it is for display only and must never be stored.
+    __slots__ = ("_analysis",)
+
+    def _view(self) -> View:
+        """Its analysis has the warnings, which must not be left out of sight."""
+        whole: Shown | None = getattr(self, "_analysis", None)
+        view = whole._view() if whole else View("", self.model_dump(mode="json"))
+        return replace(view, title=type(self).__name__)
+
+    def _charts(self) -> Sequence[Any]:
+        whole: Shown | None = getattr(self, "_analysis", None)
+        return whole._charts() if whole else ()
 
 
 class DataResult(Result):

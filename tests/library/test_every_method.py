@@ -78,3 +78,27 @@ def test_a_missing_observation_never_pays_zero(name):
         with pytest.raises(tailquote.InputError) as raised:
             contract.pay(gap | {column: [None]})
         assert (raised.value.column, raised.value.rows) == (column, (1,))
+
+
+@pytest.mark.parametrize("name", CALIBRATIONS)
+def test_a_notebook_shows_it_briefly(name):
+    for thing in (fitted(name), fitted(name).contract):
+        assert len(repr(thing)) < 500
+        assert "<table>" in thing._repr_html_()
+        assert len(thing.to_frame()) == 1
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in WITH_DATA if "pays_when" in methods()[name].spec.model_fields]
+)
+def test_pays_when_reaches_both_the_price_and_settlement(name):
+    method, data = methods()[name], dict(methods()[name].example.data())
+    count = len(next(iter(data.values())))
+    data["covered"] = np.where(np.random.default_rng(1).random(count) < 0.9, "yes", "no")
+    condition = [{"column": "covered", "op": "=", "value": "yes"}]
+    spec = method.spec(**method.example.spec, pays_when=condition)
+    contract = method.run(spec=spec, data=data).contract
+    assert "covered" in contract.term_sheet().columns
+    paid = contract.pay(data).amounts
+    assert paid[data["covered"] == "yes"].any()
+    assert not paid[data["covered"] == "no"].any()

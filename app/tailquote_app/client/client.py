@@ -13,6 +13,7 @@ from rich.progress import Progress
 
 from tailquote_app.client.feed import Feed
 from tailquote_app.client.frames import to_parquet
+from tailquote_app.client.listing import Listing, ResourceT
 from tailquote_app.client.models import (
     ApiError,
     Contract,
@@ -86,7 +87,7 @@ class Client:
             if value is not None
         }
         answer = self._transport.send("POST", "/v1/datasets", files={"file": file}, params=query)
-        return Dataset.model_validate(answer.json())
+        return self._as(Dataset, answer.json())
 
     def calibrate(
         self,
@@ -117,41 +118,39 @@ class Client:
         if dataset is not None:
             fields["dataset_id"] = dataset if isinstance(dataset, str) else dataset.id
         job_id = analysis if isinstance(analysis, str) else analysis.id
-        return Dataset.model_validate(self.post(f"/v1/analyses/{job_id}/dataset", **fields))
+        return self._as(Dataset, self.post(f"/v1/analyses/{job_id}/dataset", **fields))
 
     def contract(self, contract: Job | Contract | str) -> Contract:
         """The whole contract, its record included, so that `load_contract` opens it."""
         path = f"/v1/contracts/{_contract_id(contract)}"
-        return Contract.model_validate(self.get(path, expand="record"))
+        return self._as(Contract, self.get(path, expand="record"))
 
     def publish(self, contract: Job | Contract | str, **terms: Any) -> Contract:
         path = f"/v1/contracts/{_contract_id(contract)}/publish"
-        return Contract.model_validate(self.post(path, **terms))
+        return self._as(Contract, self.post(path, **terms))
 
     def withdraw(self, contract: Job | Contract | str) -> Contract:
-        return Contract.model_validate(
-            self.post(f"/v1/contracts/{_contract_id(contract)}/withdraw")
-        )
+        return self._as(Contract, self.post(f"/v1/contracts/{_contract_id(contract)}/withdraw"))
 
     def rename(self, contract: Job | Contract | str, name: str) -> Contract:
         path = f"/v1/contracts/{_contract_id(contract)}/rename"
-        return Contract.model_validate(self.post(path, name=name))
+        return self._as(Contract, self.post(path, name=name))
 
     def archive(self, contract: Job | Contract | str) -> Contract:
         """Takes it out of the list of contracts, until `restore` puts it back."""
-        return Contract.model_validate(self.post(f"/v1/contracts/{_contract_id(contract)}/archive"))
+        return self._as(Contract, self.post(f"/v1/contracts/{_contract_id(contract)}/archive"))
 
     def restore(self, contract: Job | Contract | str) -> Contract:
-        return Contract.model_validate(self.post(f"/v1/contracts/{_contract_id(contract)}/restore"))
+        return self._as(Contract, self.post(f"/v1/contracts/{_contract_id(contract)}/restore"))
 
     def quote(self, contract: Job | Contract | str, **terms: Any) -> Quote:
         """Prices and stores a quote. A calibration stands for its contract."""
         stored = self.post("/v1/quotes", contract_id=_contract_id(contract), **terms)
-        return Quote.model_validate(stored)
+        return self._as(Quote, stored)
 
     def preview(self, contract: Job | Contract | str, **terms: Any) -> Quote:
         priced = self.post("/v1/quotes/preview", contract_id=_contract_id(contract), **terms)
-        return Quote.model_validate(priced)
+        return self._as(Quote, priced)
 
     def quote_batch(
         self,
@@ -164,7 +163,7 @@ class Client:
         A layer may name its own `contract_id`.
         """
         stored = self.post("/v1/quotes/batch", quotes=_batch(contract, layers, terms))
-        return [Quote.model_validate(one) for one in stored["data"]]
+        return [self._as(Quote, one) for one in stored["data"]]
 
     def preview_batch(
         self,
@@ -175,7 +174,7 @@ class Client:
         """Each layer's price, or the error that `preview` would have raised for it."""
         priced = self.post("/v1/quotes/batch", quotes=_batch(contract, layers, terms), preview=True)
         return [
-            ApiError(one) if "code" in one else Quote.model_validate(one) for one in priced["data"]
+            ApiError(one) if "code" in one else self._as(Quote, one) for one in priced["data"]
         ]
 
     def by_year(self, quote: Quote) -> list[dict[str, Any]]:
@@ -256,21 +255,21 @@ class Client:
             Path(file).write_bytes(content)
         return content
 
-    def datasets(self, **filters: Any) -> Iterator[Dataset]:
-        return map(Dataset.model_validate, self._pages("datasets", filters))
+    def datasets(self, **filters: Any) -> Listing[Dataset]:
+        return self._list(Dataset, "datasets", filters)
 
-    def calibrations(self, **filters: Any) -> Iterator[Job]:
-        return map(Job.model_validate, self._pages("calibrations", filters))
+    def calibrations(self, **filters: Any) -> Listing[Job]:
+        return self._list(Job, "calibrations", filters)
 
-    def analyses(self, **filters: Any) -> Iterator[Job]:
-        return map(Job.model_validate, self._pages("analyses", filters))
+    def analyses(self, **filters: Any) -> Listing[Job]:
+        return self._list(Job, "analyses", filters)
 
-    def contracts(self, **filters: Any) -> Iterator[Contract]:
-        return map(Contract.model_validate, self._pages("contracts", filters))
+    def contracts(self, **filters: Any) -> Listing[Contract]:
+        return self._list(Contract, "contracts", filters)
 
-    def quotes(self, **filters: Any) -> Iterator[Quote]:
+    def quotes(self, **filters: Any) -> Listing[Quote]:
         """Every match, newest first, fetched a page at a time. The other lists are alike."""
-        return map(Quote.model_validate, self._pages("quotes", _quote_filters(filters)))
+        return self._list(Quote, "quotes", _quote_filters(filters))
 
     def events(self, starting_after: str | None = None, **filters: Any) -> Feed:
         """The feed after a cursor, or from its oldest event. Loop again for newer events."""
@@ -294,6 +293,16 @@ class Client:
     def delete_webhook(self, webhook: Webhook | str) -> None:
         self._transport.send("DELETE", f"/v1/webhooks/{_webhook_id(webhook)}", done_if="not_found")
 
+    def _as(self, kind: type[ResourceT], answer: Any) -> ResourceT:
+        resource = kind.model_validate(answer)
+        object.__setattr__(resource, "_transport", self._transport)
+        return resource
+
+    def _list(
+        self, kind: type[ResourceT], collection: str, filters: dict[str, Any]
+    ) -> Listing[ResourceT]:
+        return Listing(self._as(kind, one) for one in self._pages(collection, filters))
+
     def _pages(self, collection: str, filters: dict[str, Any]) -> Iterator[dict[str, Any]]:
         query = {"limit": _PAGE} | _json(filters)
         while True:
@@ -309,7 +318,7 @@ class Client:
         answer = self._transport.send(
             "POST", f"{path}/{action}", json=given or None, done_if=done_if
         )
-        return Quote.model_validate(answer.json() if answer.is_success else self.get(path))
+        return self._as(Quote, answer.json() if answer.is_success else self.get(path))
 
     def _run(
         self,
@@ -323,7 +332,7 @@ class Client:
             spec["dataset_id"] = dataset if isinstance(dataset, str) else dataset.id
         request = _json(spec | {"method": method})
         answer = self._transport.send("POST", f"/v1/{collection}", json=request, wait=0.5)
-        job = Job.model_validate(answer.json())
+        job = self._as(Job, answer.json())
         console = Console(stderr=True)
         visible = progress and (console.is_terminal or console.is_jupyter)
         with Progress(console=console, transient=True, disable=not visible) as bar:
@@ -331,7 +340,7 @@ class Client:
             while job.status in ("queued", "running"):
                 bar.update(task, completed=job.progress, description=f"{method}: {job.status}")
                 answer = self._transport.send("GET", f"/v1/{collection}/{job.id}", wait=0.5)
-                job = Job.model_validate(answer.json())
+                job = self._as(Job, answer.json())
         if job.status != "succeeded":
             raise JobError(job)
         return job

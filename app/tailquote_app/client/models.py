@@ -1,16 +1,42 @@
 """What the client returns. Unlike the service's own schemas, these keep fields that they do not
 know, so that a client goes on working against a later release."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from tailquote import TailquoteError
+from tailquote.display import PRICE_FIGURES, Shown, View
+from tailquote.registry import methods
+from tailquote_app.client.frames import from_csv
 
 
 class _Answer(BaseModel):
     model_config = ConfigDict(frozen=True, extra="allow")
+
+
+class Resource(Shown, _Answer):
+    """An answer that can fetch its own charts, through the client that it came from."""
+
+    # A slot and not a field, so that it is neither compared nor copied nor pickled.
+    __slots__ = ("_transport",)
+
+    def _shown(self, leading: Sequence[str]) -> View:
+        fields = self.model_dump()
+        money = {name: fields[name] for name in ("currency", "unit") if name in fields}
+        return View(type(self).__name__, fields, fields["warnings"], leading, money=money)
+
+    def _fetch(self, path: str) -> Any:
+        transport = getattr(self, "_transport", None)
+        if transport is None:
+            raise ValueError("This copy has no client. Fetch it from a `Client` again.")
+        return transport.send("GET", path)
+
+    def _charts_at(self, path: str) -> Sequence[Any]:
+        return list(self._fetch(f"{path}/charts").json()["data"])
 
 
 class Notice(_Answer):
@@ -25,7 +51,7 @@ class Column(_Answer):
     missing: int
 
 
-class Dataset(_Answer):
+class Dataset(Resource):
     id: str
     name: str | None
     sha256: str
@@ -35,8 +61,11 @@ class Dataset(_Answer):
     warnings: list[Notice]
     source: dict[str, Any] | None = None
 
+    def _view(self) -> View:
+        return self._shown(("id", "name", "row_count"))
 
-class Job(_Answer):
+
+class Job(Resource):
     """A list leaves out `spec` and `result`."""
 
     id: str
@@ -49,6 +78,30 @@ class Job(_Answer):
     error: dict[str, Any] | None
     contract_id: str | None
 
+    @property
+    def _path(self) -> str:
+        return f"/v1/{'calibrations' if self.contract_id else 'analyses'}/{self.id}"
+
+    def _view(self) -> View:
+        about = self._shown(("id", "method", "status", "contract_id"))
+        if self.result is None:
+            return about
+        # A later server may have a method that this release does not know.
+        known = methods().get(self.method)
+        return View(
+            f"Job {self.id} {self.method}",
+            self.result,
+            about.warnings,
+            result=known.result if known else None,
+            money=self.spec,
+        )
+
+    def _charts(self) -> Sequence[Any]:
+        return self._charts_at(self._path)
+
+    def _rows(self) -> Mapping[str, Any]:
+        return from_csv(self._fetch(f"{self._path}/table").content)
+
 
 class TermSheet(_Answer):
     summary: str
@@ -56,7 +109,7 @@ class TermSheet(_Answer):
     clauses: list[str]
 
 
-class Contract(_Answer):
+class Contract(Resource):
     id: str
     method: str
     name: str | None
@@ -68,6 +121,16 @@ class Contract(_Answer):
     publication: dict[str, Any] | None = None
     archived_at: datetime | None = None
     warnings: list[Notice] = []
+
+    def _view(self) -> View:
+        view = self._shown(("id", "method", "name", "status", "basis", "summary"))
+        # The model itself may be megabytes, and is for `load_contract`.
+        kept = {*type(self).model_fields, "created_at", "price"} - {"terms"}
+        fields = {name: value for name, value in view.fields.items() if name in kept}
+        return replace(view, fields=fields | self.terms.model_dump())
+
+    def _charts(self) -> Sequence[Any]:
+        return self._charts_at(f"/v1/contracts/{self.id}")
 
 
 class Interval(_Answer):
@@ -82,7 +145,7 @@ class Line(_Answer):
     amount: float
 
 
-class Quote(_Answer):
+class Quote(Resource):
     """A preview has no id or status. A broker's has no figure from the model, and no `premium`
     until a referral is approved."""
 
@@ -114,6 +177,13 @@ class Quote(_Answer):
     workings: dict[str, Any] | None = None
     attachment_probability: float | None = None
     exhaustion_probability: float | None = None
+
+    def _view(self) -> View:
+        return self._shown(("id", "status", *PRICE_FIGURES))
+
+    def _charts(self) -> Sequence[Any]:
+        is_staffs = self.id and self.expected_payout is not None
+        return self._charts_at(f"/v1/quotes/{self.id}") if is_staffs else ()
 
 
 class Event(_Answer):

@@ -50,7 +50,7 @@ class Node:
 
     @property
     def is_notices(self) -> bool:
-        return self.is_records and self.value[0].keys() == {"code", "message"}
+        return self.is_records and self.value[0].keys() - {"severity"} == {"code", "message"}
 
     @property
     def is_curve(self) -> bool:

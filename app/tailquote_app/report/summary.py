@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from tailquote.records import Record
 from tailquote.registry import methods
 from tailquote.scorecard import Scorecard
 from tailquote_app.report import text
@@ -29,12 +30,16 @@ _CONCLUSIONS = ("conclusion", "reason")
 
 
 @cache
-def _schema(method: str) -> dict[str, Any]:
-    return methods()[method].result.model_json_schema(mode="serialization")
+def _schema(shape: type[Record]) -> dict[str, Any]:
+    return shape.model_json_schema(mode="serialization")
 
 
-def summarise(method: str, result: Mapping[str, Any], money_unit: str) -> ResultSummary:
-    root = Node.root(result, _schema(method))
+def summarise(
+    method: str | type[Record], result: Mapping[str, Any], money_unit: str
+) -> ResultSummary:
+    """`method` is its name, or the class of its result."""
+    shape = methods()[method].result if isinstance(method, str) else method
+    root = Node.root(result, _schema(shape))
     fields = [node for node in root.children() if node.name != "scorecard"]
     singles = [node for node in fields if _is_single(node, result)]
     telling = {

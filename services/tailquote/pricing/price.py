@@ -1,5 +1,6 @@
 """The pricer's answer."""
 
+from tailquote.display import PRICE_FIGURES, Shown, View
 from tailquote.errors import Notice
 from tailquote.frequency import Basis
 from tailquote.records import Interval, Record
@@ -23,7 +24,7 @@ class ReturnPeriod(Record):
     payout: float
 
 
-class Price(Record):
+class Price(Shown, Record):
     """Amounts are in the data's unit, for the quoted share, and in the basis."""
 
     basis: Basis
@@ -65,3 +66,7 @@ class Price(Record):
     """The median and each family's own figure, where the price is averaged over tails."""
     occurrence_return_periods: tuple[ReturnPeriod, ...] = ()
     """Of the year's largest recovery from one event; empty unless the basis is `per_year`."""
+
+    def _view(self) -> View:
+        fields = self.model_dump(mode="json")
+        return View(type(self).__name__, fields, fields["warnings"], leading=PRICE_FIGURES)
