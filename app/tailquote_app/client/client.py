@@ -173,9 +173,7 @@ class Client:
     ) -> list[Quote | ApiError]:
         """Each layer's price, or the error that `preview` would have raised for it."""
         priced = self.post("/v1/quotes/batch", quotes=_batch(contract, layers, terms), preview=True)
-        return [
-            ApiError(one) if "code" in one else self._as(Quote, one) for one in priced["data"]
-        ]
+        return [ApiError(one) if "code" in one else self._as(Quote, one) for one in priced["data"]]
 
     def by_year(self, quote: Quote) -> list[dict[str, Any]]:
         """What a quote or a preview would have paid in each real year of its contract."""

@@ -61,11 +61,6 @@ def _cells(column: Any) -> Any:
     # pandas has several spellings of "missing", and polars needs pyarrow to read them.
     return [None if gap else cell for cell, gap in zip(column, column.isna(), strict=True)]
 
-    if hasattr(column, "isna"):
-        # pandas has several spellings of "missing", and polars needs pyarrow to read them.
-        return [None if gap else cell for cell, gap in zip(column, column.isna(), strict=True)]
-    return [None if isinstance(cell, float) and np.isnan(cell) else cell for cell in column]
-
 
 def from_csv(content: bytes) -> dict[str, Any]:
     import polars as pl

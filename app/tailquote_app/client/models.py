@@ -26,7 +26,9 @@ class Resource(Shown, _Answer):
 
     def _shown(self, leading: Sequence[str]) -> View:
         fields = self.model_dump()
-        money = {name: fields[name] for name in ("currency", "unit") if name in fields}
+        money: dict[str, Any] = {
+            name: fields[name] for name in ("currency", "unit") if name in fields
+        }
         return View(type(self).__name__, fields, fields["warnings"], leading, money=money)
 
     def _fetch(self, path: str) -> Any:

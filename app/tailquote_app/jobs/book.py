@@ -81,7 +81,8 @@ def gather_book(database: Database, request: Json) -> StoredBook:
         )
     with database.read() as connection:
         if request.get("quote_ids"):
-            held, warnings = _named(connection, request, "quote_ids"), []
+            held = _named(connection, request, "quote_ids")
+            warnings: list[Notice] = []
         else:
             held, warnings = _filtered(connection, given)
         candidates = _named(connection, request, "candidate_quote_ids")
@@ -96,7 +97,8 @@ def gather_book(database: Database, request: Json) -> StoredBook:
 
 
 def _named(connection: sa.Connection, request: Json, field: str) -> list[sa.RowMapping]:
-    ids, found = list(dict.fromkeys(request.get(field) or ())), {}
+    ids = list(dict.fromkeys(request.get(field) or ()))
+    found: dict[str, sa.RowMapping] = {}
     for start in range(0, len(ids), _IDS_AT_ONCE):
         query = sa.select(*_QUOTE).where(quotes.c.id.in_(ids[start : start + _IDS_AT_ONCE]))
         found |= {row["id"]: row for row in connection.execute(query).mappings()}

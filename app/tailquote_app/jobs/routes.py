@@ -138,7 +138,7 @@ def _workbook(call: Call, kind: JobKind, job_id: str) -> Response:
     job = store.get(call.database, kind, job_id)
     if job.result is None:
         raise NotFoundError("no_result", f"This {kind} has not succeeded. Read its `status`.")
-    context = JobContext.of(call.database, job.spec)
+    context = JobContext.of(call.database, job.id, job.spec)
     return workbook(call, job.id, documents.of_result(job, context.money))
 
 

@@ -76,14 +76,14 @@ def _id_fields(method: Method) -> dict[str, Any]:
         several = Annotated[tuple[Text, ...], Field(min_length=1, max_length=MOST_CONTRACTS)]
         fields["contract_ids"] = _reference(True, "contract", "The contracts to study.", several)
     if "book" in takes:
-        several = Annotated[tuple[Text, ...], Field(min_length=1, max_length=MOST_QUOTES)]
+        book = Annotated[tuple[Text, ...], Field(min_length=1, max_length=MOST_QUOTES)]
         about = "The book, in place of the filters. By default, the bound quotes in force today."
-        fields["quote_ids"] = _reference(False, "quote", about, several)
+        fields["quote_ids"] = _reference(False, "quote", about, book)
         fields |= {name: (one.annotation, one) for name, one in BookFilters.model_fields.items()}
     if "candidates" in takes:
-        several = Annotated[tuple[Text, ...], Field(max_length=MOST_CANDIDATES)]
+        candidates = Annotated[tuple[Text, ...], Field(max_length=MOST_CANDIDATES)]
         about = "Quotes to weigh up. Each is added to the book alone."
-        fields["candidate_quote_ids"] = _reference(False, "quote", about, several)
+        fields["candidate_quote_ids"] = _reference(False, "quote", about, candidates)
     return fields
 
 

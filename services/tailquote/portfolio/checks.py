@@ -116,7 +116,7 @@ def of_years(
     if few or result.cvar_error > _ROUGH * abs(result.cvar):
         yield Notice(
             code="rough_simulation",
-            message=f"The CVaR rests on {amount(rolled.draws * spec.tail_share)} simulated years, and "
-            f"its standard error is {amount(result.cvar_error)}. Raise `simulated_years` or "
+            message=f"The CVaR rests on {amount(rolled.draws * spec.tail_share)} simulated years, "
+            f"and its standard error is {amount(result.cvar_error)}. Raise `simulated_years` or "
             "`tail_share`.",
         )

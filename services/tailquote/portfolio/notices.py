@@ -11,8 +11,9 @@ def left_out(result: PortfolioRiskResult) -> Iterator[Notice]:
     if quote_ids := [one.quote_id for one in result.left_out]:
         yield Notice(
             code="quotes_left_out",
-            message=f"Quotes that are priced per event ({listing(quote_ids)}) have no year, and are "
-            "in none of these figures. Quote with `events_per_year`, or calibrate with `years`.",
+            message=f"Quotes that are priced per event ({listing(quote_ids)}) have no year, and "
+            "are in none of these figures. Quote with `events_per_year`, or calibrate with "
+            "`years`.",
         )
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -63,17 +64,18 @@ class Roller:
             whole = GroupRun(groups[0], run.cvar, [run])
             return RollUp(years, [whole], {blocks[0]: np.arange(run.year_count)}, count)
 
-        book, runs, places = Years.empty(count), [], {}
+        book, runs = Years.empty(count), []
+        places: dict[Block, Ints] = {}
         common = np.random.default_rng([spec.seed, 0]).standard_normal(count)
         for group in groups:
             rng = np.random.default_rng([spec.seed, group.blocks[0].number, 1])
-            years, run, within = self._join(group, count, rng, tick)
+            years, joined, within = self._join(group, count, rng, tick)
             own = rng.standard_normal(count)
             scores = math.sqrt(spec.correlation) * common + math.sqrt(1 - spec.correlation) * own
             order = _in_step(years, scores, rng)
             book.add(years, order)
             places |= {block: at[order] for block, at in zip(group.blocks, within, strict=True)}
-            runs.append(run)
+            runs.append(joined)
         return RollUp(book, runs, places, count)
 
     def _join(
@@ -117,6 +119,6 @@ def _in_step(years: Years, scores: Floats, rng: np.random.Generator) -> Ints:
     own, count = len(years.payouts), len(scores)
     shuffled = rng.permutation(own)
     ranked = shuffled[np.lexsort([years.candidate[shuffled], years.payouts[shuffled]])]
-    places = np.empty(count, dtype=np.int32)
+    places: Any = np.empty(count, dtype=np.int32)  # Half the memory of the usual integers.
     places[np.argsort(scores)] = ranked[(2 * np.arange(count) + 1) * own // (2 * count)]
-    return places
+    return np.asarray(places)

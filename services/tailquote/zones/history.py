@@ -32,7 +32,7 @@ class History:
 
     @property
     def period_count(self) -> int:
-        return self.losses.shape[1]
+        return int(self.losses.shape[1])
 
     def take(self, periods: Ints) -> "History":
         return replace(

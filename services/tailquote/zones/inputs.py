@@ -61,7 +61,7 @@ def read_panel(data: Table, spec: ZoneIndexSpec) -> Panel:
     indexed = ~np.isnan(index).any(axis=2)
     known = indexed & ~np.isnan(losses)
     refusals.refuse_few_periods(spec, zones, known)
-    used = indexed.any(axis=0) if spec.keeps_gaps else known.all(axis=0)
+    used = np.asarray(indexed.any(axis=0) if spec.keeps_gaps else known.all(axis=0))
     refusals.refuse_large_for_solver(spec, len(zones) * int(used.sum()))
     warnings = [*sample.warnings, *_gap_notices(spec, zones, periods, rows, known, used)]
 

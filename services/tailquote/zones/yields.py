@@ -50,7 +50,7 @@ class Yields:
             trend[seen] = _fitted(times[seen], values[seen], shape)
             shapes.append(shape)
             latest.append(trend[seen][times[seen].argmax()])
-        if fallen := [repr(zones[at]) for at in np.flatnonzero((trends <= 0).any(axis=1))]:
+        if fallen := [repr(zones[at]) for at in np.flatnonzero((trends <= 0).any(axis=1)).tolist()]:
             raise InputError(
                 "trend_not_positive",
                 f"The trend of the yield reaches zero in {listing(fallen)}, so there is nothing to "

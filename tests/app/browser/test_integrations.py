@@ -38,7 +38,8 @@ def test_a_person_returns_to_their_page_and_stays_signed_in(visitor, site):
         return page.evaluate("sessionStorage['tailquote.key']")
 
     for _ in range(2):
-        eventually(lambda before=token(): token() != before, every=0.3)
+        held = token()
+        eventually(lambda held=held: token() != held, every=0.3)
     visitor.press("Sign out")
     visitor.shows("h1", "Sign in")
     assert page.evaluate("sessionStorage.length") == 0

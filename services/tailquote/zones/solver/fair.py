@@ -79,7 +79,7 @@ def zone_by_zone(problem: Problem) -> Design:
         outcome = problem.outcome(design)
         if not outcome.capital:
             break
-        alone = problem.exposures @ problem.capital(outcome.payouts)
+        alone = float(problem.exposures @ problem.capital(outcome.payouts))
         cost = problem.cost_of_capital * outcome.capital / alone
         gains = problem.relative_gains(outcome.cvars)
         needs = np.divide(outcome.premiums, gains, np.zeros(len(zones)), where=gains > LEAST_GAIN)

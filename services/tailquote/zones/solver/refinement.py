@@ -193,7 +193,7 @@ class _Book:
     def _shrunk(
         self, at: int, zone: Zone, slopes: Floats, strikes: Floats, overruns: Floats
     ) -> Floats:
-        """Lowers the slope of each contract that is too dear until it fits, as the best often does."""
+        """Lowers the slope of each contract that is too dear until it fits the cap."""
         capital = self.problem.capital(self.totals)
         room = np.clip(-self._overruns(at, np.zeros(1), capital[None]), 0, 1e9)
         for attempt in range(3):

@@ -91,7 +91,8 @@ class Zone:
         ordered, _ = self._sorted
         highest = ordered[::-1][: int(worst) + 1]
         weights = np.minimum(worst - np.arange(len(highest)), 1) / worst
-        return (slopes[:, None] * (highest - strikes[:, None])).clip(0, self.ceiling) @ weights
+        payouts = (slopes[:, None] * (highest - strikes[:, None])).clip(0, self.ceiling)
+        return np.asarray(payouts @ weights)
 
     def cvars(self, slopes: Floats, strikes: Floats) -> Floats:
         """Of the loss less the payout, with no premium."""

@@ -49,7 +49,7 @@ def without_template_rows(table: RawTable) -> RawTable:
     if not certain.any():
         return table
     message = (
-        "Left out as unused rows of a template, with nothing but a serial number, zeros or defaults: "
+        "Left out as unused rows of a template, with only a serial number, zeros or defaults: "
         f"{rows_named(table.lines[certain])}. To keep an event whose values are unknown, write NA "
         "in its row."
     )
