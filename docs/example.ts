@@ -1,17 +1,18 @@
 // A broker's program: it quotes a layer, binds it, and reads what happened from the feed.
 // It takes TAILQUOTE_URL, a broker's TAILQUOTE_KEY, and the id of a published contract.
 
-import createClient from "openapi-fetch";
+import createClient, { type MethodResponse } from "openapi-fetch";
 import type { components, paths } from "./tailquote.js";
 
 type Schemas = components["schemas"];
-type AnyQuote = Schemas["Quote"] | Schemas["BrokerQuote"] | Schemas["UnpricedQuote"];
 
 const api = createClient<paths>({
   baseUrl: process.env.TAILQUOTE_URL,
   headers: { Authorization: `Bearer ${process.env.TAILQUOTE_KEY}` },
 });
 const contract_id = process.argv[2];
+
+type AnyQuote = MethodResponse<typeof api, "post", "/v1/quotes">;
 
 function describe(quote: AnyQuote): string {
   switch (quote.view) {

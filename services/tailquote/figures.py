@@ -34,6 +34,8 @@ class Series(Record):
     values: tuple[float, ...] = ()
     """The shares that colour a map's `cells`."""
     tone: Tone = "normal"
+    on_right: bool = False
+    """Drawn against the figure's `right` axis."""
 
     @classmethod
     def of(
@@ -78,6 +80,8 @@ class Figure(Record):
     title: str
     x: Axis
     y: Axis
+    right: Axis | None = None
+    """A second y axis, for series whose sizes would flatten the others."""
     series: tuple[Series, ...]
     note: str | None = None
     """One sentence on how to read it."""

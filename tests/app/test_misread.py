@@ -93,8 +93,9 @@ def test_columns(name, options, column, rows, total):
 def test_lists_of_options_in_the_query_and_in_the_form(api):
     content = b"day,rain\n1,4\n2,M\n3,(D)\n4,-999\n5,7\n6,8\n"
     cases = [
-        (["M", "(D)"], 2),
-        ("M,(D)", 2),
+        # Words alone leave the guess at numbers on.
+        (["M", "(D)"], 3),
+        ("M,(D),8", 3),
         ('["M","(D)","-999"]', 3),
         ("", 0),
         ("[]", 0),

@@ -62,9 +62,13 @@ def test_each_example_runs_and_its_answers_fit_the_file(api, document, examples,
         assert conforms(document, "/v1/quotes", "post", 201, api.quote(contract["id"], limit=1e3))
 
 
-def test_the_other_examples_run(api, document):
+def test_the_other_examples_run(api, document, examples):
     contract_id = api.model_contract()
-    ids = {"contract_id": contract_id, "quote_id": api.quote(contract_id, limit=50)["id"]}
+    api.publish(contract_id)
+    # The routes stand in the order of a quote's life, which starts here as a referral.
+    referred = api.with_role("broker").quote(contract_id, attachment=1e5, limit=50, refer=True)
+    ids = {"contract_id": contract_id, "quote_id": referred["id"]}
+    ids["job_id"] = examples.job("weather_index")["id"]
     ran = set()
     for path, operations in document["paths"].items():
         content = operations.get("post", {}).get("requestBody", {}).get("content", {})

@@ -53,7 +53,7 @@ def covers(api, danish, fitted):
     seasons = api.calibrate(
         "event_table",
         corn,
-        where=[{"column": "state", "op": "==", "value": "illinois"}],
+        where=[{"column": "state", "op": "=", "value": "illinois"}],
         loss="loss_rate",
         date="year",
         one_per_period=True,

@@ -47,6 +47,8 @@ const provider = new Provider(`http://127.0.0.1:${port}`, {
   renderError: (context, problem) => (context.body = problem),
 });
 
+provider.on("server_error", (_, error) => console.error(error));
+
 async function logIn(request, response) {
   const { params } = await provider.interactionDetails(request, response);
   if (request.method === "GET") {

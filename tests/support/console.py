@@ -27,9 +27,9 @@ class Console:
         if not request.url.removeprefix("blob:").startswith(f"{self.url}/"):
             self.faults.append(f"a request left the server: {request.url}")
 
-    def allow_refusal(self):
+    def allow_refusal(self, times=1):
         """Chromium logs every 4xx answer as an error."""
-        self._refusals += 1
+        self._refusals += times
 
     def sign_out(self):
         if self._key:

@@ -43,6 +43,8 @@ def to_vega_lite(figure: Figure, money: str) -> dict[str, Any]:
         "lookup": "series",
         "from": {"data": {"values": names}, "key": "series", "fields": ["name"]},
     }
+    if figure.right:
+        spec["resolve"] = {"scale": {"y": "independent"}}
     return spec | {"config": style.CONFIG, "transform": [naming], "data": {"values": layout.rows}}
 
 
@@ -80,7 +82,7 @@ class _Layout:
         if series.mark != "horizontal":
             channels.append(along(**(self._categories() if self._labels else self._numbers("x"))))
         if series.mark != "vertical":
-            channels.append(up(**self._numbers("y")))
+            channels.append(up(**(self._side(at) if self._figure.right else self._numbers("y"))))
         if series.mark == "band":
             channels.append(top(field="upper"))
         if series.mark == "bars" and self._labels:
@@ -115,6 +117,23 @@ class _Layout:
             "stack": None,
         }
 
+    def _side(self, at: int) -> dict[str, Any]:
+        """With two y axes each layer has its own scale, so those of one side get the same range."""
+        series = self._figure.series
+        side = [one for one in self.order if series[one].on_right == series[at].on_right]
+        values = [row["y"] for row in self.rows if row["series"] in side]
+        axis = _y_axis(self._figure, series[at])
+        ticks = axes.ticks(axis, values)
+        if series[at].on_right:
+            ticks |= {"orient": "right", "grid": False}
+        return {
+            "field": "y",
+            "type": "quantitative",
+            "title": axes.title(axis, self._money),
+            "scale": {"domain": [min(0, *values), max(values)], "nice": True},
+            "axis": ticks if at == side[0] else None,
+        }
+
     def _colour(self) -> alt.Color:
         marks = [self._marks[name] for name in self._colours]
         legend = {
@@ -130,7 +149,7 @@ class _Layout:
 
     def _tooltip(self, series: Series) -> list[alt.Tooltip]:
         lines = []
-        for field, axis in (("x", self._figure.x), ("y", self._figure.y)):
+        for field, axis in (("x", self._figure.x), ("y", _y_axis(self._figure, series))):
             if getattr(series, field):
                 # Vega-Lite writes this title into an expression, and does not escape all of it.
                 title = re.sub(r"[^\w ()%,.×÷-]", " ", axes.title(axis, self._money))
@@ -139,6 +158,10 @@ class _Layout:
                     line |= {"type": "quantitative", "format": _tooltip_format(axis)}
                 lines.append(alt.Tooltip(**line))
         return lines
+
+
+def _y_axis(figure: Figure, series: Series) -> Axis:
+    return figure.right if figure.right and series.on_right else figure.y
 
 
 def _tooltip_format(axis: Axis) -> str:

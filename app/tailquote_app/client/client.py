@@ -89,6 +89,12 @@ class Client:
         answer = self._transport.send("POST", "/v1/datasets", files={"file": file}, params=query)
         return self._as(Dataset, answer.json())
 
+    def suggestions(self, dataset: Dataset | str) -> dict[str, dict[str, Any]]:
+        """Each method that suits a dataset, the likeliest first, with guesses at its fields."""
+        its_id = dataset if isinstance(dataset, str) else dataset.id
+        found = self.get(f"/v1/datasets/{its_id}/suggestions")["data"]
+        return {one["method"]: one["fields"] for one in found}
+
     def calibrate(
         self,
         method: str,
@@ -222,8 +228,23 @@ class Client:
         given = {"dataset_id": rows.id} if isinstance(rows, Dataset) else {"rows": rows}
         return dict(self.post(path, **given, **({"as_of": as_of} if as_of else {})))
 
+    def portfolio(self, **filters: Any) -> list[dict[str, Any]]:
+        """The totals of the quotes that match. It also takes `group_by`."""
+        return list(self.get("/v1/portfolio", **_json(_quote_filters(filters)))["data"])
+
+    def portfolio_risk(self) -> dict[str, Any]:
+        """The latest roll-up of the whole book. `analyse("portfolio_risk")` makes a new one."""
+        return dict(self.get("/v1/portfolio/risk"))
+
+    def capacity(self) -> list[dict[str, Any]]:
+        """How much of each publication's capacity is used."""
+        return list(self.get("/v1/portfolio/capacity")["data"])
+
     def report(self, cover: Quote | Job | Contract | str, file: _File = None) -> str:
-        """The printable HTML of a quote or a contract. Each document is also saved to a `file`."""
+        """The printable HTML of a quote, contract or job. Each document can be saved to a `file`."""
+        its_id = cover.id if isinstance(cover, Job) else cover
+        if isinstance(its_id, str) and _COLLECTIONS.get(its_id.partition("_")[0]) == "analyses":
+            return self._fetch(f"/v1/analyses/{its_id}/report", file).decode()
         if isinstance(cover, Quote) or (isinstance(cover, str) and cover.startswith("quo_")):
             return self._fetch(f"/v1/quotes/{_quote_id(cover)}/report", file).decode()
         return self._fetch(f"/v1/contracts/{_contract_id(cover)}/report", file).decode()

@@ -12,6 +12,7 @@ from tailquote.records import Record, Text
 from tailquote_app.datasets import store, tasks
 from tailquote_app.datasets.derived import DatasetSource
 from tailquote_app.datasets.reading import ColumnProfile, Limits, ParsedFile, Reading
+from tailquote_app.datasets.suggestions import Suggestion, suggest
 from tailquote_app.datasets.upload import REQUEST_BODY, UploadOptions, label, receive
 from tailquote_app.storage.rows import DatasetRow
 from tailquote_app.storage.search import having_words
@@ -128,6 +129,16 @@ async def list_dataset_rows(
         partial(tasks.some_rows, parquet, listing.starting_after, listing.limit + 1)
     )
     return answer({"data": rows[: listing.limit], "has_more": len(rows) > listing.limit})
+
+
+@router.get("/{dataset_id}/suggestions", response_model=Page[Suggestion])
+async def list_dataset_suggestions(call: ReaderCall, dataset_id: str) -> Response:
+    """The methods that suit it, the likeliest first, each with its date, event and span."""
+    row = await run_in_threadpool(store.get, call.database, dataset_id)
+    parquet = await run_in_threadpool(store.parquet, call.database, dataset_id)
+    columns = [ColumnProfile.model_validate(one) for one in row.columns]
+    found = await call.service.apart(partial(suggest, parquet, columns))
+    return answer({"data": found, "has_more": False})
 
 
 @router.get("/{dataset_id}/file", **produces("application/octet-stream", "The bytes as uploaded."))

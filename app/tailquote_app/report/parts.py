@@ -24,6 +24,8 @@ class ResultSummary(Record):
 
     money_unit: str
     """What amounts are counted in."""
+    verdict: str | None = None
+    """What to do, and how sure that is."""
     conclusions: tuple[str, ...] = ()
     headlines: tuple[SummaryFigure, ...] = ()
     figures: tuple[SummaryFigure, ...] = ()

@@ -10,7 +10,7 @@ from tailquote_app.jobs import store as job_store
 from tailquote_app.jobs.context import JobContext
 from tailquote_app.quotes import store as quote_store
 from tailquote_app.quotes.schemas import show
-from tailquote_app.report import page, slip
+from tailquote_app.report import page, slip, verdict
 from tailquote_app.report.analysis import AnalysisReport, of_analysis
 from tailquote_app.report.book import summarise_book
 from tailquote_app.report.content import Report, Row, gather
@@ -82,12 +82,21 @@ def _summary(call: Call, kind: JobKind, job_id: str) -> ResultSummary:
     context = JobContext.of(call.database, job_id, job.spec)
     if job.method == "portfolio_risk":
         summary = summarise_book(job.result, context.money)
+        advice = verdict.of_book(job.result)
     else:
         summary = summarise(job.method, context.named(job.result), context.money)
+        advice = verdict.of_analysis(summary)
     if job.contract_id:
         with call.database.read() as connection:
-            price = contract_store.read(connection, call.caller, job.contract_id).price
-        if price:
-            summary = lead_with_price(summary, price)
+            contract = contract_store.read(connection, call.caller, job.contract_id)
+        advice = verdict.of_contract(
+            contract.price,
+            contract.currency,
+            contract.unit,
+            takes_sites=bool(job.spec.get("rings")),
+        )
+        if contract.price:
+            summary = lead_with_price(summary, contract.price)
     has_table = job_store.value(call.database, kind, job_id, jobs.c.download.is_not(None))
-    return summary.replace(has_download=has_table)
+    lead = f"{advice} {verdict.on_cautions(job.warnings)}".strip()
+    return summary.replace(verdict=lead or None, has_download=has_table)

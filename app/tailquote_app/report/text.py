@@ -32,11 +32,11 @@ def number(value: float) -> str:
 def percent(share: float) -> str:
     """A share that is not quite all never reads as all.
 
-    >>> percent(0.12345), percent(0.99996), percent(1)
-    ('12.3%', '>99.9%', '100%')
+    >>> percent(0.12345), percent(0.99996), percent(1), percent(1.7e-9)
+    ('12.3%', '>99.9%', '100%', '<0.0001%')
     """
     if 0 < abs(share) < 1e-6:
-        return f"{share:.2g}"
+        return "<0.0001%" if share > 0 else "0%"
     return ">99.9%" if 0.9995 <= share < 1 else f"{number(float(f'{100 * share:.3g}'))}%"
 
 

@@ -74,7 +74,8 @@ def _require_size(order: Order, contract: Contract, publication: Publication) ->
             field="sites" if order.sites else "sums_insured",
         )
     counts_lines = publication.has_capacity or publication.minimum_rate_on_line
-    if counts_lines and line(contract, order) is None:
+    # Where sites are missing, the pricer asks for them.
+    if counts_lines and line(contract, order) is None and not contract.ring_radii_km:
         raise InputError(
             "limit_required",
             "This contract is not offered with no `limit`. Give one.",

@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 _ANSWER_SECONDS = 3
 """A server that takes longer to connect, or to answer an empty query, counts as frozen."""
+_READ_ONLY_SETTINGS = ("default_transaction_read_only", "in_hot_standby")
 _QUIET_SECONDS = 1
 """After this long with no word on a statement, the server is asked whether it lives."""
 _VERDICT_SECONDS = 1
@@ -64,6 +65,17 @@ def _read_only_is_an_outage(context: sa.engine.ExceptionContext) -> Exception | 
     return sa.exc.OperationalError(
         None, None, context.original_exception, connection_invalidated=True
     )
+
+
+@sa.event.listens_for(sa.Pool, "checkin")
+def _drop_read_only_session(connection: object, record: sa.pool.ConnectionPoolEntry) -> None:
+    """A session that only read during the fault would otherwise fail one write after it."""
+    if not isinstance(connection, psycopg.Connection) or connection.closed:
+        return
+    # The server announces these, so asking costs no round trip.
+    states = map(connection.info.parameter_status, _READ_ONLY_SETTINGS)
+    if "on" in states:
+        record.invalidate()
 
 
 class _FrozenError(psycopg.OperationalError):

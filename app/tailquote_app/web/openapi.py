@@ -44,6 +44,9 @@ def describe(app: FastAPI) -> dict[str, Any]:
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
     _drop_closed_defaults(components["schemas"]["QuoteRequest"])
+    # The route checks each entry itself, for which pydantic writes out a copy of the schema.
+    entries = components["schemas"]["BatchRequest"]["properties"]["quotes"]
+    entries["items"] = {"$ref": _REFERENCE.format(model="QuoteRequest")}
     for schema in components["schemas"].values():
         for field in schema.get("properties", {}).values():
             _spell_out_default(field)

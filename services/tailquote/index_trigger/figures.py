@@ -45,10 +45,11 @@ def _payout_against_index(
             oriented(severity, spec.direction),
             (loss > 0) & (schedule.pay(severity) <= 0),
         )
-        series += [
+        losses = [
             Series.of("Covered losses", "points", index[~missed], loss[~missed], tone="muted"),
             Series.of("Misses", "points", index[missed], loss[missed], tone="alert"),
         ]
+        series += [one.replace(on_right=True) for one in losses]
     else:
         index, paid = oriented(history.severity, spec.direction), schedule.pay(history.severity)
         series.append(Series.of("Events", "points", index, paid, tone="muted"))
@@ -56,7 +57,8 @@ def _payout_against_index(
         name="payout_against_index",
         title="Payout against index",
         x=Axis(title=spec.index[0]),
-        y=Axis(title="Payout and loss" if len(history.loss) else "Payout", unit="money"),
+        y=Axis(title="Payout", unit="money"),
+        right=Axis(title="Loss", unit="money") if len(history.loss) else None,
         series=tuple(one for one in series if one.x),
     )
 

@@ -23,21 +23,23 @@ def test_from_a_file_to_a_bound_quote_by_keyboard(console, api):
     page.locator("input[type=file]").set_input_files(shared_path("data", "danish_fire.csv"))
     console.shows(".about", "2,167 rows and 2 columns").shows("td", "1980-01-03")
 
-    console.press("Choose a method")
+    console.press("Use this file")
     page.get_by_role("link", name="What does a high layer cost").press("Enter")
     expect(console.field("Loss").locator("option:checked")).to_have_text("loss")
-    spec = {"Name": "Danish fire", "Threshold": "10", "Years": "11", "Currency": "DKK"}
+    expect(console.field("First year")).to_have_value("1980")
+    spec = {"Name": "Danish fire", "Threshold": "10", "Currency": "DKK"}
     for label, typed in spec.items():
         console.field(label).fill(typed)
     page.keyboard.press("Tab")
     page.keyboard.type("1,000,000\n")
     console.shows(".badge", "Succeeded").shows(".tiles", "Technical premium per year")
+    console.shows(".conclusion", "Charge at least DKK")
     console.shows(".canvas svg", "Loss (DKK millions)")
 
     console.press("Open the contract")
-    console.shows(".premium", "Unlimited xs 10")
+    console.shows(".premium", "Unlimited xs DKK 10m")
     terms = {"contract_id": console.current_id, "attachment": 20, "limit": 30, "share": 0.25}
-    for label, typed in {"Attachment": "20", "Limit": "30", "Share": "25%"}.items():
+    for label, typed in {"Attachment": "20", "Limit": "30m", "Share": "25"}.items():
         console.field(label).fill(typed)
     console.unfold("Annual terms")
     console.field("Reinstatements").and_(page.get_by_role("checkbox")).press("Space")
@@ -49,7 +51,7 @@ def test_from_a_file_to_a_bound_quote_by_keyboard(console, api):
     console.press("Store this quote")
     console.shows(".title .badge", "Open")
     console.press("Bind")
-    console.shows("dialog", "This is final").press("Bind")
+    console.shows("dialog", "DKK 30m xs DKK 20m, 25% share").press("Bind")
     console.shows(".title .badge", "Bound").shows(".canvas svg", "Return period (years)")
     stored = body(api.get(f"/v1/quotes/{console.current_id}"))
     assert (stored["status"], stored["premium"]) == ("bound", expected["premium"])
@@ -59,7 +61,7 @@ def test_from_a_file_to_a_bound_quote_by_keyboard(console, api):
     expect(report.locator(".cover")).to_contain_text("30 xs 20, 1 reinstatement at 100%")
     expect(report.locator(".masthead")).to_have_css("display", "flex")
     console.press("Portfolio")
-    console.shows("tr", f"{1e6 * stored['premium']:,.0f}")
+    console.shows("tr", f"DKK {number(stored['premium'])}m")
 
 
 def test_every_calibration_runs_and_its_form_gives_back_its_request(console, api):
@@ -67,7 +69,7 @@ def test_every_calibration_runs_and_its_form_gives_back_its_request(console, api
     page.set_viewport_size(PHONE)
     for name, method in methods().items():
         console.open(f"methods/{name}").shows("h1", method.question)
-        if method.kind == "analysis" and name != "comparison":
+        if method.kind == "analysis" and name not in ("comparison", "portfolio_risk"):
             continue
         console.press("Try it on simulated data")
         console.shows(".title .badge", "Succeeded")
@@ -116,7 +118,7 @@ def test_errors_appear_at_their_fields(console, api):
     console.unfold("More settings")
     console.allow_refusal()
     console.press("Calibrate")
-    expect(console.error_at("Scale")).to_contain_text("severity.scale")
+    expect(console.error_at("Scale")).to_contain_text("Scale: ")
     expect(console.error_at("Dispersion")).to_be_visible()
 
     dataset = api.upload({"cause": ["fire", "flood"] * 30, "paid": [*range(1, 61)]})
@@ -127,9 +129,8 @@ def test_errors_appear_at_their_fields(console, api):
     expect(console.error_at("Loss")).to_contain_text("cause")
 
     console.open(f"contracts/{api.model_contract()}").shows(".premium", "The whole payout")
-    console.allow_refusal()
-    console.field("Share").fill("2")
-    expect(console.error_at("Share")).to_contain_text("less than or equal to 1")
+    console.field("Share").fill("200")
+    expect(console.error_at("Share")).to_contain_text("at most 100%")
     expect(page.locator(".premium")).to_have_count(0)
 
 
@@ -210,7 +211,7 @@ def test_names_with_markup_stay_text_and_a_viewer_can_change_nothing(console, ap
         f"calibrations/{trigger['id']}",
     ):
         visit(path)
-        expect(page.locator("main :is(input, select, .danger)")).to_have_count(0)
+        expect(page.locator("main :is(input:not(.filters *), select, .danger)")).to_have_count(0)
     console.shows(".canvas svg", MARKUP)
     page.locator(".canvas .mark-symbol.role-mark path").first.hover(force=True)
     console.shows(".tip", "img src")

@@ -12,10 +12,8 @@ def test_from_pasted_year_tables_to_a_price_with_its_workings(console, api):
     page = console.sign_in(api.key).open(f"methods?dataset_id={run['id']}").page
     page.locator("a.question").first.press("Enter")
     console.shows("h1", "What will this loss run cost next year?")
-    console.field("Date").first.select_option(label="year")
+    expect(console.field("Last year")).to_have_value("2024")
     typed = {
-        "First year": "2015",
-        "Last year": "2024",
         "Exposure": "".join(f"{year}\t1,{year - 1900}.5\n" for year in YEARS),
         "Renewal exposure": "1,200",
         "Reported share": "2015-2023 100%\n2024 0,9",
@@ -30,12 +28,10 @@ def test_from_pasted_year_tables_to_a_price_with_its_workings(console, api):
     console.press("Calibrate")
     expect(console.error_at("Reported share")).to_contain_text("no figure for 2024")
     expect(console.field("Reported share")).to_be_focused()
-    page.screenshot(path="/tmp/laws/form.png", full_page=True)
 
     console.field("Reported share").fill("2015-2023 100%\n2024, 0.9")
     console.press("Calibrate")
     console.shows(".title .badge", "Succeeded").shows(".canvas svg", "Burn")
-    page.screenshot(path="/tmp/laws/job.png", full_page=True)
     job = body(api.get(f"/v1/calibrations/{console.current_id}"))
     assert job["spec"]["exposure"] == {str(year): year - 899.5 for year in YEARS}
     assert list(job["spec"]["reported_share"].values()) == [1] * 9 + [0.9]
@@ -45,7 +41,7 @@ def test_from_pasted_year_tables_to_a_price_with_its_workings(console, api):
     console.field("Limit").fill("5")
     terms = {"contract_id": job["contract_id"], "attachment": 5, "limit": 5}
     work = body(api.post("/v1/quotes/preview", json=terms))["workings"]
+    console.shows(".premium", "5 xs 5").unfold("How the tails were averaged")
     console.shows(".price tr:has-text('median')", number(work["median"]))
     console.shows(".price tr:has-text('GPD')", number(work["families"][1]["expected_payout"]))
     console.shows(".facts", "Rate on exposure")
-    page.screenshot(path="/tmp/laws/price.png", full_page=True)

@@ -31,13 +31,14 @@ def contract_id(api):
 
 
 def test_miami_is_full_while_tampa_is_open(api, contract_id):
+    """A few shifted storms cross both cities at full strength, which leaves Tampa 50."""
     api.publish(contract_id, event_capacity=250)
     broker = api.with_role("broker")
     steps = [
         broker.step(broker.quote(contract_id, sites=[site(place, size)]), "bind").status_code
-        for place, size in ((MIAMI, 100), (MIAMI, 100), (MIAMI, 100), (TAMPA, 100))
+        for place, size in ((MIAMI, 100), (MIAMI, 100), (MIAMI, 100), (TAMPA, 100), (TAMPA, 50))
     ]
-    assert steps == [200, 200, 409, 200]
+    assert steps == [200, 200, 409, 409, 200]
 
 
 def test_a_cover_settles_from_the_official_file(api, contract_id):
@@ -74,7 +75,7 @@ def test_maps_are_drawn_with_no_network(api, contract_id):
         assert '"url"' not in json.dumps(spec)
         assert len(json.dumps(spec)) < 1_000_000
     drawn = {row.get("name") or row["part"] for row in maps["site_map"]["data"]["values"]}
-    assert drawn >= {"land", "Site", "Ring", "ANDREW 1992"}
+    assert drawn >= {"land", "Site", "Ring", "AL041992"}
     page = api.get(f"/v1/quotes/{quoted['id']}/report").text
     assert all(part in page for part in ("ANDREW 1992", "&lt;b&gt;Port", "<td>77</td>"))
 

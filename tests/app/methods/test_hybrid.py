@@ -85,7 +85,4 @@ def test_a_buyers_design_on_the_hurricanes(api):
     rows = [{"damage": 1e5, "pressure_mb": pressure} for pressure, _ in table]
     paid = body(api.post(f"{contract}/payouts", json={"rows": rows}))["payouts"]
     assert paid == [amount for _, amount in table] == sorted(paid)
-    assert (
-        result["recommendation"]["reason"][:40]
-        in api.get(f"/v1/calibrations/{job['id']}/report").text
-    )
+    assert result["recommendation"]["reason"][:40] in api.get(f"{contract}/report").text

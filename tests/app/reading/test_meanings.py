@@ -34,12 +34,12 @@ def test_a_code_is_missing_on_the_dataset_and_the_job_until_missing_is_stated():
         ["missing_value_code"],
     )
     assert doubts(found, Numbers("rain")) == ["missing_value_code", "rows_left_out"]
-    for missing, rain in (
-        ("", [412, -999, 290, -999, 9999.9]),
-        ([-999], [412, None, 290, None, 9999.9]),
+    for missing, rain, codes in (
+        ("", [412, -999, 290, -999, 9999.9], []),
+        ([-999], [412, None, 290, None, 9999.9], ["possible_missing_value_code"]),
     ):
         found = column("rain", cells, missing=missing)
-        assert (found.columns["rain"], found.codes) == (rain, [])
+        assert (found.columns["rain"], found.codes) == (rain, codes)
         assert "missing_value_code" not in doubts(found, Numbers("rain"))
 
 

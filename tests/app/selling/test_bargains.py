@@ -104,7 +104,7 @@ def test_a_swap_that_pays_its_buyer(api, broker):
     storms = api.upload(shared_path("data", "florida_storms.csv"))
     spec = {"loss": "portfolio_loss", "index": "state_loss", "years": 22, "cover": "derivative"}
     loadings = {"own_loading": 0.15, "indemnity_loading": 0.4, "index_loading": 1.0}
-    job = api.calibrate("ruin_reinsurance", storms, **spec, **loadings, surplus=5000, **DOLLARS)
+    job = api.calibrate("ruin_reinsurance", storms, **spec, **loadings, reserve=5000, **DOLLARS)
     api.publish(job["contract_id"], accepted_warnings=WAIVERS)
     payable, reasons = referred(api, broker, job["contract_id"])
     assert payable < 0 and "nothing_payable" in reasons

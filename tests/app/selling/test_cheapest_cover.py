@@ -82,7 +82,7 @@ def trials(contract, insured, rng):
         law = covered(contract, terms).law
         chance = 10 ** rng.uniform(-9, 0) if rng.random() < 0.6 else rng.uniform(0, 0.5)
         level = float(law.exceeded(np.array([chance]))[0]) or law.mean()
-        start = level * (1 - 10 ** rng.uniform(-7, 0))
+        start = level * (1 - 10 ** rng.uniform(-7, 0)) if rng.random() < 0.9 else 0.0
         terms["limit"] = level * float(10 ** rng.uniform(-2, 1))
         # A deductible on the year is another way to raise the attachment.
         if rng.random() < 0.2:

@@ -77,6 +77,7 @@ def test_a_broker_sees_the_terms_of_published_contracts_alone(broker, published,
         "max_reinstatement_rate": 2,
         "waiting_days": 0,
         **dict.fromkeys(("title", "max_sum_insured", "period_start", "period_end", "sales_close")),
+        **dict.fromkeys(("min_radius_km", "max_radius_km")),
     }
     assert body(broker.get("/v1/contracts", params={"status": "draft"}))["data"] == []
     problem(broker.get("/v1/contracts", params={"dataset_id": "any"}), 403)

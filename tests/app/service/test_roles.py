@@ -33,6 +33,7 @@ ALLOWED = {
     "GET /v1/datasets/{}": READERS,
     "GET /v1/datasets/{}/rows": READERS,
     "GET /v1/datasets/{}/file": READERS,
+    "GET /v1/datasets/{}/suggestions": READERS,
     "DELETE /v1/datasets/{}": WRITERS,
     **{
         route.replace("JOBS", jobs): roles
@@ -71,6 +72,10 @@ ALLOWED = {
     "POST /v1/quotes/{}/decline": QUOTERS,
     "POST /v1/quotes/{}/payouts": WRITERS,
     "GET /v1/portfolio": READERS,
+    "GET /v1/portfolio/capacity": READERS,
+    "GET /v1/portfolio/risk": READERS,
+    "GET /v1/analyses/{}/report": READERS,
+    "POST /v1/analyses/{}/dataset": WRITERS,
     "POST /v1/keys": ADMIN,
     "GET /v1/keys": ADMIN,
     "GET /v1/keys/current": ALL,

@@ -126,8 +126,10 @@ def test_a_thin_record_warns(terms):
     assert "thin_record" in codes(quote(atlantic().contract, terms))
 
 
-def test_no_town_on_the_coast_is_thin():
-    assert "thin_record" not in codes(quote(atlantic().contract, at(*COAST)))
+def test_one_coastal_town_in_fifty_is_thin():
+    veracruz, *others = COAST
+    assert "thin_record" in codes(quote(atlantic().contract, at(veracruz)))
+    assert "thin_record" not in codes(quote(atlantic().contract, at(*others)))
 
 
 @pytest.mark.parametrize(("first", "warns"), [(1851, True), (1900, True), (1950, False)])

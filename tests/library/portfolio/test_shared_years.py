@@ -41,7 +41,7 @@ def test_two_stations_go_together_as_their_years_did(correlation):
 
 
 def test_only_the_years_that_overlap_count():
-    first, second = normals(np.random.default_rng(1), 0.8, 90)
+    first, second = normals(np.random.default_rng(1), 0.8, 90) + 1
     found = roll(station("a", first[:50]), station("b", second[40:], 1841))
     (link,) = found.result.groups[0].links
     assert link.shared_years == len(found.result.by_year) == 10
@@ -56,7 +56,7 @@ def test_ten_years_show_little_of_one_pair_and_more_of_many():
     # The plain estimate has a standard deviation of a third.
     assert np.std(unrelated) < 0.24 and np.mean(np.equal(unrelated, 0)) > 0.6
     for correlation in (0, 0.5):
-        means = [np.mean(estimates(normals(rng, correlation, 10, 15))) for _ in range(20)]
+        means = [np.mean(estimates(normals(rng, correlation, 10, 15))) for _ in range(80)]
         assert np.mean(means) == pytest.approx(correlation, abs=0.07)
 
 

@@ -87,7 +87,7 @@ def test_a_general_optimiser_finds_the_same_index_cover(criterion):
         payout = np.repeat(amounts, 40)
         return -1e4 * rate(criterion, data["loss"], payout, 1.2 * payout.mean())
 
-    free = minimize(loss_of_rate, np.zeros(8), bounds=[(0, None)] * 8, tol=1e-13)
+    free = minimize(loss_of_rate, np.zeros(8), bounds=[(0, None)] * 8, jac="3-point", tol=1e-15)
     paid = found.covers["index"].rule.parts(found.events).total[::40]
     assert found.covers["index"].rate == pytest.approx(-free.fun / 1e4, rel=1e-7)
     assert paid == pytest.approx(free.x, abs=0.02)

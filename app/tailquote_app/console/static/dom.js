@@ -1,5 +1,11 @@
 // Builds elements. Strings only ever become text nodes, so a name with markup stays text.
 
+import { label } from "./format.js";
+
+const FIELD = /^[a-z][a-z_]*(\.\w+)*$/;
+// The API takes 0.2 for 20%, and the forms take 20.
+const ADVICE_ON_FRACTIONS = / (If [\d.]+% was meant|For 100%), write \d+(\.\d+)?\./g;
+
 /** `h("a.button.primary", {href, onclick}, child, ...)`; null and false children are skipped. */
 export function h(selector, ...content) {
   const [tag, ...classes] = selector.split(".");
@@ -20,9 +26,15 @@ export function fill(element, ...content) {
   return element;
 }
 
-/** A sentence from the service, with what is in backticks set as code. */
+/** A sentence from the service, with the API's names turned into the forms' labels. */
 export function prose(sentence) {
-  return sentence.split(/`([^`]+)`/).map((part, at) => (at % 2 ? h("code", part) : part));
+  const parts = sentence.replace(ADVICE_ON_FRACTIONS, "").split(/`([^`]+)`/);
+  return parts.map((part, at) => {
+    if (at % 2 === 0) return part;
+    if (!FIELD.test(part)) return h("code", part);
+    const name = part.split(".").findLast((step) => !/^\d+$/.test(step));
+    return h("em.label", label(name));
+  });
 }
 
 let ids = 0;

@@ -11,15 +11,16 @@ import { keysPage } from "./pages/keys.js";
 import { methodPage } from "./pages/method.js";
 import { methodsPage } from "./pages/methods.js";
 import { portfolioPage } from "./pages/portfolio.js";
-import { quotePage, quotesPage } from "./pages/quotes.js";
+import { quotePage, quotesPage, referralsPage } from "./pages/quotes.js";
 import { reportPage } from "./pages/report.js";
+import { towerPage } from "./pages/tower.js";
 import { webhookPage, webhooksPage } from "./pages/webhooks.js";
 import { failure, heading } from "./views/parts.js";
 
 const SECTIONS = [
   { name: "Portfolio", paths: ["portfolio"], needs: "read", list: portfolioPage },
   { name: "Data", paths: ["datasets"], needs: "read", list: datasetsPage, one: datasetPage },
-  { name: "Methods", paths: ["methods"], needs: "underwrite", list: methodsPage, one: methodPage },
+  { name: "Start", paths: ["methods"], needs: "underwrite", list: methodsPage, one: methodPage },
   {
     name: "Results",
     paths: ["calibrations", "analyses"],
@@ -29,6 +30,7 @@ const SECTIONS = [
   },
   { name: "Contracts", paths: ["contracts"], list: contractsPage, one: contractPage },
   { name: "Quotes", paths: ["quotes"], list: quotesPage, one: quotePage },
+  { name: "Referrals", paths: ["referrals"], needs: "read", list: referralsPage },
   { name: "Keys", paths: ["keys"], needs: "administer", list: keysPage },
   {
     name: "Webhooks",
@@ -38,6 +40,8 @@ const SECTIONS = [
     one: webhookPage,
   },
 ];
+
+const PARTS = { report: reportPage, slip: reportPage, tower: towerPage };
 
 export const sections = () => SECTIONS.filter(({ needs }) => !needs || may(needs));
 
@@ -54,9 +58,10 @@ export function router(main, links) {
     for (const link of links) link.ariaCurrent = link.textContent === section?.name ? "page" : null;
     // The page that is being left must not be mistaken for the one that is loading.
     main.ariaBusy = main.inert = true;
-    const page = part === "report" && section ? reportPage : id ? section?.one : section?.list;
+    const page =
+      section && (Object.hasOwn(PARTS, part) ? PARTS[part] : section[id ? "one" : "list"]);
     const options = Object.fromEntries(new URLSearchParams(search));
-    const content = await draw(page, { collection, id, options, signal, refresh: show });
+    const content = await draw(page, { collection, id, part, options, signal, refresh: show });
     if (signal.aborted) return;
     fill(main, content);
     main.ariaBusy = main.inert = false;

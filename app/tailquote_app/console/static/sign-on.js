@@ -67,7 +67,9 @@ async function finish({ state, code, error, error_description }) {
     throw new Problem({ detail: "This sign-in was not started here. Please start it again." });
   }
   if (!code) {
-    throw new Problem({ detail: `The provider did not sign you in: ${error_description ?? error}` });
+    throw new Problem({
+      detail: `The provider did not sign you in: ${error_description ?? error}`,
+    });
   }
   await redeem({ code, code_verifier: flow.verifier, redirect_uri: ownAddress() });
 }

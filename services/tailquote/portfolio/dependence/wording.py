@@ -36,7 +36,7 @@ def describe_group(run: GroupRun) -> QuoteGroup:
         quote_ids=tuple(line.quote_id for line in group.lines),
         joined_by=bonds,
         reason=" ".join(_REASONS[bond] for bond in bonds)
-        or "It shares no events or years with another quote.",
+        or "It shares no events with another quote, nor years in which both vary.",
         cvar=run.cvar,
         links=tuple(
             YearLink(

@@ -1,6 +1,7 @@
 // Chooses the control for a JSON schema, so that a new method needs no code here.
 
 import { label } from "../format.js";
+import { measureOf, moneyInput, rateInput } from "./amounts.js";
 import * as composites from "./composites.js";
 import { field } from "./field.js";
 import { booleanInput, checksInput, named, numberInput, selectInput, textInput } from "./inputs.js";
@@ -35,7 +36,8 @@ export function fieldsFor(
   const fields = names.map((name) => {
     const own = resolve(schema.properties[name], context.definitions);
     const inherited = schema.default?.[name] ?? own.default;
-    const described = { ...own, default: inherited, title: label(name), ...wording?.[name] };
+    const told = { title: label(name), measure: measureOf(name), ...wording?.[name] };
+    const described = { ...own, default: inherited, ...told };
     const required = schema.required?.includes(name);
     return [name, field(controlFor(described, context), { ...described, required })];
   });
@@ -51,6 +53,8 @@ function controlFor(schema, context) {
   if (schema.choices) return selectInput(schema.choices);
   if (schema.enum) return selectInput(named(schema.enum), { fallback: schema.default });
   if (schema.type === "boolean") return booleanInput(schema);
+  if (schema.type === "number" && schema.measure === "rate") return rateInput(schema);
+  if (schema.type === "number" && schema.measure === "money") return moneyInput(schema, context);
   if (schema.type === "number" || schema.type === "integer") return numberInput(schema);
   if (schema.type === "array") return arrayFor(schema, context);
   if (schema.type !== "object") return textInput(schema);
@@ -61,9 +65,9 @@ function controlFor(schema, context) {
 }
 
 /** A control with no label of its own, as in a row. */
-function bare(schema, context, title) {
-  const control = controlFor({ ...resolve(schema, context.definitions), title }, context);
-  if (!control.isGroup) control.element.ariaLabel = title;
+function bare(schema, context, title, measure) {
+  const control = controlFor({ ...resolve(schema, context.definitions), title, measure }, context);
+  if (!control.isGroup) (control.input ?? control.element).ariaLabel = title;
   return control;
 }
 
@@ -84,7 +88,7 @@ function pickerFor(schema, { columns, resources }) {
 }
 
 function arrayFor(schema, context) {
-  const { title, items, prefixItems, default: fallback } = schema;
+  const { title, items, prefixItems, measure, default: fallback } = schema;
   if (prefixItems) {
     return composites.tupleControl(
       prefixItems.map((one, at) => bare(one, context, `${title}, part ${at + 1}`)),
@@ -92,7 +96,8 @@ function arrayFor(schema, context) {
   }
   if (items.choices) return checksInput(items.choices);
   if (items.enum) return checksInput(named(items.enum), { fallback: fallback ?? [] });
-  const list = composites.listControl((place) => bare(items, context, `${title} ${place}`), {
+  const row = (place) => bare(items, context, `${title} ${place}`, measure);
+  const list = composites.listControl(row, {
     title,
     fallback,
     atLeast: schema.nullable ? 0 : schema.minItems,
@@ -103,13 +108,13 @@ function arrayFor(schema, context) {
 }
 
 function mapFor(schema, context) {
-  const { title } = schema;
+  const { title, measure } = schema;
   const values = schema.additionalProperties || Object.values(schema.patternProperties)[0];
   function pair(place) {
     const keys = context.keys.map((key) => [key, key]);
     const name = keys.length ? selectInput(keys, { blank: "Not chosen" }) : textInput({});
     Object.assign(name.element, { ariaLabel: `${title} ${place}, name`, placeholder: "Name" });
-    return composites.tupleControl([name, bare(values, context, `${title} ${place}`)]);
+    return composites.tupleControl([name, bare(values, context, `${title} ${place}`, measure)]);
   }
   return composites.mapControl(composites.listControl(pair, { title }));
 }
@@ -120,7 +125,7 @@ function choiceFor(schema, context) {
   const order = Object.keys(TYPES);
   options.sort((one, other) => order.indexOf(one.type) - order.indexOf(other.type));
   const branches = options.map((option) =>
-    key ? taggedBranch(option, key, context) : typedBranch(option, schema.title, context),
+    key ? taggedBranch(option, key, context) : typedBranch(option, schema, context),
   );
   return composites.choiceControl(branches, { title: schema.title, fallback: schema.default });
 }
@@ -137,12 +142,12 @@ function taggedBranch(schema, key, context) {
   };
 }
 
-function typedBranch(schema, title, context) {
+function typedBranch(schema, { title, measure }, context) {
   const typeOf = (value) => (Array.isArray(value) ? "array" : typeof value);
   const special = schema["x-by-year"] ? "One for each year" : schema.format === "date" && "A date";
   return {
     title: special || TYPES[schema.type],
-    control: bare(schema, context, title),
+    control: bare(schema, context, title, measure),
     fits: (value) => typeOf(value) === schema.type.replace("integer", "number"),
   };
 }

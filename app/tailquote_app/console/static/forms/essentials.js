@@ -2,8 +2,9 @@
 
 import { resolve } from "./controls.js";
 
-const MONEY = ["date", "first_year", "last_year", "years", "events_per_year", "one_per_period", "currency", "unit"];
-const WEIGHTY = /loading$|^(direction|risk_aversion|threshold|sums_insured|cover|reserve)$/;
+const TIME = ["first_year", "last_year", "years", "events_per_year", "one_per_period"];
+const WEIGHTY =
+  /loading$|^(candidate_quote_ids|direction|risk_aversion|threshold|sums_insured|cover|reserve)$/;
 
 export function groupFields({ request_schema: schema, example, kind }) {
   const names = Object.keys(schema.properties).filter((name) => name !== "method");
@@ -21,15 +22,18 @@ export function groupFields({ request_schema: schema, example, kind }) {
   const left = new Set(names);
   const take = (names) => names.filter((name) => left.delete(name));
   const sources = names.filter((name) => about(name)["x-resource"] && !name.startsWith("index_"));
-  const money = take(kind === "calibration" ? MONEY : []);
+  const money = take(["currency", "unit"]);
+  const dated = kind === "calibration" || "first_year" in schema.properties;
+  const time = take(dated ? ["date", "event", ...TIME] : []);
   return [
     { title: "What to work on", names: take([...sources.sort(), "name"]) },
     { title: "Columns", names: take(names.filter(isColumn)) },
+    { title: "Years and events", names: time },
+    { title: "Money", names: money },
     {
       title: "Settings",
       names: take(names.filter((name) => chosen.includes(name) || isAlternative(name))),
     },
-    { title: "Frequency and money", names: money },
     {
       title: "More settings",
       names: [...left].sort((a, b) => isCommon(a) - isCommon(b)),
@@ -54,4 +58,5 @@ export function startingValues(schema, definitions = schema.$defs) {
   return values;
 }
 
-const isCommon = (name) => ["where", "pays_when", "trend", "start_month", "catalogue", "dispersion", "seed"].includes(name);
+const COMMON = ["where", "pays_when", "trend", "start_month", "catalogue", "dispersion", "seed"];
+const isCommon = (name) => COMMON.includes(name);

@@ -5,12 +5,19 @@ import { fill, h, newId, prose } from "../dom.js";
 /** Schemas describe a class with a paragraph and then an example, of which forms need the first. */
 const firstParagraph = (text = "") => text.split("\n\n")[0];
 
-export function field(control, { title, description, required }) {
+/** Less the sentences that explain the API's fractions and units, which the input shows itself. */
+function forForm(text, measure) {
+  const sentences = firstParagraph(text).split(/(?<=\.)\s+(?=[A-Z0-9])/);
+  const isForApi = (one) => /\b0\.\d+ (adds|is)|\b\d is \d+%|^In the data's unit/.test(one);
+  return sentences.filter((one) => !measure || !isForApi(one)).join(" ");
+}
+
+export function field(control, { title, description, required, measure }) {
   const [id, helpId, errorId] = [newId(), newId(), newId()];
-  const help = h("p.help", { id: helpId }, prose(firstParagraph(description)));
+  const help = h("p.help", { id: helpId }, prose(forForm(description, measure)));
   const error = h("p.error", { id: errorId, role: "alert" });
   const mark = required && h("span.required", { "aria-hidden": true }, " *");
-  const target = control.isGroup ? h("fieldset.field") : control.element;
+  const target = control.isGroup ? h("fieldset.field") : (control.input ?? control.element);
   target.id = id;
   target.setAttribute("aria-describedby", `${errorId} ${helpId}`);
   if (required && !control.isGroup) target.ariaRequired = true;

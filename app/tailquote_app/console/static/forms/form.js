@@ -7,9 +7,19 @@ import { recordControl } from "./composites.js";
 import { fieldsFor } from "./controls.js";
 import { clearErrors, reveal } from "./field.js";
 
-/** `groups` lays the fields out: each has `names`, and perhaps a `title` and `folded`. */
+/**
+ * `groups` lays the fields out: each has `names`, and perhaps a `title` and `folded`.
+ * `money()` gives the currency and unit of the amounts.
+ */
 export function schemaForm(schema, { groups, wording, submit, onsubmit, onchange, ...offered }) {
-  const context = { definitions: schema.$defs, keys: [], ...offered };
+  const context = {
+    definitions: schema.$defs,
+    keys: [],
+    money: () => ({}),
+    redraws: [],
+    ...offered,
+  };
+  const redraw = () => context.redraws.forEach((one) => one());
   const names = groups.flatMap((group) => group.names);
   const fields = fieldsFor(schema, context, { names, wording });
   const record = recordControl(fields, schema.required);
@@ -25,6 +35,7 @@ export function schemaForm(schema, { groups, wording, submit, onsubmit, onchange
       return folded ? fold(title, grid) : h("div.group", title && h("h2", title), grid);
     });
   const element = h("form", { noValidate: true, oninput: onchange }, sections, general, button);
+  element.addEventListener("input", redraw);
   const read = () => record.read([], { needed: true });
 
   /** The field that a problem names, or else the one in which its column was chosen. */
@@ -64,6 +75,7 @@ export function schemaForm(schema, { groups, wording, submit, onsubmit, onchange
   /** Nothing that will be sent stays folded away. */
   function set(values) {
     record.set(values);
+    redraw();
     for (const [name, one] of Object.entries(fields)) {
       if (values[name] != null && one.read([name]) !== undefined) reveal(one.element);
     }

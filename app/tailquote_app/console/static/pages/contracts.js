@@ -1,18 +1,22 @@
-import { get, may } from "../api.js";
+import { get, may, post, schemas } from "../api.js";
 import { h } from "../dom.js";
-import { date, label, moment, moneyUnit, number, words } from "../format.js";
+import { schemaForm } from "../forms/form.js";
+import { date, label, moment, money, words } from "../format.js";
 import { charts } from "../views/charts.js";
-import { badge, card, heading, lines, link, linkButton } from "../views/parts.js";
+import * as parts from "../views/parts.js";
 import { priceView } from "../views/price.js";
 import { pricer } from "../views/pricer.js";
 import { publicationCard } from "../views/publication.js";
-import { list, statusTabs } from "../views/tables.js";
-import { takesSites, termSheet } from "../views/terms.js";
+import { filterBar, list, statusTabs } from "../views/tables.js";
+import { takesSites, termSheet, zonesOf } from "../views/terms.js";
 import { quoteList } from "./quotes.js";
 
-const nameOf = (contract) => contract.name ?? label(contract.method);
+const { action, badge, card, fold, heading, lines, link, linkButton, note } = parts;
 
-export async function contractsPage({ options: { status } }) {
+export const nameOf = (contract) => contract.name ?? label(contract.method);
+
+export async function contractsPage({ options }) {
+  const { status, archived, search } = options;
   const staff = may("read");
   const columns = {
     Name: (contract) => link(`contracts/${contract.id}`, nameOf(contract)),
@@ -20,10 +24,10 @@ export async function contractsPage({ options: { status } }) {
       ? {
           Method: (contract) => label(contract.method),
           Status: (contract) => badge(contract.status),
-          "Premium, with no terms": (contract) => number(contract.price?.premium),
+          "Premium, with no terms": (contract) => money(contract.price?.premium, contract),
         }
       : { Cover: (contract) => contract.terms.summary }),
-    Amounts: (contract) => `${moneyUnit(contract)}, ${words(contract.basis)}`,
+    Basis: (contract) => words(contract.basis),
     Created: (contract) => h("time", date(contract.created_at)),
   };
   const empty = staff
@@ -31,8 +35,9 @@ export async function contractsPage({ options: { status } }) {
     : "Nothing is on offer yet.";
   return [
     heading("Contracts", { about: !staff && "Choose one to quote." }),
-    staff && statusTabs("contracts", ["draft", "published", "withdrawn"], status),
-    card(null, await list("contracts", { status }, columns, empty)),
+    filterBar("contracts", options),
+    staff && statusTabs("contracts", ["draft", "published", "withdrawn", "archived"], options),
+    card(null, await list("contracts", { status, archived, search }, columns, empty)),
   ];
 }
 
@@ -43,31 +48,52 @@ export async function contractPage({ id, options: { from }, signal, refresh }) {
     get(path),
     from && get(`quotes/${encodeURIComponent(from)}`),
   ]);
-  const [pricing, publication, quotes] = await Promise.all([
-    may("quote")
-      ? pricer(contract, earlier && { ...earlier.terms, reference: earlier.reference })
-      : wholePrice(contract),
-    publicationCard(contract, refresh),
+  const { reference, insured } = earlier || {};
+  const again = earlier && { ...earlier.terms, reference, insured };
+  const pricing = may("quote") ? await pricer(contract, again) : { element: wholePrice(contract) };
+  const [publication, quotes] = await Promise.all([
+    publicationCard(contract, pricing.terms, refresh),
     quoteList({ contract_id: id }, "None has been stored yet."),
   ]);
-  const actions = may("read") && [
-    linkButton(`calibrations/${contract.calibration_id}`, "Calibration"),
+  const hasLayers = !takesSites(contract) && zonesOf(contract).length === 0;
+  const actions = [
+    may("read") && linkButton(`calibrations/${contract.calibration_id}`, "Calibration"),
     may("underwrite") && linkButton(`methods?contract_id=${id}`, "Study it"),
-    linkButton(`${path}/report`, "Report"),
+    may("quote") && hasLayers && linkButton(`${path}/tower`, "Price a tower"),
+    may("read") && linkButton(`${path}/report`, "Report"),
   ];
   return [
     heading(nameOf(contract), {
       above: [link("contracts", "Contracts"), ` / ${label(contract.method)}`],
-      status: contract.status,
+      status: contract.archived_at ? "archived" : contract.status,
       actions,
     }),
-    pricing,
+    pricing.element,
+    publication,
     may("read") &&
       h("section", h("h2", "The contract, before a quote's terms"), charts(path, signal)),
     card("Term sheet", termSheet(contract.terms)),
-    h("div.pair", publication, contract.provenance && provenance(contract)),
     card("Quotes", quotes),
+    contract.provenance &&
+      h("div.pair", provenance(contract), may("underwrite") && (await filing(contract, refresh))),
   ];
+}
+
+async function filing(contract, refresh) {
+  const change = (verb) => (body) => post(`contracts/${contract.id}/${verb}`, body).then(refresh);
+  const form = schemaForm((await schemas()).renaming, {
+    groups: [{ names: ["name"] }],
+    submit: "Rename",
+    onsubmit: change("rename"),
+  });
+  form.set({ name: contract.name });
+  const verb = contract.archived_at ? "restore" : "archive";
+  return card(
+    "Filing",
+    note("Archiving takes it out of the list of contracts. Its quotes stand."),
+    action(label(verb), change(verb)),
+    fold("Give it another name", form.element),
+  );
 }
 
 function wholePrice(contract) {

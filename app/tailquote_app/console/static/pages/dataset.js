@@ -42,7 +42,7 @@ export async function datasetPage({ id }) {
         style: ".danger",
         confirm,
       }),
-      parts.linkButton(`methods?dataset_id=${id}`, "Choose a method", ".primary"),
+      parts.linkButton(`methods?dataset_id=${id}`, "Use this file", ".primary"),
     ],
   ];
   async function readAgain(options) {

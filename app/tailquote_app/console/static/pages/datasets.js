@@ -2,7 +2,7 @@ import { may, upload } from "../api.js";
 import { fill, h } from "../dom.js";
 import { count, moment, number } from "../format.js";
 import { card, failure, go, heading, link } from "../views/parts.js";
-import { list } from "../views/tables.js";
+import { filterBar, list } from "../views/tables.js";
 import { readingForm } from "./dataset.js";
 
 const COLUMNS = {
@@ -14,11 +14,12 @@ const COLUMNS = {
   Uploaded: (dataset) => h("time", moment(dataset.created_at)),
 };
 
-export async function datasetsPage() {
+export async function datasetsPage({ options }) {
   return [
     heading("Data", { about: "Loss histories, index readings and event tables." }),
     may("underwrite") && dropZone(),
-    card(null, await list("datasets", {}, COLUMNS, "No file has been uploaded yet.")),
+    filterBar("datasets", options),
+    card(null, await list("datasets", { search: options.search }, COLUMNS, "There is none yet.")),
   ];
 }
 

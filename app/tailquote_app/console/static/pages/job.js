@@ -3,8 +3,10 @@ import { fill, h, save } from "../dom.js";
 import { label, moment } from "../format.js";
 import { charts } from "../views/charts.js";
 import { derivedForm } from "../views/derived.js";
-import { action, card, failure, fold, heading, later, link, linkButton } from "../views/parts.js";
+import * as parts from "../views/parts.js";
 import { summaryView } from "../views/summary.js";
+
+const { action, card, failure, fold, heading, later, link, linkButton, workbookButton } = parts;
 
 const POLL_SECONDS = 0.5;
 
@@ -14,6 +16,12 @@ export async function jobPage({ collection, id, signal, refresh }) {
   const method = all.find(({ name }) => name === job.method);
   const summary = job.status === "succeeded" && (await get(`${path}/summary`));
   const unit = summary && ` Amounts are in ${summary.money_unit}.`;
+  const documents = summary && [
+    collection === "analyses" && linkButton(`${path}/report`, "Report"),
+    workbookButton(path, id),
+  ];
+  // A book's tables are its answer, where another method's are its working.
+  const layout = { tablesShown: job.method === "portfolio_risk" ? Infinity : 1 };
   const again =
     may("underwrite") && linkButton(`methods/${job.method}?from=${id}`, "Change and run again");
   const cancel =
@@ -24,11 +32,11 @@ export async function jobPage({ collection, id, signal, refresh }) {
     above: [link(collection, label(collection)), ` / ${method.title}`],
     status: job.ended_at && job.status,
     about: [method.question, unit],
-    actions: job.ended_at ? [again, contract] : cancel,
+    actions: job.ended_at ? [documents, again, contract] : cancel,
   });
   if (!job.ended_at) return [top, progress(path, job, signal, refresh)];
   const outcome = summary
-    ? summaryView(summary, job.warnings, charts(path, signal))
+    ? summaryView(summary, job.warnings, charts(path, signal), layout)
     : job.error
       ? failure(new Problem(job.error))
       : card(null, h("p.empty", "It was cancelled, and nothing was stored."));

@@ -2,9 +2,9 @@ import { may } from "../api.js";
 import { h } from "../dom.js";
 import { count, label, moment } from "../format.js";
 import { badge, card, heading, link, linkButton } from "../views/parts.js";
-import { list, tabs } from "../views/tables.js";
+import { filterBar, list, tabs } from "../views/tables.js";
 
-export async function jobsPage({ collection }) {
+export async function jobsPage({ collection, options }) {
   const columns = {
     Name: (job) => link(`${collection}/${job.id}`, job.name ?? label(job.method)),
     Method: (job) => label(job.method),
@@ -15,9 +15,10 @@ export async function jobsPage({ collection }) {
   };
   return [
     heading("Results", {
-      actions: may("underwrite") && linkButton("methods", "Choose a method", ".primary"),
+      actions: may("underwrite") && linkButton("methods", "Start a job", ".primary"),
     }),
+    filterBar(collection, options),
     tabs({ Calibrations: "calibrations", Analyses: "analyses" }, collection),
-    card(null, await list(collection, {}, columns, `There are no ${collection} yet.`)),
+    card(null, await list(collection, { search: options.search }, columns, "There is none yet.")),
   ];
 }

@@ -2,8 +2,9 @@ import { COLLECTIONS, download, get, methods, post, Problem, upload } from "../a
 import { columnLists } from "../forms/columns.js";
 import { groupFields, startingValues } from "../forms/essentials.js";
 import { schemaForm } from "../forms/form.js";
+import { parseNumber } from "../forms/inputs.js";
 import { count, label, layer, moment } from "../format.js";
-import { action, card, go, heading, link } from "../views/parts.js";
+import { action, card, go, heading, link, note } from "../views/parts.js";
 
 const MOST_OFFERED = 200;
 const DESCRIBE = {
@@ -11,10 +12,9 @@ const DESCRIBE = {
     `${one.name ?? one.id} (${count(one.row_count, "row")}, ${moment(one.created_at)})`,
   contract: (one) => `${one.name ?? label(one.method)} (${moment(one.created_at)})`,
   quote: (one) =>
-    `${one.reference ?? label(one.method)}, ${layer(one.terms)} (${moment(one.created_at)})`,
+    `${one.reference ?? label(one.method)}, ${layer(one)} (${moment(one.created_at)})`,
 };
 const WORDING = {
-  contract_ids: { title: "Contracts" },
   quote_id: { description: "Instead of a contract: a quote, whose terms then apply." },
   years: {
     description: "The span that the rows cover, empty years included. Prices are then per year.",
@@ -25,7 +25,8 @@ const WORDING = {
   one_per_period: { description: "Yes where each row is a whole season or year." },
   currency: { description: "Its code, such as USD or EUR." },
   unit: { description: "What 1 in the data is worth: 1,000,000 for millions." },
-  where: { title: "Filter the rows" },
+  quote_ids: { title: "Quotes", description: "With none ticked, the whole book in force." },
+  candidate_quote_ids: { title: "Candidates" },
 };
 
 /** `options` may name a dataset, contract or quote, or in `from` a job to run again. */
@@ -36,13 +37,17 @@ export async function methodPage({ id, options: { from, ...ids } }) {
   const earlier = from && (await get(`${collection}/${encodeURIComponent(from)}`));
   const schema = method.request_schema;
   const sourceIds = { ...ids, contract_ids: ids.contract_id && [ids.contract_id] };
-  const values = earlier?.spec ?? { ...startingValues(schema), ...sourceIds };
+  const proposed = ids.dataset_id && (await proposal(id, ids.dataset_id));
+  const values = earlier?.spec ?? { ...startingValues(schema), ...proposed, ...sourceIds };
   const known = await resourcesFor(schema, values);
+  const isChosen = (dataset) => dataset.id === ids.dataset_id;
   const columns = columnLists();
   const run = async (request) => go(`${collection}/${(await post(collection, request)).id}`);
   const form = schemaForm(schema, {
     groups: groupFields(method),
-    wording: WORDING,
+    // Any other method's threshold is a value of its index.
+    wording: { ...WORDING, ...(id === "excess_layer" && { threshold: { measure: "money" } }) },
+    money: () => moneyOf(form.fields),
     columns,
     resources: Object.fromEntries(
       Object.entries(known).map(([kind, all]) => [
@@ -70,11 +75,29 @@ export async function methodPage({ id, options: { from, ...ids } }) {
 
   form.set(values);
   await follow();
-  if (earlier) form.set(values);
+  // The lists of columns are filled by now.
+  if (earlier || proposed) form.set(values);
+  if (proposed) suggestColumns(form.fields, schema, known.dataset.find(isChosen).columns);
   if (earlier?.error) form.showProblem(earlier.error);
   const example = action("Try it on simulated data", async () => run(await exampleRequest(method)));
-  const above = [link("methods", "Methods"), ` / ${method.title}`];
-  return [heading(method.question, { above, actions: example }), card(null, form.element)];
+  const above = [link("methods", "Start"), ` / ${method.title}`];
+  const check =
+    proposed &&
+    note("The columns and years are proposed from the file. Check them, as they set the price.");
+  return [heading(method.question, { above, actions: example }), card(null, check, form.element)];
+}
+
+/** The fields that the dataset plainly gives this method. */
+async function proposal(method, datasetId) {
+  const { data } = await get(`datasets/${encodeURIComponent(datasetId)}/suggestions`);
+  return data.find((one) => one.method === method)?.fields;
+}
+
+/** As far as the form's own fields say so far. */
+function moneyOf({ currency, unit }) {
+  const size = parseNumber(unit?.element.querySelector("input").value.trim() ?? "");
+  const code = currency?.read()?.toUpperCase();
+  return { currency: /^[A-Z]{3}$/.test(code) ? code : null, unit: size > 0 ? size : 1 };
 }
 
 /** The newest of each kind that the form offers, and those that `values` name however old. */
@@ -131,6 +154,10 @@ async function exampleRequest(method) {
     const calibrate = async (spec) => (await post("calibrations", spec, { wait: 600 })).contract_id;
     const variant = { ...source, ...method.example_variant, name: `${source.name}, a variant` };
     if (request.contract_id) request.contract_id = await calibrate(source);
+    if (request.quote_ids) {
+      const terms = { contract_id: await calibrate(source), reference: source.name };
+      request.quote_ids = [(await post("quotes", terms)).id];
+    }
     if (request.contract_ids)
       request.contract_ids = [await calibrate(source), await calibrate(variant)];
   }

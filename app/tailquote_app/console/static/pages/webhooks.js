@@ -35,7 +35,8 @@ const DELIVERIES = {
 
 export async function webhooksPage() {
   const [webhooks, shown] = [h("div"), h("div", { role: "status" })];
-  const load = async () => fill(webhooks, await list("webhooks", {}, WEBHOOKS, "There is none yet."));
+  const load = async () =>
+    fill(webhooks, await list("webhooks", {}, WEBHOOKS, "There is none yet."));
 
   async function onsubmit(request) {
     const { secret } = await post("webhooks", request);
@@ -56,7 +57,9 @@ export async function webhooksPage() {
   });
   await load();
   return [
-    heading("Webhooks", { about: "Tell another system of quotes, contracts and jobs as they happen." }),
+    heading("Webhooks", {
+      about: "Tell another system of quotes, contracts and jobs as they happen.",
+    }),
     card("New webhook", form.element, shown),
     card("All webhooks", webhooks),
   ];

@@ -55,7 +55,9 @@ function chart({ title, ...spec }, signal) {
 }
 
 function draw(canvas, spec, width) {
-  const names = spec.layer.find(({ encoding }) => encoding.color)?.encoding.color.scale.domain ?? [""];
+  const names = spec.layer.find(({ encoding }) => encoding.color)?.encoding.color.scale.domain ?? [
+    "",
+  ];
   const entry = 30 + LEGEND_PIXELS_PER_LETTER * Math.max(...names.map((name) => name.length));
   const hasNames = spec.layer.some(({ encoding }) => encoding.y?.type === "nominal");
   const columns = Math.max(1, Math.floor((width - AXIS_PIXELS * (hasNames ? 3 : 1)) / entry));

@@ -1,7 +1,7 @@
 // The small pieces that pages share.
 
-import { Problem } from "../api.js";
-import { fill, h, prose } from "../dom.js";
+import { download, Problem } from "../api.js";
+import { fill, h, prose, save } from "../dom.js";
 import { label } from "../format.js";
 
 export const go = (path) => (location.hash = `#/${path}`);
@@ -32,8 +32,12 @@ export function failure(error) {
   return h("p.failure", { role: "alert" }, prose(error.message));
 }
 
+/** Cautions come before notes. */
 export function warnings(notices) {
-  const items = notices.map(({ message }) => h("li", prose(message)));
+  const isNote = ({ severity }) => severity === "note";
+  const items = notices
+    .toSorted((one, other) => isNote(one) - isNote(other))
+    .map((one) => h(isNote(one) ? "li.noted" : "li", prose(one.message)));
   return items.length > 0 && h("ul.warnings", { "aria-label": "Warnings" }, items);
 }
 
@@ -83,6 +87,19 @@ export function action(text, run, { style = "", confirm } = {}) {
     button.ariaBusy = false;
   }
   return button;
+}
+
+/** Saves what the route gives as a workbook. `path` may have a query. */
+export function workbookButton(path, name) {
+  const address = `${path}${path.includes("?") ? "&" : "?"}format=xlsx`;
+  return action("Excel", async () => save(await download(address), `${name}.xlsx`));
+}
+
+/** A share from 0 to 1, as a bar. */
+export function bar(share) {
+  const part = h("span");
+  part.style.width = `${100 * Math.max(0, Math.min(share, 1))}%`;
+  return h("div.bar", { "aria-hidden": true }, part);
 }
 
 async function ask(question, verb, style) {

@@ -2,31 +2,31 @@
 
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { figures, warnings } from "./parts.js";
+import { figures, fold, warnings } from "./parts.js";
 import { table } from "./tables.js";
 import { yearsView } from "./years.js";
 
 const { number, percent } = format;
 
 export function priceView(price) {
-  const unit = `${format.moneyUnit(price)}, ${format.words(price.basis)}`;
+  if (price.premium === null) return h("p.empty", "An underwriter has not priced this cover.");
+  const money = (value) => format.money(value, price);
+  const kind = price.terms.reinstatements?.some(Boolean) ? "Premium up front" : "Premium";
   const payable = format.payable(price);
   const premium = h(
     "div.premium",
-    h(
-      "p",
-      `${price.terms.reinstatements?.some(Boolean) ? "Premium up front" : "Premium"} · ${format.layer(price.terms)}`,
-    ),
-    h("p", h("strong", number(price.premium)), " ", h("span", unit)),
+    h("p", `${kind} · ${format.layer(price)}`),
+    h("p", h("strong", money(price.premium)), " ", h("span", format.words(price.basis))),
     payable && h("p", `Payable: ${payable}`),
   );
   const given = (label, value, show) => value != null && { label, value: show(value) };
-  const technical = given("Technical premium", price.technical_premium, number);
+  const technical = given("Technical premium", price.technical_premium, money);
+  const interval = price.interval && format.interval(price.interval, price);
   const shown = [
-    technical && { ...technical, interval: price.interval && format.interval(price.interval) },
-    given("Expected payout", price.expected_payout, number),
-    given("Expected reinstatement premium", price.expected_reinstatement_premium || null, number),
-    given("Burn cost", price.burn_cost, number),
+    technical && { ...technical, interval },
+    given("Expected payout", price.expected_payout, money),
+    given("Expected reinstatement premium", price.expected_reinstatement_premium || null, money),
+    given("Burn cost", price.burn_cost, money),
     given("Rate on line", price.rate_on_line, percent),
     given("Rate on exposure", price.rate_on_exposure, percent),
     given("Chance of a payout", price.attachment_probability, percent),
@@ -36,41 +36,41 @@ export function priceView(price) {
     premium,
     warnings(price.warnings),
     figures(shown, "facts"),
-    price.breakdown && detail(price),
-    price.workings && workings(price.workings),
-    price.by_year && yearsView(price.by_year),
+    price.breakdown && detail(price, money),
+    price.by_year && yearsView(price.by_year, money),
+    price.workings && fold("How the tails were averaged", workings(price.workings, money)),
   ];
 }
 
 /** What each family of tail would charge alone, where the price is their average. */
-function workings({ mean, median, families }) {
+function workings({ mean, median, families }, money) {
   const rows = families.map((one) => [
     format.label(one.family),
     percent(one.weight),
-    number(one.expected_payout),
+    money(one.expected_payout),
   ]);
   return table(
     ["Tail", "Weight", "Payout before annual terms"],
-    [...rows, ["Posterior mean", "", number(mean)], ["Posterior median", "", number(median)]],
+    [...rows, ["Posterior mean", "", money(mean)], ["Posterior median", "", money(median)]],
   );
 }
 
-function detail(price) {
+function detail(price, money) {
   const { breakdown, return_periods: periods, premium, basis } = price;
   const largest = price.occurrence_return_periods ?? [];
   const parts = [...breakdown.filter(({ amount }) => amount), { name: "total", amount: premium }];
   const span = basis.replace("per_", "");
   const payouts = periods.map((one, at) => [
     `1 in ${number(one.return_period)} ${span}s`,
-    number(one.payout),
-    ...(largest.length ? [number(largest[at].payout)] : []),
+    money(one.payout),
+    ...(largest.length ? [money(largest[at].payout)] : []),
   ]);
   const header = ["Return period", "Payout", ...(largest.length ? ["Largest event"] : [])];
   return h(
     "div.pair",
     table(
       ["Premium", "Amount"],
-      parts.map(({ name, amount }) => [format.label(name), number(amount)]),
+      parts.map(({ name, amount }) => [format.label(name), money(amount)]),
     ),
     payouts.length > 0 && table(header, payouts),
   );

@@ -6,24 +6,23 @@ import { table } from "./tables.js";
 
 const explained = (one) => [note(one.note), table(one.header, one.rows)];
 
-/** `charts` stand below what an underwriter must read, and above the detail. */
-export function summaryView(summary, notices, charts) {
-  const details = summary.tables.filter((one) => one.is_detail);
-  const tables = summary.tables.filter((one) => !one.is_detail);
+/** What to do and what to fear come first, and the working is folded away. */
+export function summaryView(summary, notices, charts, { tablesShown = 1 } = {}) {
+  const shown = summary.tables.filter((one) => !one.is_detail).slice(0, tablesShown);
+  const folded = summary.tables.filter((one) => !shown.includes(one));
   const conclusions = summary.conclusions.filter(
     (text) => !notices.some(({ message }) => message === text),
   );
+  const working = [
+    summary.figures.length > 0 && fold("Other figures", figures(summary.figures, "facts")),
+    ...folded.map((one) => fold(one.title, explained(one))),
+  ].filter(Boolean);
   return [
-    conclusions.map((text) => h("p.conclusion", prose(text))),
-    figures(summary.headlines),
+    [...conclusions, summary.verdict].map((text) => text && h("p.conclusion", prose(text))),
     warnings(notices),
+    figures(summary.headlines),
     charts,
-    [summary.scorecard, ...tables].map((one) => one && card(one.title, explained(one))),
-    summary.figures.length > 0 && card("Other figures", figures(summary.figures, "facts")),
-    details.length > 0 &&
-      card(
-        "Detail",
-        details.map((one) => fold(one.title, explained(one))),
-      ),
+    [summary.scorecard, ...shown].map((one) => one && card(one.title, explained(one))),
+    working.length > 0 && card("The working", working),
   ];
 }

@@ -3,11 +3,12 @@
 import { get, query } from "../api.js";
 import { h, prose } from "../dom.js";
 import { label } from "../format.js";
-import { action } from "./parts.js";
+import { action, go } from "./parts.js";
 
 const PAGE = 25;
 const [PHRASE, SENTENCE] = [20, 44];
-const NUMERIC = /^(–|no bound to .*|>?-?\d[\d,.e+-]*%?( (to|\(|\+|unlimited|lower|higher).*)?)$/;
+const NUMERIC =
+  /^(–|no bound to .*|([A-Z]{3} )?[<>]?-?\d[\d,.e+-]*(%|m|bn|tn)?( (to|\(|\+|unlimited|lower|higher).*)?)$/;
 
 const textOf = (cell) =>
   cell instanceof Node ? cell.textContent : String(cell === false ? "" : (cell ?? ""));
@@ -59,8 +60,23 @@ export function tabs(choices, current) {
   return h("nav.tabs", { "aria-label": "Views" }, links);
 }
 
-export function statusTabs(path, statuses, status) {
-  const address = (status) => path + query({ status });
-  const choices = Object.fromEntries(statuses.map((one) => [label(one), address(one)]));
-  return tabs({ All: path, ...choices }, address(status));
+/** `options` are the page's own, of which a search stays as the tab changes. */
+export function statusTabs(path, statuses, { status, archived, search }) {
+  const address = (own) => path + query({ ...own, search });
+  const addressOf = (one) => address(one === "archived" ? { archived: true } : { status: one });
+  const choices = Object.fromEntries(statuses.map((one) => [label(one), addressOf(one)]));
+  return tabs({ All: address({}), ...choices }, addressOf(archived ? "archived" : status));
+}
+
+/** Inputs that narrow a page through its address. `inputs` maps each option to [label, type]. */
+export function filterBar(path, options, inputs = { search: ["Search", "search"] }) {
+  const controls = Object.entries(inputs).map(([name, [title, type]]) =>
+    h("label", title, h("input", { name, type, value: options[name] ?? "" })),
+  );
+  const form = h("form.filters", controls, h("button.button", "Apply"));
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    go(path + query({ ...options, ...Object.fromEntries(new FormData(form)) }));
+  };
+  return form;
 }

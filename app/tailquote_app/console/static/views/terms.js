@@ -1,7 +1,7 @@
 // A contract's term sheet, and the terms of a quote or a publication.
 
 import { h, prose } from "../dom.js";
-import { count, exact, exactPercent, label, words } from "../format.js";
+import { count, exact, exactMoney, exactPercent, label, moment, period, words } from "../format.js";
 import { fold, note } from "./parts.js";
 import { table } from "./tables.js";
 
@@ -62,44 +62,55 @@ export function placeTables({ sites, rings }) {
 
 const given = (value, show) => value && show(value);
 
-export function chargeLines({ principle, expense_ratio, brokerage, minimum_premium }) {
+export function chargeLines({ principle, expense_ratio, brokerage, minimum_premium }, of) {
   return {
     Principle: given(principle, describePrinciple),
     Expenses: given(expense_ratio, exactPercent),
     Brokerage: given(brokerage, exactPercent),
-    "Minimum premium": given(minimum_premium, exact),
+    "Minimum premium": given(minimum_premium, (value) => exactMoney(value, of)),
   };
 }
 
 function describePrinciple({ kind, ...settings }) {
   const named = kind === "contract" ? "The method's own loading" : label(kind);
-  const parts = Object.entries(settings).map(([name, value]) => `${words(name)} ${exact(value)}`);
+  const show = (name) => (name === "risk_aversion" ? exact : exactPercent)(settings[name]);
+  const parts = Object.keys(settings).map((name) => `${words(name)} ${show(name)}`);
   return [named, ...parts].join(", ");
 }
 
-export function coverLines(terms) {
+export function coverLines(quote) {
+  const { terms } = quote;
+  const money = (value) => exactMoney(value, quote);
   const rates = terms.reinstatements;
   const sums = Object.entries(terms.sums_insured ?? {});
   return {
-    Attachment: exact(terms.attachment),
-    Limit: given(terms.limit, exact) ?? "None",
-    "Aggregate deductible": given(terms.aggregate_deductible, exact),
-    "Aggregate limit": given(terms.aggregate_limit, exact),
+    Attachment: money(quote.attachment),
+    Limit: given(terms.limit, money) ?? "None",
+    "Aggregate deductible": given(terms.aggregate_deductible, money),
+    "Aggregate limit": given(terms.aggregate_limit, money),
     Reinstatements:
       rates &&
       (rates.length ? `${rates.length}, at ${rates.map(exactPercent).join(", ")}` : "None"),
     Share: exactPercent(terms.share),
     "Events a year": given(terms.events_per_year, exact),
-    "Sums insured": sums.map(([zone, sum]) => `${zone} ${exact(sum)}`).join("; "),
+    "Sums insured": sums.map(([zone, sum]) => `${zone} ${money(sum)}`).join("; "),
   };
 }
 
-export function offerLines(offer) {
+/** The capacities are there for staff only. */
+export function offerLines(offer, contract) {
+  const money = (value) => exactMoney(value, contract);
   return {
-    "Largest limit": given(offer.max_limit, exact),
-    "Largest sum insured": given(offer.max_sum_insured, exact),
+    "Largest limit": given(offer.max_limit, money),
+    "Largest sum insured": given(offer.max_sum_insured, money),
     "Own rings": given(offer.min_radius_km, (least) => `${least} to ${offer.max_radius_km} km`),
-    "Capacity for one event": given(offer.event_capacity, exact),
+    Capacity: given(offer.capacity, money),
+    "Capacity per broker": given(offer.capacity_per_broker, money),
+    "Capacity for one event": given(offer.event_capacity, money),
+    "Minimum rate on line": given(offer.minimum_rate_on_line, exactPercent),
+    Period: period(offer.period_start, offer.period_end),
+    "Sales close": given(offer.sales_close, moment),
+    "Waiting period": given(offer.waiting_days, (days) => count(days, "day")),
     "Quotes stay open for": count(offer.valid_days, "day"),
   };
 }

@@ -6,7 +6,7 @@ import { table } from "./tables.js";
 
 const MOST_ROWS = 30;
 
-export function yearsView(years) {
+export function yearsView(years, money) {
   const paying = years.filter((year) => year.payout !== 0);
   const shown =
     paying.length > MOST_ROWS
@@ -18,12 +18,12 @@ export function yearsView(years) {
       .filter((part) => part !== false)
       .join(", ");
   return h(
-    "details",
+    "details.fold",
     h("summary", `${count}${shown.length < paying.length ? `; the worst ${MOST_ROWS}` : ""}`),
     shown.length > 0 &&
       table(
         ["Year", "Events", "Payout"],
-        shown.map((year) => [name(year), number(year.events), number(year.payout)]),
+        shown.map((year) => [name(year), number(year.events), money(year.payout)]),
       ),
   );
 }

@@ -113,12 +113,13 @@ def _alignment(
         (width, *other_widths) = {len(split(line)) for line in records}
         if width > 1 and not other_widths:
             for at in candidates:
-                for names in (_phrases(above[at]), _words(above[at])):
+                words = _words(above[at])
+                for names in (_phrases(above[at]), words):
                     if len(names) == width:
                         return Alignment(at, names, split)
-                    # R writes the names of the rows in quotes, with no name above them.
-                    if len(names) == width - 1 and all(line[0] == '"' for line in records):
-                        return Alignment(at, ["row", *names], split)
+                # R writes the names of the rows in quotes, with no name above them.
+                if len(words) == width - 1 and all(line[0] == '"' for line in records):
+                    return Alignment(at, ["row", *words], split)
     for at in candidates:
         # Cells that only happen to end at one place would leave two values in a cell.
         split = partial(_cut, _cuts(above[at], records))
