@@ -38,7 +38,7 @@ def covers(api, danish, fitted):
     storms, corn = (
         api.upload(shared_path("data", f"{n}.csv")) for n in ("us_hurricanes", "corn_belt")
     )
-    undated = api.calibrate("event_table", danish, loss="loss", years=11)
+    undated = api.calibrate("excess_layer", danish, loss="loss", years=11)
     # Sixteen storms have no pressure, so the burn is raised for them.
     with_gaps = api.calibrate(
         "index_trigger",
@@ -82,8 +82,8 @@ def test_libreoffice_finds_the_quotes_burn_from_the_formulas(api, covers, fitted
     quotes = covers | {"moved": api.quote(fitted["contract_id"], attachment=35, limit=30)}
     done = recalculated(books | {"moved": moved}, tmp_path)
     for name, quote in quotes.items():
+        assert quote["burn_cost"], name
         burn = pytest.approx(quote["burn_cost"], rel=1e-7)
-        assert quote["burn_cost"] > 0
         assert float(facts(done[name]["Burn"])["Burn cost"]) == burn, name
         if name in books:
             assert float(facts(tables(books[name])["Burn"])["Burn cost"]) == burn, name

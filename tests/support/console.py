@@ -21,7 +21,7 @@ class Console:
         if self._refusals and "responded with a status of 4" in message.text:
             self._refusals -= 1
         elif message.type in ("error", "warning"):
-            self.faults.append(message.text)
+            self.faults.append(f"{message.text} ({message.location['url']})")
 
     def _watch(self, request):
         if not request.url.removeprefix("blob:").startswith(f"{self.url}/"):

@@ -31,6 +31,8 @@ class SignedOn:
 
     def provider(self):
         key = jwt.algorithms.RSAAlgorithm.to_jwk(self.key, as_dict=True) | {"kid": "first"}
+        # The provider also verifies with it.
+        del key["key_ops"]
         return node.provider(
             self.port, key=key, accounts=ACCOUNTS, redirects=[f"{self.server.url}/"]
         )

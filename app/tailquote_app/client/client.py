@@ -241,7 +241,7 @@ class Client:
         return list(self.get("/v1/portfolio/capacity")["data"])
 
     def report(self, cover: Quote | Job | Contract | str, file: _File = None) -> str:
-        """The printable HTML of a quote, contract or job. Each document can be saved to a `file`."""
+        """The printable HTML of a quote, contract or job. Each document is saved to any `file`."""
         its_id = cover.id if isinstance(cover, Job) else cover
         if isinstance(its_id, str) and _COLLECTIONS.get(its_id.partition("_")[0]) == "analyses":
             return self._fetch(f"/v1/analyses/{its_id}/report", file).decode()

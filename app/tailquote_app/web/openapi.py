@@ -8,7 +8,6 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
 from tailquote_app.problems import Problem
-from tailquote_app.selling.order import BROKER_FIELDS
 from tailquote_app.web.failures import MEDIA_TYPE
 
 ERROR_CODES = Path(__file__).with_name("error_codes.txt")
@@ -43,7 +42,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
     components["schemas"] |= problem.pop("$defs") | {"Problem": problem}
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
-    _drop_closed_defaults(components["schemas"]["QuoteRequest"])
+    _drop_defaults(components["schemas"]["QuoteRequest"])
     # The route checks each entry itself, for which pydantic writes out a copy of the schema.
     entries = components["schemas"]["BatchRequest"]["properties"]["quotes"]
     entries["items"] = {"$ref": _REFERENCE.format(model="QuoteRequest")}
@@ -59,6 +58,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
     _list_error_codes(components)
     for path, operations in document["paths"].items():
         for verb, operation in operations.items():
+            _plain_optional_body(operation)
             statuses = {"503"} if path == "/readyz" else set()
             if path.startswith(("/v1", "/metrics")):
                 operation["security"] = [{"key": []}]
@@ -84,11 +84,18 @@ def _list_error_codes(components: dict[str, Any]) -> None:
         components["responses"][f"Problem{status}"]["description"] += f" Codes: {codes}."
 
 
-def _drop_closed_defaults(request: dict[str, Any]) -> None:
-    """Generated clients send every default, and a broker is refused for sending these."""
-    for name, field in request["properties"].items():
-        if name not in BROKER_FIELDS:
-            field.pop("default", None)
+def _drop_defaults(request: dict[str, Any]) -> None:
+    """Generated clients send or require every default, and a broker is refused for some."""
+    for field in request["properties"].values():
+        field.pop("default", None)
+
+
+def _plain_optional_body(operation: dict[str, Any]) -> None:
+    """Generated clients cannot leave out a body that is written as "this or null"."""
+    content = operation.get("requestBody", {}).get("content", {})
+    schema = content.get("application/json", {}).get("schema", {})
+    if len(choices := schema.get("anyOf", ())) == 2 and choices[1] == {"type": "null"}:
+        schema |= schema.pop("anyOf")[0]
 
 
 def _spell_out_default(field: dict[str, Any]) -> None:

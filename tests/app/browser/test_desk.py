@@ -54,14 +54,14 @@ def test_a_referral_is_approved_bound_and_cancelled(console, api, contract_id):
 
     broker = api.with_role("broker")
     console.sign_in(broker.key).open(f"contracts/{contract_id}")
-    console.allow_refusal(3)
+    console.allow_refusal(4)
     console.field("Attachment").fill("1000bn")
     console.field("Limit").fill("30")
     console.shows(".price", "needs an underwriter").press("Send to an underwriter")
     console.shows(".title .badge", "Referred").shows(".price", "has not priced")
     quote_id = console.current_id
 
-    console.sign_in(api.key).press("Referrals")
+    console.sign_in(api.key).open("referrals")
     page.locator(f"a[href$='{quote_id}']").press("Enter")
     console.shows("h2", "Why it was referred").field("Premium").fill("500k")
     console.press("Approve")

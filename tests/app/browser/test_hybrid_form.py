@@ -10,7 +10,7 @@ from tests.support.hybrid import STORMS
 def test_the_form_starts_from_the_buyers_design(console, api):
     storms = api.upload(simulated_storms(200))
     page = console.sign_in(api.key).open(f"methods/hybrid?dataset_id={storms['id']}").page
-    expect(console.field("Quantile")).to_have_value("0.5")
+    expect(console.field("Quantile")).to_have_value("50")
     page.get_by_role("checkbox", name="wind_speed").check()
     console.press("Calibrate")
     console.shows(".title .badge", "Succeeded").shows(".conclusion, .warnings li", "Buy ")

@@ -75,9 +75,9 @@ def test_maps_are_drawn_with_no_network(api, contract_id):
         assert '"url"' not in json.dumps(spec)
         assert len(json.dumps(spec)) < 1_000_000
     drawn = {row.get("name") or row["part"] for row in maps["site_map"]["data"]["values"]}
-    assert drawn >= {"land", "Site", "Ring", "AL041992"}
+    assert drawn >= {"land", "Site", "Ring", "AL041947", "Others that paid"}
     page = api.get(f"/v1/quotes/{quoted['id']}/report").text
-    assert all(part in page for part in ("ANDREW 1992", "&lt;b&gt;Port", "<td>77</td>"))
+    assert all(part in page for part in ("AL041947", "&lt;b&gt;Port", "<td>77</td>"))
 
 
 @pytest.mark.parametrize(

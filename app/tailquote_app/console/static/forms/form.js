@@ -77,9 +77,19 @@ export function schemaForm(schema, { groups, wording, submit, onsubmit, onchange
     record.set(values);
     redraw();
     for (const [name, one] of Object.entries(fields)) {
-      if (values[name] != null && one.read([name]) !== undefined) reveal(one.element);
+      if (values[name] != null && isGiven(one, name)) reveal(one.element);
     }
   }
 
   return { element, fields, read, set, showProblem };
+}
+
+/** A field that cannot be read yet, as when its columns are still to come, holds something too. */
+function isGiven(field, name) {
+  try {
+    return field.read([name]) !== undefined;
+  } catch (error) {
+    if (error instanceof Problem) return true;
+    throw error;
+  }
 }

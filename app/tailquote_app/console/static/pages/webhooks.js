@@ -90,7 +90,7 @@ export async function webhookPage({ id, options: { status }, refresh }) {
     card(null, about, note(paused)),
     card(
       "Deliveries",
-      statusTabs(path, ["pending", "delivered", "failed"], status),
+      statusTabs(path, ["pending", "delivered", "failed"], { status }),
       await list(`${path}/deliveries`, { status }, DELIVERIES, "There is none."),
     ),
   ];
