@@ -27,6 +27,9 @@ class Console:
         if not request.url.removeprefix("blob:").startswith(f"{self.url}/"):
             self.faults.append(f"a request left the server: {request.url}")
 
+    def forget(self):
+        self.faults, self._refusals = [], 0
+
     def allow_refusal(self, times=1):
         """Chromium logs every 4xx answer as an error."""
         self._refusals += times

@@ -137,7 +137,7 @@ class Codes:
             message = (
                 f"In column {self.column!r}, {_counted(self.certain)} stands far apart from the "
                 "other values, and was read as a code for a missing value. If it is real, upload "
-                "the file with the option `missing` empty, or pass the table through `as_written`."
+                "the file with the option `missing` empty, or in Python use `as_written(table)`."
             )
             found.append(Notice(code="missing_value_code", message=message))
         if self.doubtful:

@@ -96,7 +96,7 @@ class ExperienceRatingContract(Contract):
         )
 
     def cautions(self, layer: Layer, frequency: Frequency, *, own_loading: bool) -> list[Notice]:
-        found = [self._far_apart(layer, frequency), self._below_data(layer)]
+        found = [self._far_apart(layer, frequency), self._below_data(layer), self._beyond(layer)]
         return [notice for notice in found if notice]
 
     def _far_apart(self, layer: Layer, frequency: Frequency) -> Notice | None:
@@ -110,6 +110,21 @@ class ExperienceRatingContract(Contract):
             "price is the mean, and rests on heavy tails that the losses can neither show nor "
             "rule out. Check it against an exposure rating, and give `maximum_loss` if there is "
             "one.",
+        )
+
+    def _beyond(self, layer: Layer) -> Notice | None:
+        largest = self.observed.upper_bound
+        if layer.top <= largest:
+            return None
+        whole = layer.mean(self.law)
+        seen = Layer(layer.attachment, max(largest - layer.attachment, 0)).mean(self.law)
+        if seen >= whole / 2:
+            return None
+        return Notice(
+            code="beyond_the_data",
+            message=f"Most of this layer's cost lies above the largest restated loss, "
+            f"{amount(largest)}. No claim can check that part, and a heavier tail could start out "
+            "there. Read the interval, and compare the price with an exposure rating.",
         )
 
     def _below_data(self, layer: Layer) -> Notice | None:

@@ -63,7 +63,7 @@ class ExperienceRatingResult(DataResult):
     default_attachment: float
     """The lowest trended reporting threshold, or 0."""
     events_per_year: float | None
-    """Next year's expected number of losses above that."""
+    """Next year's expected number of losses above the default attachment."""
     dispersion: float
     """Variance ÷ mean of that number, from the noise and from the error of the level."""
     drift: float | None

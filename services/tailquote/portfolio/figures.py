@@ -73,6 +73,6 @@ def _by_year(result: PortfolioRiskResult) -> Figure:
             paid,
             Series(name="Expected payout", mark="horizontal", y=(expected,), tone="muted"),
         ),
-        note=f"Of the {len(result.quotes):,} quotes, {len(result.quotes) - len(absent):,} know "
-        "these years and are shown.",
+        note=f"Quotes that know these years, and are shown: {len(result.quotes) - len(absent):,} "
+        f"of {len(result.quotes):,}.",
     )

@@ -12,7 +12,7 @@ from tailquote.pricing.terms import Terms
 from tailquote.records import Record
 
 MOST_YEARS_LISTED = 200_000
-_MOST_BARS = 200
+_MOST_BARS = 40
 
 
 class YearPayout(Record):

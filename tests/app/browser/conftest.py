@@ -32,7 +32,7 @@ def window(api):
 @pytest.fixture
 def console(window):
     """Any error in the browser, or request to another server, fails the test."""
-    window.faults.clear()
+    window.forget()
     window.page.set_viewport_size({"width": 1100, "height": 600})
     yield window
     assert window.faults == []

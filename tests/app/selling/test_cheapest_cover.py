@@ -154,6 +154,12 @@ def test_an_ordinary_layer_is_sold_at_any_risk_aversion(risk_aversion):
     assert is_sold(fitted, attachment=20, limit=30, aggregate_deductible=20)
 
 
+def test_a_rated_layer_far_above_the_largest_loss_is_not_sold():
+    rated = on_danish_fires("experience_rating")
+    assert is_sold(rated, attachment=20, limit=30) and is_sold(rated, attachment=100, limit=200)
+    assert not is_sold(rated, attachment=900, limit=100)
+
+
 def test_a_deductible_just_under_the_worst_real_year_is_never_sold():
     fires = on_danish_fires("event_table")
     worst = max(year.payout for year in by_year(fires, Terms(attachment=20, limit=30)))

@@ -6,6 +6,7 @@ const SPELLINGS = { cvar: "CVaR", gpd: "GPD", id: "", ids: "" };
 // Where a field's name makes a poor label. Forms and messages both use these.
 const TITLES = {
   accepted_warnings: "Warnings that do not refer",
+  candidate_quote_ids: "Candidates",
   contract_ids: "Contracts",
   event_capacity: "Capacity for one event",
   expense_ratio: "Expenses",
@@ -14,6 +15,7 @@ const TITLES = {
   max_reinstatement_rate: "Highest reinstatement rate",
   max_sum_insured: "Largest sum insured",
   min_radius_km: "Smallest ring (km)",
+  quote_ids: "Quotes",
   radius_km: "Radius (km)",
   smoothing_km: "Smoothing (km)",
   valid_days: "Days of validity",

@@ -25,8 +25,7 @@ const WORDING = {
   one_per_period: { description: "Yes where each row is a whole season or year." },
   currency: { description: "Its code, such as USD or EUR." },
   unit: { description: "What 1 in the data is worth: 1,000,000 for millions." },
-  quote_ids: { title: "Quotes", description: "With none ticked, the whole book in force." },
-  candidate_quote_ids: { title: "Candidates" },
+  quote_ids: { description: "With none ticked, the whole book in force." },
 };
 
 /** `options` may name a dataset, contract or quote, or in `from` a job to run again. */
