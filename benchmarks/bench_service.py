@@ -79,7 +79,7 @@ def quote_path(kind):
                 f"{kind}: storing a quote with reinstatements ÷ reading one, {label}",
                 cost / read,
                 "×",
-                at_most=3,
+                at_most=2.5,
                 detail=f"{cost:.2f} ms against {read:.2f} ms",
             )
 
@@ -142,7 +142,7 @@ def start(api, dataset, seed):
     ]
 
 
-def fill(url, template_id, count):
+def fill(url, template_id, count, first_number=0):
     """Copies one stored quote `count` times, as the quotes of an earlier month."""
     with closing(Database(url)) as store:
         with store.write() as connection:
@@ -150,6 +150,7 @@ def fill(url, template_id, count):
                 sa.select(quotes.c.created_at).where(quotes.c.id == template_id)
             )
             first = int((made.scalar_one() - timedelta(days=40)).timestamp() * 1e6)
+            first += first_number
             numbers = sa.select(sa.literal(1).label("n")).cte(recursive=True)
             numbers = numbers.union_all(sa.select(numbers.c.n + 1).where(numbers.c.n < count))
             moment = numbers.c.n + sa.literal(first, sa.BigInteger)
@@ -169,6 +170,16 @@ def fill(url, template_id, count):
             )
 
 
+def binding(api, contract_id):
+    """The median of thirty binds by a broker, in milliseconds."""
+    broker, seconds = api.with_role("broker"), []
+    for quote in [broker.quote(contract_id, limit=20) for _ in range(30)]:
+        began = time.perf_counter()
+        body(broker.step(quote, "bind"))
+        seconds.append(time.perf_counter() - began)
+    return 1000 * np.median(seconds)
+
+
 def book_size(kind):
     timings = {}
     with ExitStack() as stack:
@@ -178,8 +189,13 @@ def book_size(kind):
             with Server(url) as server:
                 small, large, fresh = (server.api.model_contract() for _ in range(3))
                 ids = [server.api.quote(one, limit=20)["id"] for one in (small, large)]
+                # Half of the book is bound, in a year that is over.
+                past = server.api.quote(fresh, limit=20, inception="2001-01-01", insured="Earlier")
+                body(server.api.step(past, "bind"))
+                server.api.publish(fresh, capacity=1e12)
             fill(url, ids[0], 999)
-            fill(url, ids[1], size - 1001)
+            fill(url, ids[1], size // 2 - 1001, first_number=1000)
+            fill(url, past["id"], size // 2, first_number=size)
             api = stack.enter_context(Server(url, "--no-worker")).api
             portfolio = f"/v1/portfolio?contract_id={small}"
             assert body(api.get(portfolio))["data"][0]["count"] == 1000
@@ -188,11 +204,17 @@ def book_size(kind):
                 quoting(fresh),
                 lambda _, p=listed: (p, None),
                 lambda _, p=portfolio: (p, None),
+                lambda _: ("/v1/quotes?insured=Nobody", None),
+                lambda _, c=fresh: (f"/v1/quotes?contract_id={c}&in_force_on=2002-06-01", None),
+                lambda _: ("/v1/quotes?status=referred", None),
             ]
-            books.append((size, api, requests))
-        for size, api, requests in books:
-            timings[size] = median_milliseconds(api.url, api.key, requests)
-    names = ("quoting", "a page of a list", "a portfolio of 1,000 quotes")
+            books.append((size, api, requests, fresh))
+        for size, api, requests, fresh in books:
+            timings[size] = [*median_milliseconds(api.url, api.key, requests), binding(api, fresh)]
+    names = (
+        *("quoting", "a page of a list", "a portfolio of 1,000 quotes", "a list by `insured`"),
+        *("a list by `in_force_on`", "the referrals", "a bind under a capacity"),
+    )
     for name, few, many in zip(names, *timings.values(), strict=True):
         yield Measurement(
             f"{kind}: {name}, a million stored quotes ÷ ten thousand",

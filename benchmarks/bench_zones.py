@@ -58,6 +58,21 @@ def against_cvxpy():
     )
 
 
+def whole_job_against_cvxpy():
+    data = simulated_harvests(16, 1500)
+    problem = standard_problem(data)
+    slow, _ = best_time(lambda: next(cvxpy_stages(problem, "CLARABEL")), 1)
+    for name, spec in (("default", SPEC), ("`quick_folds`", SPEC.replace(quick_folds=True))):
+        whole, _ = best_time(lambda spec=spec: calibrate_zone_index(data, spec), 2)
+        yield Measurement(
+            f"16 zones × 1,500 periods: one cvxpy solve ÷ the whole calibration, {name}",
+            slow / whole,
+            "×",
+            at_least=3.9,
+            detail=f"{slow:.1f} s against {whole:.1f} s",
+        )
+
+
 def calibrate_and_quote(zones, periods):
     calibration = calibrate_zone_index(simulated_harvests(zones, periods), SPEC)
     contract = load_contract(calibration.contract.model_dump_json())
@@ -77,4 +92,4 @@ def memory():
     )
 
 
-BENCHMARKS = (against_cvxpy, memory)
+BENCHMARKS = (against_cvxpy, whole_job_against_cvxpy, memory)

@@ -53,7 +53,7 @@ class Postgres:
         self.start()
 
     def _run(self, program, *arguments, check=True):
-        subprocess.run(
+        return subprocess.run(
             [self._binaries / program, *arguments],
             cwd=self._folder,
             user=self._user,
@@ -99,6 +99,12 @@ class Postgres:
         name = f"test_{uuid.uuid4().hex}"
         self.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
+
+    def dump(self, url):
+        """The database as plain statements, which `execute` can run."""
+        lines = self._run("pg_dump", "--inserts", "--no-owner", url).stdout.decode().splitlines()
+        # These two are for psql alone.
+        return "\n".join(one for one in lines if not one.startswith(("\\restrict", "\\unrestrict")))
 
     def __enter__(self):
         return self

@@ -1,16 +1,19 @@
-"""`python -m tests.support.release` records this release's database, for later ones to open."""
+"""`python -m tests.support.release` records this release's databases, for later ones to open."""
 
 import json
 import lzma
 import tempfile
+from datetime import date, timedelta
 from pathlib import Path
 
 import tailquote
 from tests.support.api import body
 from tests.support.examples import Examples
+from tests.support.postgres import Postgres, find_binaries
 from tests.support.processes import Server, run
 
 FOLDER = Path(__file__).parents[1] / "app" / "releases"
+ON_POSTGRESQL = FOLDER / "postgresql"
 
 
 def _terms(contract):
@@ -19,6 +22,11 @@ def _terms(contract):
     size = float(f"{price['return_periods'][2]['payout'] or price['expected_payout']:.2g}")
     treaty = {"attachment": size / 20, "limit": size / 4, "reinstatements": [1], "brokerage": 0.1}
     return [{}, treaty | ({"events_per_year": 3} if contract["basis"] == "per_event" else {})]
+
+
+def _dry_summer():
+    days = (date(2026, 6, 1) + timedelta(number) for number in range(92))
+    return [{"date": str(day), "tmax": 30, "tmin": 18, "rain": day.day % 2} for day in days]
 
 
 def _fill(api):
@@ -35,13 +43,14 @@ def _fill(api):
         if job["dataset_id"]:
             reads += [f"/v1/datasets/{job['dataset_id']}{end}" for end in ("", "/rows?limit=10")]
             rows = body(api.get(reads[-1]))["data"]
-        posts.append((f"{path}/payouts", {"rows": rows}))
+        observed = {"rows": _dry_summer() if name == "weather_cover" else rows}
+        posts.append((f"{path}/payouts", observed))
         for terms in _terms(body(api.get(path))):
             quote = api.quote(job["contract_id"], **terms)
             body(api.post(f"/v1/quotes/{quote['id']}/bind"))
             reads.append(f"/v1/quotes/{quote['id']}")
             posts.append(("/v1/quotes/preview", {"contract_id": job["contract_id"], **terms}))
-            posts.append((f"/v1/quotes/{quote['id']}/payouts", {"rows": rows}))
+            posts.append((f"/v1/quotes/{quote['id']}/payouts", observed))
     reads += ["/v1/portfolio", "/v1/audit?action=contract.published"]
     return {
         "broker_key": api.with_role("broker").key,
@@ -51,24 +60,39 @@ def _fill(api):
     }
 
 
-def record():
-    target = FOLDER / f"{tailquote.__version__}.sqlite.xz"
-    assert not target.exists(), "a release's database is never rewritten"
+def _answers(url):
+    """Fills a database, and leaves a job queued in it."""
+    with Server(url) as server:
+        answers = _fill(server.api)
+        server.stop()
+    with Server(url, "--no-worker") as server:
+        queued = body(server.api.post("/v1/analyses", json=answers["queued"]), 202)
+    return json.dumps(answers | {"queued": queued["id"]}).encode()
+
+
+def _keep(folder, suffix, content):
+    # Mode x, because a release's files are never rewritten.
+    with lzma.open(folder / f"{tailquote.__version__}.{suffix}.xz", "xb") as file:
+        file.write(content)
+
+
+def record_sqlite():
     with tempfile.TemporaryDirectory() as folder:
         url, copy = f"sqlite:///{folder}/live.db", Path(folder) / "copy.db"
-        with Server(url) as server:
-            answers = _fill(server.api)
-            server.stop()
-        with Server(url, "--no-worker") as server:
-            answers["queued"] = body(server.api.post("/v1/analyses", json=answers["queued"]), 202)[
-                "id"
-            ]
+        answers = _answers(url)
         assert run(url, "backup", copy).returncode == 0
-        target.write_bytes(lzma.compress(copy.read_bytes()))
-    (FOLDER / f"{tailquote.__version__}.json.xz").write_bytes(
-        lzma.compress(json.dumps(answers).encode())
-    )
+        _keep(FOLDER, "sqlite", copy.read_bytes())
+    _keep(FOLDER, "json", answers)
+
+
+def record_postgresql():
+    with Postgres(find_binaries()) as postgres:
+        url = postgres.new_database()
+        answers = _answers(url)
+        _keep(ON_POSTGRESQL, "sql", postgres.dump(url).encode())
+    _keep(ON_POSTGRESQL, "json", answers)
 
 
 if __name__ == "__main__":
-    record()
+    record_sqlite()
+    record_postgresql()

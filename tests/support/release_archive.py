@@ -23,7 +23,7 @@ from tests.support.surface import Surface
 SUFFIX = ".programs.tar.xz"
 CLIENT = "app/tailquote_app/client"
 NAMES = "names.json"
-_KEPT = ("README.md", "docs/**/*.md", "docs/*.csv", "docs/openapi.json", f"{CLIENT}/*.py")
+_KEPT = ("README.md", "docs/**/*.md", "docs/**/*.csv", "docs/openapi.json", f"{CLIENT}/*.py")
 
 
 def blocks(text, language):

@@ -32,7 +32,10 @@ def say(text: str, style: str = "") -> None:
 
 def show_warnings(warnings: Iterable[Notice]) -> None:
     for notice in warnings:
-        say(f"Warning: {notice.message}", "yellow")
+        if notice.severity == "note":
+            say(f"Note: {notice.message}")
+        else:
+            say(f"Warning: {notice.message}", "yellow")
 
 
 def show_dataset(dataset: Dataset) -> None:

@@ -107,7 +107,7 @@ class ZoneIndexSpec(ZoneObjective, CalibrationSpec):
     """`cvxpy` solves the programme as written, to the same answer and far more slowly."""
     folds: Annotated[int, Field(strict=True, ge=2, le=50)] = FOLDS
     """How many groups of periods are left out in turn; one period each where there are fewer."""
-    quick_folds: StrictBool = False
+    quick_folds: StrictBool = Field(default=False, json_schema_extra={"x-start": True})
     """Shortens the refits' search on a long panel. Only the out-of-sample figures move."""
     one_per_period: StrictBool = True
     """Prices are always `per_period`."""
