@@ -58,7 +58,9 @@ def describe(app: FastAPI) -> dict[str, Any]:
     _list_error_codes(components)
     for path, operations in document["paths"].items():
         for verb, operation in operations.items():
-            _plain_optional_body(operation)
+            # Release 1.0.0 described this one body with its null, and that must stay.
+            if not path.endswith("/publish"):
+                _plain_optional_body(operation)
             statuses = {"503"} if path == "/readyz" else set()
             if path.startswith(("/v1", "/metrics")):
                 operation["security"] = [{"key": []}]
