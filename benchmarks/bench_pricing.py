@@ -14,9 +14,15 @@ from tailquote.models import (
     calibrate_event_table,
     calibrate_stated_model,
 )
+from tailquote.pricing.pricer import Pricing
 
 PEERS = ("gemact", "aggregate", "prospicio")
 PREMIUM = 18.737400
+ANNUAL_PRINCIPLES = (
+    {"kind": "standard_deviation", "loading": 0.2},
+    {"kind": "proportional_hazard", "risk_aversion": 1.5},
+    {"kind": "cost_of_capital", "rate": 0.1},
+)
 STATED = calibrate_stated_model(
     StatedModelSpec(
         events_per_year=109 / 11, severity={"location": 10, "shape": 0.497, "scale": 6.975}
@@ -41,10 +47,12 @@ def reinstatements_beside_peers():
         raise Unavailable("; ".join(missing))
 
     terms = Terms(attachment=10, limit=20, reinstatements=[1, 1])
-    seconds, price = best_time(lambda: quote(STATED, terms), repeats=300)
-    for grid, title in (
-        ("standard", "at step 0.01 and 2^16 nodes"),
-        ("tuned", "on a grid tuned to the known answer"),
+    whole, price = best_time(lambda: quote(STATED, terms), repeats=300)
+    # A peer gives the expected payout and the premium, and none of a quote's other figures.
+    core, _ = best_time(lambda: Pricing.of(STATED, terms).fitted().summary, repeats=300)
+    for grid, title, seconds, target in (
+        ("standard", "a whole quote, beside the fastest peer at step 0.01", whole, 10),
+        ("tuned", "the premium alone, beside it on a grid tuned to the known answer", core, 2),
     ):
         found = {name: run[grid] for name, run in runs.items()}
         premiums = [price.technical_premium, *(run["premium"] for run in found.values())]
@@ -54,11 +62,11 @@ def reinstatements_beside_peers():
             for name, run in found.items()
         ]
         yield Measurement(
-            f"Reinstatements, beside the fastest peer {title}",
+            f"Reinstatements: {title}",
             min(run["seconds"] for run in found.values()) / seconds,
             "×",
-            at_least=10 if grid == "standard" else None,
-            detail="; ".join([f"a whole quote {seconds * 1e3:.2f} ms", *times, *missing]),
+            at_least=target,
+            detail="; ".join([f"ours {seconds * 1e3:.2f} ms", *times, *missing]),
         )
 
 
@@ -88,4 +96,39 @@ def quote_times():
             yield Measurement(f"{kind} on {name}", seconds * 1e3, "ms")
 
 
-BENCHMARKS = [reinstatements_beside_peers, quote_times]
+def milliseconds(contract, terms):
+    return 1e3 * best_time(lambda: quote(contract, terms), repeats=30)[0]
+
+
+def samples_and_principles():
+    def sample(name, loss, years):
+        return calibrate_event_table(table(name), EventTableSpec(loss=loss, years=years)).contract
+
+    fitted = ExcessLayerSpec(loss="loss", tail_count=100, years=11)
+    covers = {
+        "a stated model": (STATED, 20, 30),
+        "a fitted tail": (
+            calibrate_excess_layer(table("danish_fire.csv"), fitted).contract,
+            20,
+            30,
+        ),
+        "the Danish fires as a sample": (sample("danish_fire.csv", "loss", 11), 20, 30),
+        "US hurricanes as a sample": (sample("us_hurricanes.csv", "damage", 118), 2e4, 3e4),
+    }
+    for name, (contract, attachment, limit) in covers.items():
+        treaty = Terms(attachment=attachment, limit=limit, reinstatements=[1, 1])
+        own = milliseconds(contract, treaty)
+        if name.endswith("sample"):
+            stated = milliseconds(STATED, treaty.replace(attachment=20, limit=30))
+            title = f"Reinstatements on {name} ÷ on a stated model"
+            yield Measurement(title, own / stated, "×", at_most=3, detail=f"{own:.1f} ms")
+        slowest = max(
+            milliseconds(contract, treaty.replace(principle=principle, reinstatements=rates))
+            for principle in ANNUAL_PRINCIPLES
+            for rates in (None, [1, 1])
+        )
+        title = f"The slowest annual principle ÷ reinstatements, on {name}"
+        yield Measurement(title, slowest / own, "×", at_most=10, detail=f"{slowest:.1f} ms")
+
+
+BENCHMARKS = [reinstatements_beside_peers, quote_times, samples_and_principles]

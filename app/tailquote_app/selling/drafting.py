@@ -21,6 +21,8 @@ from tailquote_app.storage.rows import QuoteRow
 PREFIX = "quo"
 
 _TERMS = set(Terms.model_fields)
+# Every quote passes over its contract's record, for the burn cost.
+_FEW_EVENTS = 20_000
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,9 @@ class Desk:
         charges = publication if publication and self.caller.is_broker else order
         simple = charges.principle.kind in ("contract", "expected_value")
         has_one_law = self.contract.sums_insured is None and not self.contract.has_hazard
-        return simple and has_one_law and not order.annual_terms
+        record = self.contract.record
+        is_short = record is None or len(record.payouts) <= _FEW_EVENTS
+        return simple and has_one_law and is_short and not order.annual_terms
 
 
 def open_desk(

@@ -30,7 +30,7 @@ def tail_premium(
     >>> float(tail_premium(0.1, 0.5, 5, 1)), float(tail_premium(0.1, 0.5, 5, 2))
     (1.0, inf)
     """
-    if risk_aversion == 1 and np.isfinite(upper).all():
+    if risk_aversion == 1 and isinstance(upper, float) and upper < np.inf:
         return np.asarray(np.multiply(probability, gpd_layer_mean(lower, upper, shape, scale)))
     heavier = np.multiply(risk_aversion, shape)
     area = gpd_layer_mean(lower, upper, heavier, np.multiply(risk_aversion, scale))

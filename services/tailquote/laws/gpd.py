@@ -1,7 +1,7 @@
 """The generalised Pareto law. A Pareto tail above u is the case location u, scale γu."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -89,6 +89,9 @@ def gpd_layer_mean(
     ):
         return np.asarray(_one_layer_mean(float(lower), float(upper), float(shape), float(scale)))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        is_one_layer = isinstance(lower, float) and isinstance(upper, float) and upper < math.inf
+        if is_one_layer and isinstance(shape, np.ndarray) and shape.min(initial=1) > _EXPONENTIAL:
+            return _under_heavy_tails(lower, upper, shape, scale)
         reach = np.exp(-gpd_hazard(lower, shape, scale))
         local = np.add(scale, np.multiply(shape, lower))
         hazard = gpd_hazard(np.subtract(upper, lower), shape, local)
@@ -100,6 +103,15 @@ def gpd_layer_mean(
         whole = np.where(slack > 0, 1 / slack, np.inf)
         span = np.where(np.isinf(hazard), whole, hazard * exprel(-slack * hazard))
         return np.where((reach > 0) & (local > 0), reach * local * span, 0.0)
+
+
+def _under_heavy_tails(lower: Any, upper: Any, shapes: Floats, scales: ArrayLike) -> Floats:
+    """One finite layer under many tails with no end, as an interval's search asks for."""
+    rise = shapes * lower
+    local = rise + scales
+    reach = np.exp(np.log1p(rise / scales) / -shapes)
+    hazard = np.log1p(shapes * (upper - lower) / local) / shapes
+    return np.where(reach > 0, reach * local * hazard * exprel((shapes - 1) * hazard), 0.0)
 
 
 # A quote asks for single values several times, and NumPy takes ten times as long over those.

@@ -41,7 +41,8 @@ class MixtureLaw(Law):
         listed, rest, share = self.parts
         mixed = np.asarray(share * figure(rest))
         # Most quotes start above every listed amount, and are quicker for skipping those.
-        if listed is None or np.greater_equal(start, listed.upper_bound).all():
+        lowest = start if isinstance(start, float) else np.asarray(start, float).min(initial=np.inf)
+        if listed is None or lowest >= listed.upper_bound:
             return mixed
         return np.asarray(mixed + (1 - share) * figure(listed))
 

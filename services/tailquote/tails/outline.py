@@ -1,5 +1,6 @@
 """The edge of a tail's confidence region, kept so that any price gets its range with no refit."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -45,6 +46,10 @@ class TailOutline(Record):
         """The confidence interval of the shape."""
         return float(self.shapes.min()), float(self.shapes.max())
 
+    @cached_property
+    def _log_scales(self) -> Floats:
+        return np.log(self.scales)
+
     def extreme(
         self,
         value: Callable[[Floats, Floats, Floats], Floats],
@@ -59,20 +64,22 @@ class TailOutline(Record):
         look between the nodes around the best.
         """
         chances = self.highest_probabilities if highest == rising else self.lowest_probabilities
-        shapes, log_scales = self.shapes, np.log(self.scales)
+        shapes, log_scales = self.shapes, self._log_scales
+        least, most = self.shape_range
         for zooms_left in range(_ZOOMS, -1, -1):
             values = value(chances, shapes, np.exp(log_scales))
             values = values if highest else -values
             row, column = divmod(int(values.argmax()), values.shape[1])
-            if not zooms_left or np.isinf(values[row, column]):
+            if not zooms_left or math.isinf(values[row, column]):
                 break
-            grid = np.stack([chances, shapes, log_scales])
+            grid = np.array([chances, shapes, log_scales])
             if len(values) > 1:
                 # An end row may be a single point, which says nothing of the best column.
                 column = int(values[min(max(row, 1), len(values) - 2)].argmax())
                 grid = _REFINE @ grid[:, _around(row, len(values))]
             chances, shapes, log_scales = grid[:, :, _around(column, values.shape[1])] @ _REFINE.T
-            chances, shapes = chances.clip(0, 1), shapes.clip(*self.shape_range)
+            chances = np.minimum(np.maximum(chances, 0), 1)
+            shapes = np.minimum(np.maximum(shapes, least), most)
         best = row, column
         return TailPoint(float(chances[best]), float(shapes[best]), float(np.exp(log_scales[best])))
 
