@@ -104,7 +104,8 @@ def samples_and_principles():
     def sample(name, loss, years):
         return calibrate_event_table(table(name), EventTableSpec(loss=loss, years=years)).contract
 
-    fitted = ExcessLayerSpec(loss="loss", tail_count=100, years=11)
+    spec = ExcessLayerSpec(loss="loss", tail_count=100, years=11)
+    fitted = calibrate_excess_layer(table("danish_fire.csv"), spec).contract
     covers = {
         "a stated model": (STATED, 20, 30),
         "a fitted tail": (

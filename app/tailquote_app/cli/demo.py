@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -143,6 +144,7 @@ def _mild_winter(client: Client) -> Quote:
         name="Mild winter",
         date="date",
         phases=[winter],
+        season=datetime.now(UTC).year + 1,
         loading=0.25,
         currency="USD",
     )

@@ -63,7 +63,7 @@ class _Shape:
         dating, event, samples = find_dating(table, rows), find_id(table), find_samples(table, rows)
         taken = {dating and dating.column, event, *samples}
         free = [one for one in columns if one.name not in taken]
-        numbers = [one.name for one in free if one.type == "number"]
+        numbers = [one.name for one in free if one.type == "number" and one.max is not None]
         labels = [one.name for one in free if one.type == "text"]
         return cls(table, dating, event, bool(samples), numbers, labels)
 
@@ -144,6 +144,7 @@ def _others(shape: _Shape) -> Iterator[tuple[str, Fields]]:
     loss = {"loss": likely[0] if len(likely) == 1 else None}
     fields = shape.record | loss
     rate = find_column(shape.table, "rate") or find_column(shape.table, "EventRate")
+    rate = rate if rate in shape.numbers else None
     on_periods = shape.dating is not None and shape.dating.clock != "calendar"
     if rate or on_periods or shape.is_sampled:
         yield "event_table", loss | {"rate": rate} if rate else fields

@@ -29,6 +29,7 @@ MOST_CANDIDATES = 50
 _IDS_AT_ONCE = 500
 _QUOTE = (
     *quotes.c["id", "contract_id", "reference", "insured", "inception", "expiry", "terms"],
+    quotes.c.status,
     quotes.c.price["premium"].as_float().label("premium"),
     quotes.c.price["expected_payout"].as_float().label("expected_payout"),
 )
@@ -82,7 +83,7 @@ def gather_book(database: Database, request: Json) -> StoredBook:
     with database.read() as connection:
         if request.get("quote_ids"):
             held = _named(connection, request, "quote_ids")
-            warnings: list[Notice] = []
+            warnings = list(_ended(held))
         else:
             held, warnings = _filtered(connection, given)
         candidates = _named(connection, request, "candidate_quote_ids")
@@ -107,6 +108,15 @@ def _named(connection: sa.Connection, request: Json, field: str) -> list[sa.RowM
             "not_found", f"There is no quote {listing(missing)}. Check the ids.", field=field
         )
     return [found[quote_id] for quote_id in ids]
+
+
+def _ended(rows: Sequence[sa.RowMapping]) -> Iterator[Notice]:
+    if ids := [row["id"] for row in rows if row["status"] in ("cancelled", "declined")]:
+        yield Notice(
+            code="ended_quotes_counted",
+            message=f"Quotes that were cancelled or declined ({listing(ids)}) are in these "
+            "figures, because `quote_ids` names them. Leave them out to see the real book.",
+        )
 
 
 def _filtered(connection: sa.Connection, given: Json) -> tuple[list[sa.RowMapping], list[Notice]]:

@@ -2,13 +2,19 @@
 
 from datetime import datetime, timedelta
 
-from tailquote import Contract, InputError
+from tailquote import Contract, InputError, Notice
 from tailquote.period import CoverPeriod
 from tailquote_app.errors import ConflictError
 from tailquote_app.roles import Caller
 from tailquote_app.selling.instants import a_year_after, spelt
 from tailquote_app.selling.publication import Publication
 from tailquote_app.storage.rows import QuoteRow
+
+HAS_BEGUN = Notice(
+    code="period_has_begun",
+    message="The season that this contract covers has begun, or is over, and the price ignores "
+    "what is known of it. To sell a later one, calibrate with that `season`.",
+)
 
 
 def of_quote(quote: QuoteRow) -> CoverPeriod | None:

@@ -31,7 +31,9 @@ NEVER_WAIVED = frozenset(
 )
 
 # The publication sets the loading and the highest reinstatement rate, and was warned of them.
-_SETTLED_BY_PUBLISHING = frozenset({"loading_may_be_percentage", "reinstatement_may_be_percentage"})
+_SETTLED_BY_PUBLISHING = frozenset(
+    {"loading_may_be_percentage", "reinstatement_may_be_percentage", "tail_share_may_be_level"}
+)
 
 _MOST_OF_THE_LAYER = 0.5
 _CERTAIN = 0.9999

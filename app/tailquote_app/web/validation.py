@@ -60,12 +60,22 @@ def _describe(error: Mapping[str, Any], body: object, body_type: object) -> Fiel
     elif kind == "string_pattern_mismatch":
         detail = f"`{path}` holds characters that it may not have, or has the wrong form."
     elif path:
-        detail = f"`{path}`: {message}."
+        detail = f"`{path}`: {message}.{_usual_slip(path, context, error.get('input'))}"
     elif named := re.search(r"`([\w.]+)`", message):
         path, detail = named[1], f"{message}."
     else:
         detail = f"The body must be a JSON object with this request's fields. {message}."
     return FieldProblem(field=path or None, detail=detail)
+
+
+def _usual_slip(path: str, bounds: Mapping[str, Any], given: object) -> str:
+    """Why a number is most often above its bound."""
+    if path.endswith("latitude") and bounds.keys() & {"le", "ge"}:
+        return " Check that the latitude and the longitude are not swapped."
+    most = bounds.get("le", bounds.get("lt"))
+    if most is not None and most <= 1 and isinstance(given, int | float) and 1 < given <= 100:
+        return f" Shares and rates are fractions, so {given:g}% is {given / 100:g}."
+    return ""
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import gammainc
 
 from tailquote.catastrophe.footprint import Footprint
 from tailquote.errors import Notice, amount, listing
@@ -13,6 +14,7 @@ from tailquote.span import Span
 
 FEWEST_IN_A_LAYER = 3
 
+_MATERIALLY_ABOVE, _BY_CHANCE = 1.3, 0.025
 _SHORTEST_RUN = 5
 _DEVIATIONS = 4
 # Once the whole globe was watched, a count may still swing with the climate, but not by half.
@@ -76,6 +78,26 @@ def remote_layer(footprint: Footprint, layer: Layer, total: float) -> list[Notic
         )
         return [Notice(code="layer_above_record", message=message)]
     return []
+
+
+def burn_above_price(recoveries: Floats, expected: float) -> list[Notice]:
+    """Smoothing spreads out a hot spot, such as a nest of deep earthquakes, and underprices it.
+
+    `recoveries` are those of the real events, and `expected` is their total under the law.
+    """
+    burn = float(recoveries.sum())
+    if not 0 < _MATERIALLY_ABOVE * expected < burn:
+        return []
+    # As many equal events would give as steady a burn, and their count would be Poisson.
+    count = burn**2 / float(recoveries @ recoveries)
+    if gammainc(count, count * expected / burn) > _BY_CHANCE:
+        return []
+    message = (
+        f"The real events would have paid {burn / expected:.2g} times the expected payout, which "
+        "is unlikely to be chance. Smoothing may have spread out a hazard that is really this "
+        "local. Charge at least the burn cost, or use a smaller `smoothing_km`."
+    )
+    return [Notice(code="burn_above_price", message=message)]
 
 
 def incomplete_early_years(years: Floats, span: Span, share: float, sure_from: int) -> list[Notice]:

@@ -21,7 +21,7 @@ from tailquote.data.columns import (
     row_count,
     times_of,
 )
-from tailquote.data.currencies import signs_of
+from tailquote.data.currencies import said_of, signs_of
 from tailquote.errors import Notice, listing
 from tailquote.records import Floats
 
@@ -241,6 +241,9 @@ class _Amended(Mapping[str, ArrayLike]):
 
     def currencies(self, name: str) -> NDArray[Any] | None:
         return signs_of(self.table, name)
+
+    def said_of(self, name: str) -> tuple[str | None, str]:
+        return said_of(self.table, name)
 
     @property
     def currency_columns(self) -> list[str]:

@@ -191,7 +191,8 @@ class Cells:
             "not_a_number",
             "must hold numbers, and holds something else",
             "Correct or empty those cells, or choose another column. If they are not events, "
-            "leave them out with `where`.",
+            "leave them out with `where`. If a word such as T stands for zero, or M for no "
+            "reading, name it in the upload option `zero` or `missing`.",
         )
         too_large = "Correct those cells, or state the amounts in a larger unit."
         try:

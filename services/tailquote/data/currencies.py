@@ -53,6 +53,12 @@ def signs_of(data: Table, name: str) -> NDArray[Any] | None:
     return shown(name) if callable(shown) else None
 
 
+def said_of(data: Table, column: str) -> tuple[str | None, str]:
+    """For a table read from a file: the sign on a column's cells, and the file's titles."""
+    said = getattr(data, "said_of", None)
+    return said(column) if callable(said) else (None, "")
+
+
 def currency_doubts(data: Table, rows: Ints, names: Iterable[str]) -> list[Notice]:
     """A warning for each named column of amounts that mixes currencies on `rows`, counted from 1.
 

@@ -29,7 +29,7 @@ _OF_SOMETHING_ELSE = re.compile(
 )
 _ID = re.compile(
     r"(event|claim|storm|occurrence|loss|cat|incident|quake|fire) ?"
-    r"(id|no|nr|num|number|ref|reference|key)|sid"
+    r"(id|no|nr|num|number|ref|reference|key)|sid|ucr|(our|your) ref(erence)?|file (no|number|ref)"
 )
 _PERHAPS_ID = re.compile(r"id|event|storm|claim")
 _SAMPLE = re.compile(r"sample ?(id|type)|sidx|quantile")

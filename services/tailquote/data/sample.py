@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tailquote.data.checks.money import money_notices
 from tailquote.data.checks.running import apparent_dating, check_counts, check_rows, check_values
 from tailquote.data.codes import names_money, without_codes
 from tailquote.data.columns import Cells, Table, reading_doubts
@@ -17,7 +18,7 @@ from tailquote.data.merging import ReadColumn, covered_loss, merge_events
 from tailquote.data.origin import Origin, ReportingLevels
 from tailquote.data.selection import Selection
 from tailquote.data.timeline import read_timeline
-from tailquote.data.trend import trend_factors
+from tailquote.data.trend import index_notices, trend_factors
 from tailquote.data.uses import Losses, Numbers, Rates, Use
 from tailquote.errors import InputError, Notice, listing
 from tailquote.frequency import Frequency
@@ -119,7 +120,10 @@ def _prepare_events(
     gaps, loss, levels = _gaps(columns), covered_loss(columns), None
     dating = apparent_dating(data, spec, rows)
     checks = check_rows(data, spec, timeline, dating, loss.values if loss else None)
+    if loss:
+        checks += money_notices(data, spec, rows, loss.name)
     if spec.trend:
+        checks += index_notices(spec.trend)
         columns, factors, undated = _trended(data, spec.trend, rows, columns)
         gaps += undated
         if loss and dating:
@@ -251,7 +255,8 @@ def _complete(gaps: list[_Gap], count: int) -> tuple[Bools, list[Notice]]:
         if gap.missing.all():
             raise InputError(
                 "empty_column",
-                f"Column {gap.column!r} has no value in any row. Choose another for `{gap.field}`.",
+                f"Column {gap.column!r} has no value in any row. Choose another for `{gap.field}`"
+                + (", or leave that out and give `years`." if gap.field == "rate" else "."),
                 field=gap.field,
                 column=gap.column,
             )

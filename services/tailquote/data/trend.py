@@ -6,9 +6,15 @@ import numpy as np
 
 from tailquote.data.columns import Cells, Table
 from tailquote.data.dating import Dating, decimal_years, read_dating
+from tailquote.errors import Notice
 from tailquote.records import LARGEST_NUMBER, Floats, Ints
 from tailquote.span import FIRST_YEAR, LAST_YEAR, first_and_last_day, treaty_years
 from tailquote.specs import Trend, year_values
+
+_FEWEST_LEVELS = 4
+_LARGEST_FACTOR = 1.15
+# An index of prices seldom falls by this much in a year, in logarithms.
+_LARGE_STEP = 0.08
 
 
 def trend_factors(data: Table, trend: Trend, rows: Ints) -> Floats:
@@ -53,6 +59,24 @@ def factors_by_year(data: Table, trend: Trend, years: Ints, start_month: int, ro
     days = first_and_last.ravel()
     ends = replace(dating, years=treaty_years(days, 1), moments=decimal_years(days), days=days)
     return np.asarray(np.exp(_log_factors(ends, trend)).reshape(-1, 2).max(axis=1))
+
+
+def index_notices(trend: Trend) -> list[Notice]:
+    """Whether `index` holds each year's inflation, as 5 or 0.05 or 1.05, in place of levels."""
+    levels = np.array([level for _, level in sorted((trend.index or {}).items())])
+    if len(levels) < _FEWEST_LEVELS:
+        return []
+    steps = np.diff(np.log(levels))
+    are_factors = levels.min() > 1 and levels.max() < _LARGEST_FACTOR and steps.min() <= 0
+    is_erratic = steps.min() < -_LARGE_STEP and steps.max() > _LARGE_STEP
+    if steps.any() and not (are_factors or is_erratic):
+        return []
+    message = (
+        "The `trend.index` does not rise as prices do, and may hold each year's inflation. It "
+        "must hold levels, such as 100, 105 and 110.25 for 5% a year, or old losses are not "
+        "restated. Chain the rates, or give `annual_rate`."
+    )
+    return [Notice(code="trend_index_unusual", message=message)]
 
 
 def _log_factors(dating: Dating, trend: Trend) -> Floats:

@@ -19,9 +19,9 @@ from tailquote.tails.averaged import Claims
 FEWEST_LOSSES = 10
 MOST_YEARS = 150
 _FEWEST_AMOUNTS = 3
-_STATUSES = dict.fromkeys(("open", "reopened", "re-opened", "o"), "true") | dict.fromkeys(
-    ("closed", "settled", "c"), "false"
-)
+_OPEN = ("open", "reopened", "re-opened", "o", "outstanding", "pending", "active")
+_CLOSED = ("closed", "settled", "c", "finalised", "finalized", "final")
+_STATUSES = dict.fromkeys(_OPEN, "true") | dict.fromkeys(_CLOSED, "false")
 
 
 class _OpenFlags(Flags):
@@ -171,7 +171,8 @@ def _check_losses(run: LossRun, spec: ExperienceRatingSpec) -> None:
             "too_few_losses",
             f"A price needs at least {FEWEST_LOSSES} losses above "
             f"{'`reporting_threshold`' if spec.reporting_threshold else 'zero'}, and there are "
-            f"{len(losses)}. Supply more years or smaller claims, and check the unit of `{field}`.",
+            f"{len(losses)}. Supply more years or smaller claims, and check the unit of `{field}`."
+            + (" Check too that `event` merges only related claims." if spec.event else ""),
             field=field,
         )
     if len(np.unique(run.losses[run.counted & ~run.censored])) < _FEWEST_AMOUNTS:

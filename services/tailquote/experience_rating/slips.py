@@ -1,5 +1,6 @@
 """Slips in a renewal's figures that are valid as a request, and would move the price unseen."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,9 @@ from tailquote.experience_rating.spec import ExperienceRatingSpec
 _JUMP = 4
 # Reserves may prove a little too high, but some year of a run is always nearly settled.
 _LEAST_FACTOR, _MOST_FOR_EVERY_YEAR = 0.75, 5
+_MOST_FOR_ANY_YEAR = 10
+_NAMES_CLOSED = re.compile("closed|settled|finali[sz]ed", re.IGNORECASE)
+_FEWEST_IN_A_YEAR, _OTHER_UNIT, _SURE = 5, 8, 5
 # The smallest losses, whose spacing says how many should lie between them and the threshold.
 _NEAREST = 20
 # That many missing losses have a chance of about one in a million.
@@ -21,7 +25,8 @@ _CLOSE = 1.25
 
 
 def slip_notices(spec: ExperienceRatingSpec, run: LossRun) -> Iterator[Notice]:
-    for check in (_exposure_jumps, _development_unusual, _trend_stops_short, _threshold_too_low):
+    of_the_request = (_exposure_jumps, _development_unusual, _open_is_closed, _trend_stops_short)
+    for check in (*of_the_request, _threshold_too_low, _year_out_of_scale):
         if notice := check(spec, run):
             yield notice
 
@@ -46,15 +51,48 @@ def _exposure_jumps(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:
 def _development_unusual(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:
     if spec.development is None:
         return None
-    least, year = min((spec.development[year], year) for year in run.years.tolist())
-    if _LEAST_FACTOR <= least <= _MOST_FOR_EVERY_YEAR:
-        return None
+    factor, year = min((spec.development[year], year) for year in run.years.tolist())
+    if _LEAST_FACTOR <= factor <= _MOST_FOR_EVERY_YEAR:
+        factor, year = max((spec.development[year], year) for year in run.years.tolist())
+        if factor <= _MOST_FOR_ANY_YEAR:
+            return None
     return Notice(
         code="development_unusual",
-        message=f"The lowest `development` factor is {amount(least)}, for {year}. A factor "
+        message=f"The `development` factor for {year} is {amount(factor)}. A factor "
         "multiplies the amounts: write 1.25 for a year that will grow by a quarter, and not 125, "
         "0.25 or the 0.8 that is developed so far.",
     )
+
+
+def _open_is_closed(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:
+    if spec.open is None or not _NAMES_CLOSED.search(spec.open) or "open" in spec.open.lower():
+        return None
+    return Notice(
+        code="open_column_says_closed",
+        message=f"`open` is the column {spec.open!r}. If that is true for a closed claim, the "
+        "closed claims were developed and the open ones were not. Name a column that is true for "
+        "an open claim, or one that says Open and Closed.",
+    )
+
+
+def _year_out_of_scale(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:
+    """One year's losses are in another unit, such as cents."""
+    positive = run.recorded > 0
+    logs, places = np.log(run.recorded[positive]), run.places[positive]
+    spread = np.ptp(np.quantile(logs, [0.25, 0.75]))
+    for place in np.flatnonzero(np.bincount(places) >= _FEWEST_IN_A_YEAR).tolist():
+        own, others = logs[places == place], logs[places != place]
+        if len(others) <= len(own):
+            continue
+        gap = np.median(own) - np.median(others)
+        # The standard error of a median is about the spread between the quartiles ÷ √n.
+        if abs(gap) > max(np.log(_OTHER_UNIT), _SURE * spread / np.sqrt(len(own))):
+            return Notice(
+                code="year_out_of_scale",
+                message=f"The usual loss of {run.years[place]} is {amount(np.exp(gap))} times "
+                "that of the other years. Check that it is in their unit and their currency.",
+            )
+    return None
 
 
 def _trend_stops_short(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:

@@ -48,6 +48,7 @@ def read_events(data: Table, spec: EventTableSpec) -> TableEvents:
         exposure=Losses(spec.exposure) if spec.exposure else None,
     )
     losses, warnings = sample["loss"], [*sample.warnings, *notices.own_years_unused(sample)]
+    warnings += notices.misread_table(data, spec)
     rates, frequency = np.ones(len(losses)), sample.frequency
     _refuse_years_that_do_not_fit(spec, sample)
     if spec.rate:

@@ -6,6 +6,8 @@ NOTES: dict[str, str] = {
 }
 
 CAUTIONS: dict[str, str] = {
+    "open_column_says_closed": "The column of open claims is named as one of closed claims.",
+    "year_out_of_scale": "One year's losses are many times the size of the others'.",
     "short_loss_run": "The run is so short that the priors shape the tail.",
     "losses_above_maximum": "Some restated losses are above the stated maximum, and were capped.",
     "mean_far_from_median": "The layer's price rests on heavy tails that the losses do not show.",

@@ -1,7 +1,6 @@
 """Portfolio."""
 
 NOTES: dict[str, str] = {
-    "contracts_have_cautions": "Some of the book's contracts have cautions of their own.",
     "correlation_assumed": "Groups that share nothing are joined by the stated `correlation`.",
     "currency_assumed": "No contract has a currency, so the one asked for is taken as theirs.",
     "fewer_years_drawn": "A contract has so many events that fewer years were drawn for it.",
@@ -11,6 +10,8 @@ NOTES: dict[str, str] = {
 }
 
 CAUTIONS: dict[str, str] = {
+    "contracts_have_cautions": "Some of the book's contracts have cautions of their own.",
+    "ended_quotes_counted": "Cancelled or declined quotes were named, and are in the figures.",
     "bound_quotes_left_out": "Bound quotes that start later, or have no period, are not in it.",
     "events_not_matched": "One event may count as two, so the largest event may be understated.",
     "few_years_in_tail": "A table has too few years to show the tail that is asked for.",

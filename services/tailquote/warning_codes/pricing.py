@@ -7,6 +7,7 @@ NOTES: dict[str, str] = {
 }
 
 CAUTIONS: dict[str, str] = {
+    "tail_share_may_be_level": "A tail's share is so large that it may be a confidence level.",
     "beyond_the_data": "Much of the layer lies above anything in the data.",
     "few_exceedances": "A tail or a payout was fitted to few rows.",
     "few_payouts": "Few observed events reach the layer.",

@@ -7,6 +7,10 @@ NOTES: dict[str, str] = {
 }
 
 CAUTIONS: dict[str, str] = {
+    "currency_contradicted": "The file gives its amounts in another currency than `currency`.",
+    "event_id_is_placeholder": "Rows were merged under an id that may stand for no event.",
+    "trend_index_unusual": "The trend's index may hold yearly rates in place of levels.",
+    "unit_contradicted": "The file's headings state another scale than `unit`.",
     "clustered_years": "The real years vary far more than the count law that prices annual terms.",
     "drifting_frequency": "The number of events trends over the years.",
     "drifting_values": "The losses or the index trend over the years.",

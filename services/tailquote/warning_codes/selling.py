@@ -5,6 +5,7 @@ NOTES: dict[str, str] = {
 }
 
 CAUTIONS: dict[str, str] = {
+    "period_has_begun": "The season of a staff quote has begun, or is over.",
     "always_referred": "Even the plainest covers on a publication are referred.",
     "mostly_unpriced": "Most of what a referred cover can pay lies above every payout to which "
     "the model gives a chance.",

@@ -8,10 +8,11 @@ NOTES: dict[str, str] = {
 }
 
 CAUTIONS: dict[str, str] = {
+    "as_of_before_season": "`as_of` is before the season, so its rows were not read.",
     "few_seasons": "The price rests on fewer than 20 seasons.",
     "jump_in_record": "The record has a step, as when a station moves.",
     "other_station": "The rows to settle name another station than the cover does.",
-    "pays_every_season": "A phase pays in every past season.",
+    "pays_every_season": "A phase pays in every past season, or nearly.",
     "phase_in_next_year": "A phase starts over half a year after the others end.",
     "phase_never_paid": "A phase pays in no past season, so it is priced at next to nothing.",
     "restating_breaks_ties": "Restating moved seasons that sat on a point of the table off it.",

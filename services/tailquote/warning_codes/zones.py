@@ -5,6 +5,7 @@ NOTES: dict[str, str] = {
 }
 
 CAUTIONS: dict[str, str] = {
+    "zero_yields": "Yields of exactly 0, which may be missing, are priced as total losses.",
     "capital_shared_pro_rata": "A layer bears too little of the charge for capital.",
     "few_periods_for_capital": "The capital rests on the one worst period seen.",
     "layer_mostly_above_history": "Most of a layer lies above what any period would have paid.",

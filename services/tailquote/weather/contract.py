@@ -94,6 +94,12 @@ class WeatherContract(Contract):
             *filling_notices(reported.found, lines, gone),
             *self.past.oddities(reported.found, lines, gone),
         )
+        if not gone and (reported.in_season & (reported.row_lines == lines[0])).any():
+            message = (
+                f"`as_of` is {as_of}, before season {season} starts, so none of the rows of that "
+                "season was read. Check its year."
+            )
+            warnings += (Notice(code="as_of_before_season", message=message),)
         return Payouts(np.zeros(reported.row_count), warnings, outlook=ahead)
 
     def _pay(self, reported: Reported, lines: Ints, notices: tuple[Notice, ...] = ()) -> Payouts:

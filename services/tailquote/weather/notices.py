@@ -151,7 +151,8 @@ def jump_notices(history: WeatherHistory, seed: int) -> Iterator[Notice]:
             message=f"The record jumps in season {jump.season}: {name} "
             f"{'rises' if jump.size > 0 else 'falls'} by {abs(jump.size):,.3g} beyond its trend, "
             "as when a station moves or its instruments change. A trend does not mend that. "
-            f"Correct the earlier readings, or set `first_year` to {jump.season}.",
+            "Check that the unit does not change about then. Otherwise correct the earlier "
+            f"readings, or set `first_year` to {jump.season}.",
         )
 
 

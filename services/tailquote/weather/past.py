@@ -3,15 +3,19 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tailquote.errors import Notice, amount
 from tailquote.packed import PackedFloats
-from tailquote.records import FloatArray, Floats, Ints, Record
+from tailquote.records import Bools, FloatArray, Floats, Ints, Record
 from tailquote.weather.daily.calendar import SLOTS
 from tailquote.weather.daily.seasons import Seasons
 from tailquote.weather.spec import WeatherLaw
 
 _FEWEST_DAYS_TO_COMPARE = 20
+_STRETCH, _NEARBY_DAYS = 5, 15
+# How far beyond the past's extreme a stretch may lie, in that extreme's distances from the median.
+_ROOM, _ROOM_IF_SKEWED, _SKEWED = 1, 3, 2
 _OTHER_UNIT = 5
 """A mean this many times smaller than any on record suggests inches for millimetres, say."""
 
@@ -55,12 +59,40 @@ class WeatherPast(Record):
                 where = f"In {label} of season {found.grid.seasons[line]}"
                 if np.count_nonzero(read) >= min(_FEWEST_DAYS_TO_COMPARE, len(read) - 1) > 0:
                     mean, means = now.values[line, read].mean(), past.days[:, read].mean(axis=1)
-                    if _is_far(mean, means) or 0 < mean < means.min() / _OTHER_UNIT:
+                    if _is_far(mean, means) or 0 <= mean < means.min() / _OTHER_UNIT:
                         yield _outside(f"{where} the days' mean value", mean, means)
                         break
+                if odd := _odd_stretch(now.values[line], past.days, read):
+                    first, mean, means = odd
+                    subject = f"{where} the mean value of {_STRETCH} days from day {first + 1}"
+                    yield _outside(subject, mean, means)
+                    break
                 if gone >= now.window.stop and _is_far(indices[line], past.indices):
                     yield _outside(f"{where} the index", indices[line], past.indices)
                     break
+
+
+def _odd_stretch(values: Floats, past: Floats, read: Bools) -> tuple[int, float, Floats] | None:
+    """The first few days in a row that are unlike any near that date: their place, mean and peers.
+
+    A month in another unit hides in the mean of a whole season.
+    """
+    days = np.flatnonzero(read)
+    if len(days) < _STRETCH:
+        return None
+    means = sliding_window_view(values[days], _STRETCH).mean(axis=-1)
+    before = sliding_window_view(past[:, days], _STRETCH, axis=1).mean(axis=-1)
+    for at, mean in enumerate(means.tolist()):
+        peers = before[:, max(at - _NEARBY_DAYS, 0) : at + _NEARBY_DAYS + 1]
+        low, middle, high = np.quantile(peers, [0, 0.5, 1])
+        # The longer side of a skewed law, such as a wet spell, is given more room.
+        room_below, room_above = (
+            side * (_ROOM if side < _SKEWED * other else _ROOM_IF_SKEWED)
+            for side, other in ((middle - low, high - middle), (high - middle, middle - low))
+        )
+        if high > low and not low - room_below <= mean <= high + room_above:
+            return int(days[at]), mean, peers
+    return None
 
 
 def _is_far(value: float, past: Floats) -> bool:

@@ -13,6 +13,7 @@ from tailquote.weather.spec import WeatherCoverSpec
 
 _FEW_SEASONS = 20
 _FEWEST_HITS = 3
+_NEARLY_EVERY = 0.85
 _FAR_AHEAD = 10
 _TREND_LEVEL = 0.05
 _MATERIAL = 0.1
@@ -78,11 +79,11 @@ def _reach(terms: WeatherAgreement, climate: Climate, expected: float) -> Iterat
                 message=f"The table of {label} pays in only {hits} of the {count} restated "
                 "seasons, so its price cannot allow for a season far worse than those seen.",
             )
-        elif hits == count:
+        elif hits >= _NEARLY_EVERY * count:
             yield Notice(
                 code="pays_every_season",
-                message=f"The table of {label} pays in every season: {seen}. Check `direction`, "
-                "the unit of the readings and the points.",
+                message=f"The table of {label} pays in {hits} of the {count} seasons: {seen}. "
+                "Check `direction`, the unit of the readings and the points.",
             )
         if (table.rises < 0).any():
             falls = [amount(phase.payout.points[i][0]) for i in np.flatnonzero(table.rises < 0)]

@@ -69,6 +69,13 @@ class Yields:
         return replace(self, observed=self.observed[:, periods], trends=self.trends[:, periods])
 
     def notices(self, column: str) -> Iterator[Notice]:
+        if zeros := np.count_nonzero(self.observed == 0):
+            yield Notice(
+                code="zero_yields",
+                message=f"{zeros:,} yields in {column!r} are exactly 0. They are priced as total "
+                "losses, and lower the guarantee. If they stand for no figure, upload the file "
+                "with 0 in the option `missing`.",
+            )
         if np.nanstd(self.observed / self.trends) > _WIDEST_SCATTER:
             yield Notice(
                 code="yields_look_like_losses",

@@ -32,6 +32,8 @@ class Column:
     """The instants in UTC of a column of dates that has times of day."""
     currencies: pl.Series | None = None
     """The currency that each cell of a column of numbers shows, null where it shows none."""
+    sign: str | None = None
+    """The one currency that they show, where they do not differ."""
 
     @property
     def type(self) -> ColumnType:

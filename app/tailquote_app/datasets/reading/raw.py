@@ -73,6 +73,8 @@ class RawTable:
     """The last cell of that row, where it seems to have lost its end."""
     doubts: Sequence[Notice] = ()
     """Guesses about the whole table that would change a price, whichever column is used."""
+    captions: str = ""
+    """What stands above and below the header."""
     published: bool = False
     """Its publisher's rules say what each row is, so none is searched for totals or notes."""
 

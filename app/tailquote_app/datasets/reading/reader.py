@@ -106,7 +106,7 @@ def _parsed(raw: RawTable, body: Body, options: ReadOptions, rows_read: int) -> 
     warnings = [*raw.warnings, *check_row_lengths(raw, body.lines), *body.warnings]
     warnings += [warning for column in columns for warning in _column_warnings(column)]
     return ParsedFile(
-        parquet=to_parquet(columns, "stated" if states_codes(options) else "guessed"),
+        parquet=to_parquet(columns, "stated" if states_codes(options) else "guessed", raw.captions),
         row_count=len(body.lines),
         columns=tuple(column.profile() for column in columns),
         reading=raw.reading.replace(

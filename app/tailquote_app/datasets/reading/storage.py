@@ -17,7 +17,9 @@ from tailquote_app.datasets.reading.column import Column
 _METADATA_KEY = "tailquote"
 
 
-def to_parquet(columns: Sequence[Column], missing_codes: str | None = None) -> bytes:
+def to_parquet(
+    columns: Sequence[Column], missing_codes: str | None = None, captions: str = ""
+) -> bytes:
     """`missing_codes` says how numbers such as -999 were judged, if they were."""
     # Named by position, so that no name of a user's can clash with a column of strays.
     stored = {}
@@ -33,12 +35,14 @@ def to_parquet(columns: Sequence[Column], missing_codes: str | None = None) -> b
         "version": 1,
         "row_count": len(columns[0].values),
         "missing_codes": missing_codes,
+        **({"captions": captions} if captions else {}),
         "currency_columns": [column.name for column in columns if lists_currencies(column)],
         "columns": [
             {
                 "name": column.name,
                 "ambiguity": column.ambiguity and column.ambiguity.model_dump(),
                 "doubts": [doubt.model_dump() for doubt in column.doubts],
+                **({"sign": column.sign} if column.sign else {}),
             }
             for column in columns
         ],
@@ -63,6 +67,7 @@ class StoredTable(Mapping[str, NDArray[Any]]):
         self.missing_codes: str | None = layout.get("missing_codes")
         """How numbers such as -999 were judged. None where they were not looked for."""
         self.currency_columns: list[str] = layout.get("currency_columns", [])
+        self._captions: str = layout.get("captions", "")
         self._parquet = parquet
         self._stored = set(pl.read_parquet_schema(parquet))
         self._positions = {column["name"]: at for at, column in enumerate(layout["columns"])}
@@ -99,6 +104,10 @@ class StoredTable(Mapping[str, NDArray[Any]]):
         if part not in self._stored:
             return None
         return _array(pl.read_parquet(self._parquet, columns=[part]).to_series())
+
+    def said_of(self, name: str) -> tuple[str | None, str]:
+        """The currency that a column's cells showed, and the file's titles and row of units."""
+        return self._layouts[name].get("sign"), self._captions
 
     def doubts(self, name: str) -> list[Notice]:
         """The guesses made in reading a column that would change a price if wrong."""

@@ -13,7 +13,7 @@ from tailquote.catastrophe.rule import CatastropheRule, instant
 from tailquote.contract import Payouts, TermSheet
 from tailquote.data import Numbers, Selection, Table, observe
 from tailquote.data.columns import reading_doubts
-from tailquote.errors import Notice
+from tailquote.errors import Notice, listing
 from tailquote.exposure import EventReading
 from tailquote.period import CoverPeriod
 from tailquote.records import Bools, finite_or_none
@@ -97,6 +97,12 @@ class EarthquakeRule(CatastropheRule):
             *self.other_columns(part, self._fields),
             *(period.notices(times) if period else ()),
         ]
+        if len(zeros := part.rows[order][struck[order] & (shocks.magnitudes == 0)]):
+            message = (
+                f"An earthquake inside the cover has a magnitude of exactly 0 (row "
+                f"{listing(zeros.tolist())}), and pays nothing. Check that it is not a missing one."
+            )
+            warnings.append(Notice(code="possible_missing_value_code", message=message))
         if self.event_type and not kind and amounts.any():
             warnings.append(_type_not_checked(self.event_type))
         return Payouts(amounts, tuple(warnings), events, tuple(readings))

@@ -21,7 +21,7 @@ from tailquote.data.codes import without_codes
 from tailquote.data.columns import Cells
 from tailquote.data.dating import read_dating
 from tailquote.data.grouping import Grouping, label_codes
-from tailquote.errors import Notice, listing
+from tailquote.errors import InputError, Notice, listing
 from tailquote.records import Floats
 
 # In knots: a tropical storm, then the five categories of hurricane. No record lists every storm
@@ -43,6 +43,7 @@ def read_storms(data: Table, spec: CycloneSpec) -> Reading[CycloneRule, StormCat
     rows = inputs.read_rows(data, spec, rule, event=rule.event)
     part, events, located = rows.part, rows.timeline.covered, rows.located
     winds = fixes.read_winds(part, rule.wind, rule.wind_unit)
+    _require_knots(data, rule, winds)
     spurs = fixes.spurs(part)
 
     # Storms are numbered by time and id, so that their copies do not depend on the rows' order.
@@ -120,6 +121,21 @@ def _public_source(data: Table, event: str) -> str | None:
     ):
         return "the best tracks of the US National Hurricane Center (HURDAT2)"
     return None
+
+
+def _require_knots(data: Table, rule: CycloneRule, winds: Floats) -> None:
+    """The public records give knots, in steps of five that no conversion would leave."""
+    known = winds[~np.isnan(winds)]
+    if rule.wind_unit == "kt" or not len(known) or not _wind_step(known):
+        return
+    if source := _public_source(data, rule.event or ""):
+        raise InputError(
+            "wind_unit_contradicted",
+            f"This file is {source}, whose winds are in knots, and `wind_unit` says "
+            f"{rule.wind_unit}. Nothing is converted. Leave `wind_unit` out, and write the tables "
+            f"in knots: one is {fixes.KNOT[rule.wind_unit]:.4g} {rule.wind_unit}.",
+            field="wind_unit",
+        )
 
 
 def _filled_winds(tracks: Tracks, times: NDArray[Any]) -> Floats:

@@ -10,7 +10,7 @@ from tailquote.catastrophe.columns import UsualNames
 from tailquote.catastrophe.geometry.sphere import EARTH_RADIUS_KM, PointIndex
 from tailquote.catastrophe.rule import CatastropheRule, instant
 from tailquote.catastrophe.spec import WindUnit
-from tailquote.catastrophe.storms import fixes
+from tailquote.catastrophe.storms import faults, fixes
 from tailquote.catastrophe.storms.copies import Copies
 from tailquote.catastrophe.storms.crossings import Approach, approaches
 from tailquote.catastrophe.storms.tracks import Stretches, Tracks
@@ -101,6 +101,13 @@ class CycloneRule(CatastropheRule):
             *fixes.doubts(tracks, times[order], part.rows[order]),
             *(period.notices(times) if period else ()),
         ]
+        if len(order):
+            km, knots = faults.km_from(target, tracks), tracks.winds / fixes.KNOT[self.wind_unit]
+            warnings += faults.track_faults(
+                tracks, times[order], part.rows[order], km=km, knots=knots, held=held[order]
+            )
+            if self.wind_unit == "kt" and "HURDAT2" in (self.source or ""):
+                warnings += faults.other_steps(knots)
         return Payouts(amounts, tuple(warnings), grouping.events, tuple(readings))
 
     def _storms(self, part: Selection, named: dict[str, str]) -> Grouping:

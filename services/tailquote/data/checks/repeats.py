@@ -10,6 +10,10 @@ from tailquote.errors import InputError, Notice, listing
 from tailquote.records import Bools, Floats, Ints
 
 _FEWEST_ROWS_PASTED = 10
+_NEARLY_ALL = 0.9
+_PLACEHOLDERS = {"0", "-1", "none", "no", "n", "na", "n/a", "nil", "non-cat", "noncat", "unknown"}
+_FEWEST_UNDER_A_PLACEHOLDER = 5
+_LONGEST_EVENT_YEARS = 2
 
 
 def mixed_samples(data: Table, rows: Ints, sample: str | None) -> list[Notice]:
@@ -36,7 +40,7 @@ def ungrouped_repeats(
     """For a spec with no `event`: the ids that repeat, each row being priced as an event."""
     column = find_id(data)
     if column is None:
-        return _pasted_twice(data, rows)
+        return _pasted_twice(data, rows) or _listed_again(data, rows, dating)
     # Most tables repeat no id, which is quicker to see than to group them.
     if len(Cells.of(data, column, "event", rows).distinct()[0]) == len(rows):
         return []
@@ -113,6 +117,47 @@ def _wrong_to_add(data: Table, rows: Ints, column: str, grouping: Grouping) -> l
         f"included (row {listing(extra.tolist())}). Each counts again, which makes the price "
         f"about {len(rows) / (len(rows) - len(extra)):.3g} times too high. Remove them from the "
         "file, or leave them out with `where`: `event` would add them up."
+    )
+    return [Notice(code="repeated_events", message=message)]
+
+
+def placeholder_ids(
+    data: Table, rows: Ints, column: str, grouping: Grouping, dating: Dating | None
+) -> list[Notice]:
+    """A loss run writes 0 or `None` where a claim is part of no catastrophe."""
+    large = grouping.sizes >= _FEWEST_UNDER_A_PLACEHOLDER
+    labels = Cells.of(data, column, "event", rows[grouping.firsts[large]]).labels().tolist()
+    suspects = np.array([str(label).casefold() in _PLACEHOLDERS for label in labels], dtype=bool)
+    if dating and dating.clock == "calendar" and large.any():
+        lasts = grouping.merge(dating.moments, "highest") - grouping.merge(dating.moments, "lowest")
+        suspects |= lasts[large] > _LONGEST_EVENT_YEARS
+    if not suspects.any():
+        return []
+    message = (
+        f"{grouping.sizes[large][suspects].sum():,} rows were merged under "
+        f"{labels[suspects.argmax()]!r} in {column!r}, which does not look like one event. If "
+        "they are unrelated, the price counts far too few events. Empty those cells, or upload "
+        "the file with that word in the option `missing`: a row with no id stands alone."
+    )
+    return [Notice(code="event_id_is_placeholder", message=message)]
+
+
+def _listed_again(data: Table, rows: Ints, dating: Dating | None) -> list[Notice]:
+    """With no id, a claim that stands at each valuation still repeats its date."""
+    if dating is None or (valuation := find_valuation(data)) is None:
+        return []
+    codes = label_codes(data, valuation, "where", rows)
+    valuations, sizes = np.unique(codes, return_counts=True)
+    if len(valuations) < 2 or sizes.min() < _FEWEST_ROWS_PASTED:
+        return []
+    fewest = codes == valuations[sizes.argmin()]
+    if np.isin(dating.moments[fewest], dating.moments[~fewest]).mean() < _NEARLY_ALL:
+        return []
+    message = (
+        f"The same dates of loss stand under {len(valuations):,} values of {valuation!r}. If the "
+        "claims are listed again at each valuation, the price is about "
+        f"{len(rows) / sizes.max():.3g} times too high. Keep the last with `where` on "
+        f"{valuation!r}."
     )
     return [Notice(code="repeated_events", message=message)]
 

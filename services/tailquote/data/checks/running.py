@@ -37,6 +37,8 @@ def check_rows(
     notices = repeats.mixed_samples(data, rows, spec.sample_column)
     if spec.event:
         notices += repeats.grouped_repeats(data, rows, spec.event, grouping, losses)
+        dated = dating if spec.date else None
+        notices += repeats.placeholder_ids(data, rows, spec.event, grouping, dated)
         if dating and not spec.date:
             notices += repeats.events_far_apart(data, rows, spec.event, grouping, dating)
     elif spec.rows_are_events:

@@ -43,7 +43,7 @@ def _with_signs_checked(column: Column) -> Column:
     signs = [] if is_amount is None else column.currencies.filter(is_amount).to_list()
     mixed = mixture(signs)
     if not mixed or _only_repeats_the_heading(column.name, signs):
-        return replace(column, currencies=None)
+        return replace(column, currencies=None, sign=next(filter(None, signs), None))
     warning = _warning(f"The cells of column {column.name!r} show {mixed}")
     return replace(column, warnings=(*column.warnings, warning))
 

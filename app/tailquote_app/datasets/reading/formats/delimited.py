@@ -222,6 +222,7 @@ def _table(frame: pl.DataFrame, head: Head, header: Header) -> RawTable:
         np.arange(header.body_after + 1, header.body_after + 1 + frame.height),
         Reading(format="csv", delimiter=head.shown_delimiter, header_row=header.line),
         [*head.warnings, *header.warnings],
+        captions=header.captions,
     )
 
 

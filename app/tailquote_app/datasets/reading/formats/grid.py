@@ -36,6 +36,7 @@ def table_in_grid(grid: Sequence[RawColumn], reading: Reading, options: ReadOpti
         body + 1,
         reading.replace(header_row=header.line, range=options.range),
         header.warnings,
+        captions=header.captions,
     )
 
 

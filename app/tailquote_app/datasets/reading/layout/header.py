@@ -11,6 +11,7 @@ from tailquote_app.datasets.reading.raw import Row, no_table, quoted
 from tailquote_app.datasets.reading.records import ReadOptions
 from tailquote_app.datasets.reading.vocabulary import NOT_YET_KNOWN, SUMMARY_TITLE, UNIT
 
+_LONGEST_CAPTIONS = 1000
 HEAD_ROWS = 120
 """How many rows that are not empty the search looks at."""
 
@@ -27,6 +28,8 @@ class Header:
     body_after: int
     """The last line that is not part of the data."""
     warnings: tuple[Notice, ...] = ()
+    captions: str = ""
+    """The titles and the row of units, which may say what the amounts are in."""
 
 
 def find_header(head: dict[int, Row], options: ReadOptions) -> Header:
@@ -87,7 +90,9 @@ def find_header(head: dict[int, Row], options: ReadOptions) -> Header:
             "To read it instead, set the option `range`."
         )
         warnings.append(Notice(code="second_table_left_out", message=message))
-    return Header(line, head[line] if line else (), body_after, tuple(warnings))
+    around = [" ".join(row) for at, row in head.items() if at <= body_after and at != line]
+    captions = "\n".join(around)[:_LONGEST_CAPTIONS]
+    return Header(line, head[line] if line else (), body_after, tuple(warnings), captions)
 
 
 def _steps(row: Row) -> list[int]:

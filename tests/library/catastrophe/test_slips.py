@@ -1,0 +1,55 @@
+"""Hot spots, wrong units and faulty files to settle on, and how often sound ones are doubted."""
+
+import numpy as np
+import pytest
+
+from tailquote import InputError, Terms, quote, settle
+from tailquote.catastrophe import CycloneSpec, calibrate_cyclone_cover
+from tests.support import catastrophe as places
+from tests.support.catastrophe import MIAMI, atlantic, codes, hazard_table, ring, site, world
+
+
+def test_a_nest_of_earthquakes_is_not_priced_at_half_its_burn_in_silence():
+    hindu_kush = Terms(sites=[site((36.5, 70.8))], rings=[ring(25, [[6, 1]])])
+    price = quote(world().contract, hindu_kush)
+    assert price.burn_cost > 2 * price.expected_payout and "burn_above_price" in codes(price)
+
+
+@pytest.mark.parametrize(("fitted", "towns"), [(atlantic, "COAST"), (world, "QUAKE_CITIES")])
+def test_few_ordinary_places_are_taken_for_hot_spots(fitted, towns):
+    prices = [quote(fitted().contract, Terms(sites=[site(one)])) for one in getattr(places, towns)]
+    assert np.mean(["burn_above_price" in codes(price) for price in prices]) <= 0.06
+
+
+def test_the_public_record_is_not_read_as_miles_an_hour():
+    spec = CycloneSpec(first_year=1950, last_year=2025, rings=[ring()], wind_unit="mph")
+    with pytest.raises(InputError, match="whose winds are in knots"):
+        calibrate_cyclone_cover(hazard_table("atlantic_tracks.csv"), spec)
+
+
+def rows(table, kept):
+    return {name: values[kept] for name, values in table.items()}
+
+
+def test_a_faulty_track_is_doubted_and_the_official_ones_are_not():
+    record, contract = hazard_table("atlantic_tracks.csv"), atlantic().contract
+    andrew = rows(record, record["sid"] == "AL041992")
+    day = andrew["time"].astype("datetime64[D]")
+    landfall = np.datetime64("1992-08-24")
+    twice = {name: np.tile(values, 2) for name, values in andrew.items()}
+    twice["sid"] = np.repeat(["A", "B"], len(day))
+    faulty = {
+        "west is negative": andrew | {"lon": -andrew["lon"]},
+        "More than a day": rows(andrew, np.abs(day - landfall) > np.timedelta64(1, "D")),
+        "ends near the cover": rows(andrew, andrew["time"] < landfall + np.timedelta64(7, "h")),
+        "a wind of 0": andrew | {"wind": np.where(day == landfall, 0, andrew["wind"])},
+        "steps of 5 knots": andrew | {"wind": (andrew["wind"] * 0.514).round()},
+        "the same fix": twice,
+    }
+    for words, table in faulty.items():
+        found = settle(contract, Terms(sites=[site(MIAMI)]), table).warnings
+        assert any(words in one.message for one in found if one.code == "track_doubtful"), words
+
+    recent = rows(record, record["time"] >= np.datetime64("1990-01-01"))
+    everywhere = Terms(sites=[site(town) for town in places.COAST])
+    assert "track_doubtful" not in codes(settle(contract, everywhere, recent))
