@@ -7,9 +7,8 @@ INSTALLED := .venv/installed
 demo: $(INSTALLED)
 	$(BIN)/tailquote demo
 
-# Four workers even on two cores, because many tests mostly wait for a server.
 test: $(INSTALLED)
-	$(BIN)/pytest -n 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 serve: $(INSTALLED)
 	$(BIN)/tailquote serve

@@ -109,7 +109,7 @@ def test_a_job_with_no_result_has_no_summary_and_no_charts(api):
         ("premium_rate", 0.0477, "4.77%"),
         ("decay_rate", 0.0477, "0.0477"),
         ("likelihood_ratio", {"lower": 0.9, "upper": 1.5}, "0.9 to 1.5"),
-        ("ruin_probability", 2.3e-8, "2.3e-08"),
+        ("ruin_probability", 2.3e-8, "<0.0001%"),
         ("premium", 999.96, "1,000"),
         ("theta", [1200.0, -0.5], "1,200; -0.5"),
         ("zone", "north_east", "north_east"),

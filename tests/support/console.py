@@ -18,6 +18,9 @@ class Console:
         page.on("request", self._watch)
 
     def _hear(self, message):
+        # The dashboard asks for the book's risk, which is a 404 until there is one.
+        if message.location["url"].endswith("/v1/portfolio/risk") and " 404 " in message.text:
+            return
         if self._refusals and "responded with a status of 4" in message.text:
             self._refusals -= 1
         elif message.type in ("error", "warning"):

@@ -169,8 +169,10 @@ class PlacedContract(CatastropheContract):
         footprint, fewest = self.uncertainty.footprint, self.uncertainty.catalogue.fewest_events
         # An area's thin record is the contract's own warning, which publishing accepts.
         thin = [] if self.rule.area else notices.thin_record(footprint, self.rule.sites, fewest)
-        remote = notices.remote_layer(footprint, layer, float(self._largest_payouts.sum()))
         expected = len(self.uncertainty.catalogue.ids) * layer.mean(self.law)
+        remote = notices.remote_layer(
+            footprint, layer, float(self._largest_payouts.sum()), expected
+        )
         above = notices.burn_above_price(layer.recover(footprint.history.payouts), expected)
         return thin + remote + above
 

@@ -15,6 +15,7 @@ from tailquote.span import Span
 FEWEST_IN_A_LAYER = 3
 
 _MATERIALLY_ABOVE, _BY_CHANCE = 1.3, 0.025
+_LEAST_PAYOUTS = 0.01
 _SHORTEST_RUN = 5
 _DEVIATIONS = 4
 # Once the whole globe was watched, a count may still swing with the climate, but not by half.
@@ -50,8 +51,11 @@ def site_label(position: int, site: Site) -> str:
     return f"site {position + 1} ({where})"
 
 
-def remote_layer(footprint: Footprint, layer: Layer, total: float) -> list[Notice]:
-    """A layer that few events reach, or that lies mostly above them. `total` is the rule's most."""
+def remote_layer(footprint: Footprint, layer: Layer, total: float, expected: float) -> list[Notice]:
+    """A layer that few events reach, or that lies mostly above them.
+
+    `total` is the most that the rule pays, and `expected` the layer's mean over the whole span.
+    """
     largest = footprint.payouts.max(axis=1, initial=0)
     reaching = len(np.unique(footprint.events[largest > layer.attachment]))
     most = float(largest.max(initial=0))
@@ -71,6 +75,12 @@ def remote_layer(footprint: Footprint, layer: Layer, total: float) -> list[Notic
             "little about any other."
         )
         return [Notice(code="few_payouts", message=message)]
+    if expected < _LEAST_PAYOUTS * (min(layer.top, most) - layer.attachment):
+        message = (
+            "This layer is priced as used up less than once in a hundred records as long as this "
+            "one, so no record can check its price."
+        )
+        return [Notice(code="beyond_the_data", message=message)]
     if min(layer.top, total) - most > most - layer.attachment:
         message = (
             f"No event of the record pays more than {amount(most)} on these sites together, and "

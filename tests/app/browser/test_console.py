@@ -204,7 +204,8 @@ def test_names_with_markup_stay_text_and_a_viewer_can_change_nothing(console, ap
     visit(f"methods/hybrid?dataset_id={zones['dataset_id']}")
     console.sign_in(viewer["key"])
     for path in (
-        *("portfolio", "datasets", "calibrations", "contracts", "quotes"),
+        *("portfolio", "quotes"),
+        *(f"{listed}?search=onerror" for listed in ("datasets", "calibrations", "contracts")),
         f"datasets/{zones['dataset_id']}",
         f"quotes/{quote['id']}",
         f"contracts/{zones['contract_id']}",

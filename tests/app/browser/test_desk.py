@@ -116,7 +116,7 @@ def test_a_track_file_is_offered_one_method_whose_form_is_ready(console, api):
     page = console.sign_in(api.key).open(f"methods?dataset_id={tracks['id']}").page
     expect(page.locator("section a.question")).to_have_count(1)
     page.locator("section a.question").press("Enter")
-    console.field("First year").fill("1950")
+    console.shows("h1", "a storm passes").field("First year").fill("1995")
     console.press("Calibrate")
     console.shows(".conclusion", "give a site").press("Open the contract")
     for label, typed in {"Latitude": "25.76", "Longitude": "-80.19", "Sum insured": "5m"}.items():

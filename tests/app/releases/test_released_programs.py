@@ -13,6 +13,7 @@ import tailquote
 from tailquote_app.api import routes_only
 from tests.support.release import FOLDER
 from tests.support.release_archive import CLIENT, NAMES, SUFFIX, blocks, pages, python_surface
+from tests.support.shared import ROOT
 from tests.support.surface import Surface
 
 VERSIONS = sorted(path.name.removesuffix(SUFFIX) for path in FOLDER.glob(f"*{SUFFIX}"))
@@ -21,12 +22,15 @@ every_release = pytest.mark.parametrize("version", VERSIONS)
 
 
 def scripts(language, containing=""):
-    """Each page's blocks of one language, as one script."""
+    """Each page's blocks of one language, as one script, unless today's docs run the same."""
+    pages_today = (ROOT / "README.md", *(ROOT / "docs").rglob("*.md"))
+    today = {"\n".join(blocks(page.read_text(encoding="utf-8"), language)) for page in pages_today}
     found = [
         pytest.param(version, script, id=f"{version}-{name}")
         for version, texts in PAGES.items()
         for name, text in texts.items()
         if (script := "\n".join(blocks(text, language))) and containing in script
+        if script not in today
     ]
     return pytest.mark.parametrize(("version", "script"), found)
 

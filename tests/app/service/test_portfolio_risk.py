@@ -64,10 +64,15 @@ def test_the_whole_book_from_its_first_bind_to_a_cancellation(api):
     assert "USD" in refused["detail"]
 
 
+@pytest.fixture(scope="module")
+def examples(shared_server):
+    return Examples(shared_server("sqlite").api)
+
+
 @pytest.mark.parametrize("name", [name for name, one in methods().items() if one.contract])
-def test_a_stored_quote_alone_has_its_own_figures(shared_server, name):
+def test_a_stored_quote_alone_has_its_own_figures(shared_server, examples, name):
     api = shared_server("sqlite").api
-    contract = body(api.get(f"/v1/contracts/{Examples(api).job(name)['contract_id']}"))
+    contract = body(api.get(f"/v1/contracts/{examples.job(name)['contract_id']}"))
     yearly = {"events_per_year": 2} if contract["basis"] == "per_event" else {}
     quote = api.quote(contract["id"], **yearly)
     result = roll_up(api, quote_ids=[quote["id"]], simulated_years=20_000)["result"]

@@ -11,7 +11,7 @@ from tests.support.catastrophe import ring, site
 # One storm a year runs east along each of two parallels, which no copy strays between.
 NORTH, SOUTH = (30, 0), (10, 0)
 TRACKS = [
-    (f"{year}-{latitude}", f"{year}-09-0{day}", latitude, longitude, 130)
+    (f"{year}-{latitude}", f"{year}-09-0{day}", latitude + 0.3 * (year % 5 - 2), longitude, 130)
     for year in range(2001, 2021)
     for latitude in (10, 30)
     for day, longitude in ((1, -1), (2, 1))

@@ -143,7 +143,8 @@ def test_a_table_below_the_complete_level_is_refused():
     with pytest.raises(InputError, match="complete only from a wind of 34 kt"):
         quote(atlantic().contract, at(MIAMI, rings=[ring(50, [[0, 0], [64, 1]], "linear")]))
     data = hazard_table("atlantic_tracks.csv")
-    hurricanes = np.isin(data["sid"], data["sid"][data["wind"] >= 64])
+    ids = data["sid"].astype(str)
+    hurricanes = np.isin(ids, ids[data["wind"] >= 64])
     spec = CycloneSpec(first_year=1950, last_year=2025, rings=[ring(50, [[50, 1]])])
     with pytest.raises(InputError, match="complete only from a wind of 64 kt"):
         read_storms({name: values[hurricanes] for name, values in data.items()}, spec)

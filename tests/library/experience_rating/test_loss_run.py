@@ -191,8 +191,8 @@ def test_a_column_of_status_reads_as_its_flags_do():
     fields = {"development": by_year(1.5), "open": "open"}
     one, other = (rate(run | {"open": held}, **fields) for held in (words, places % 2 == 0))
     assert price(one, 3, 3).premium == price(other, 3, 3).premium
-    words[2] = "Pending"
-    with pytest.raises(InputError, match=r"row 3 \('Pending'\)"):
+    words[2] = "Disputed"
+    with pytest.raises(InputError, match=r"row 3 \('Disputed'\)"):
         rate(run | {"open": words}, **fields)
 
 
@@ -201,7 +201,7 @@ def test_a_column_of_status_reads_as_its_flags_do():
     [
         ({"renewal_exposure": 0.1}, "exposure_jumps", "0.1 as `renewal_exposure`"),
         ({"exposure": BOOK["exposure"] | {2019: 7000}}, "exposure_jumps", "7,000 in 2019"),
-        ({"development": by_year([1] * 9 + [0.6])}, "development_unusual", "0.6, for 2024"),
+        ({"development": by_year([1] * 9 + [0.6])}, "development_unusual", "for 2024 is 0.6"),
         ({"development": by_year(105)}, "development_unusual", "105"),
         ({"trend": TREND | {"to": 2024}}, "trend_stops_short", "to 2024"),
         ({"reporting_threshold": 0.002}, "reporting_threshold_too_low", "smallest is 2.0"),

@@ -97,7 +97,7 @@ def test_a_remote_layer_is_not_free_and_warns_where_mean_and_median_part(fitted)
     assert not price(fitted, 5, 5).warnings
     remote = price(fitted, 1e4, 1e4)
     assert remote.premium > 2 * remote.workings.median > 0
-    assert codes(remote) == {"mean_far_from_median"}
+    assert codes(remote) == {"mean_far_from_median", "beyond_the_data"}
 
 
 def test_ten_losses_give_a_price_with_a_warning_and_nine_do_not():

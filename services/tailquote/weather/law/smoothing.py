@@ -10,7 +10,6 @@ from typing import Self
 
 import numpy as np
 from scipy import special
-from scipy.stats import qmc
 
 from tailquote.numerics.trend import correlation_root
 from tailquote.records import Bools, Floats
@@ -22,6 +21,9 @@ _TINY = 1e-300
 
 def even_uniforms(count: int, dimensions: int, rng: np.random.Generator) -> Floats:
     """Count × dimensions of points that fill the unit cube more evenly than chance would."""
+    # Imported here, because `scipy.stats` would slow the start of every process.
+    from scipy.stats import qmc
+
     points = qmc.Sobol(dimensions, rng=rng).random_base2(int(np.ceil(np.log2(count))))
     return np.asarray(points[:count].clip(1e-9, 1 - 1e-9))
 

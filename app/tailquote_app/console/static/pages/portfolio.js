@@ -112,8 +112,9 @@ function capacityCard(contracts) {
 /** The latest roll-up of the whole book, which the page's dates do not narrow. */
 async function riskSection(signal) {
   const title = "What the book can lose";
-  const { data: made } = await get("analyses", { method: "portfolio_risk", status: "succeeded" });
-  const risk = made.length > 0 && (await get("portfolio/risk").catch(() => null));
+  const risk = await get("portfolio/risk").catch((problem) => {
+    if (problem.code !== "no_result") throw problem;
+  });
   if (!risk) {
     const start = linkButton("methods/portfolio_risk", "Roll up the book", ".primary");
     return card(title, note("The book has not been rolled up yet."), may("underwrite") && start);
