@@ -169,10 +169,11 @@ class PlacedContract(CatastropheContract):
         footprint, fewest = self.uncertainty.footprint, self.uncertainty.catalogue.fewest_events
         # An area's thin record is the contract's own warning, which publishing accepts.
         thin = [] if self.rule.area else notices.thin_record(footprint, self.rule.sites, fewest)
-        expected = len(self.uncertainty.catalogue.ids) * layer.mean(self.law)
-        remote = notices.remote_layer(
-            footprint, layer, float(self._largest_payouts.sum()), expected
-        )
+        remote = notices.remote_layer(footprint, layer, float(self._largest_payouts.sum()))
+        events = len(self.uncertainty.catalogue.ids)
+        expected = events * layer.mean(self.law)
+        hits = events * float(self.law.survival(layer.attachment))
+        remote = remote or notices.seldom_filled(layer, self.law.upper_bound, expected, hits)
         above = notices.burn_above_price(layer.recover(footprint.history.payouts), expected)
         return thin + remote + above
 

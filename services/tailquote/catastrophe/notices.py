@@ -15,7 +15,7 @@ from tailquote.span import Span
 FEWEST_IN_A_LAYER = 3
 
 _MATERIALLY_ABOVE, _BY_CHANCE = 1.3, 0.025
-_LEAST_PAYOUTS = 0.01
+_SLIVER, _LEAST_FILLS = 0.1, 0.01
 _SHORTEST_RUN = 5
 _DEVIATIONS = 4
 # Once the whole globe was watched, a count may still swing with the climate, but not by half.
@@ -51,11 +51,8 @@ def site_label(position: int, site: Site) -> str:
     return f"site {position + 1} ({where})"
 
 
-def remote_layer(footprint: Footprint, layer: Layer, total: float, expected: float) -> list[Notice]:
-    """A layer that few events reach, or that lies mostly above them.
-
-    `total` is the most that the rule pays, and `expected` the layer's mean over the whole span.
-    """
+def remote_layer(footprint: Footprint, layer: Layer, total: float) -> list[Notice]:
+    """A layer that few events reach, or that lies mostly above them. `total` is the rule's most."""
     largest = footprint.payouts.max(axis=1, initial=0)
     reaching = len(np.unique(footprint.events[largest > layer.attachment]))
     most = float(largest.max(initial=0))
@@ -75,12 +72,6 @@ def remote_layer(footprint: Footprint, layer: Layer, total: float, expected: flo
             "little about any other."
         )
         return [Notice(code="few_payouts", message=message)]
-    if expected < _LEAST_PAYOUTS * (min(layer.top, most) - layer.attachment):
-        message = (
-            "This layer is priced as used up less than once in a hundred records as long as this "
-            "one, so no record can check its price."
-        )
-        return [Notice(code="beyond_the_data", message=message)]
     if min(layer.top, total) - most > most - layer.attachment:
         message = (
             f"No event of the record pays more than {amount(most)} on these sites together, and "
@@ -88,6 +79,22 @@ def remote_layer(footprint: Footprint, layer: Layer, total: float, expected: flo
         )
         return [Notice(code="layer_above_record", message=message)]
     return []
+
+
+def seldom_filled(layer: Layer, most: float, expected: float, hits: float) -> list[Notice]:
+    """An attachment just under a common payout makes a remote layer look well tried.
+
+    Over the whole span, `hits` events are expected to reach the layer and to recover `expected`.
+    `most` is the largest payout of any copy.
+    """
+    size = min(layer.top, most) - layer.attachment
+    if not layer.attachment or expected >= size * min(max(_SLIVER * hits, _LEAST_FILLS), 1):
+        return []
+    message = (
+        "Most of this layer is priced as reached less than once in the years of the record, so "
+        "the record cannot check its price."
+    )
+    return [Notice(code="beyond_the_data", message=message)]
 
 
 def burn_above_price(recoveries: Floats, expected: float) -> list[Notice]:
