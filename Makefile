@@ -2,12 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test serve lint bench peers openapi constraints
+.PHONY: demo test test-all serve lint bench peers openapi constraints
 
 demo: $(INSTALLED)
 	$(BIN)/tailquote demo
 
 test: $(INSTALLED)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not thorough"
+
+test-all: $(INSTALLED)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 serve: $(INSTALLED)

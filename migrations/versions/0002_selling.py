@@ -45,8 +45,8 @@ def upgrade() -> None:
         "UPDATE quotes SET broker = key_id "
         "WHERE key_id IN (SELECT id FROM api_keys WHERE role = 'broker')"
     )
-    for first, second in (("broker", "id"), ("insured", "id"), ("contract_id", "status")):
-        op.create_index(f"ix_quotes_{first}_{second}", "quotes", [first, second])
+    for columns in (("broker", "id"), ("insured", "id"), ("contract_id", "status", "expiry")):
+        op.create_index(f"ix_quotes_{'_'.join(columns)}", "quotes", list(columns))
 
 
 def _version(name: str) -> sa.Column[int]:

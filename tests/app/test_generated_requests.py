@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from tailquote.ruin.examples import REINSURANCE, storms
+from tests.support.marks import mainly_on
 from tests.support.processes import Server
 
 CHECKS = (
@@ -27,6 +28,7 @@ CONFIG = """
 """
 
 
+@mainly_on("postgresql")
 def test_generated_requests_get_documented_answers(database_url, tmp_path):
     with Server(database_url, job_seconds=5, log_level="warning") as server:
         api = server.api

@@ -14,6 +14,7 @@ from tailquote_app.storage.database import Database
 from tailquote_app.storage.schema import alembic_config, migrate
 from tests.support.api import Api, body, problem
 from tests.support.faults import Ledger
+from tests.support.marks import thorough
 from tests.support.processes import ADMIN_KEY, Process, Server, run
 from tests.support.shared import ROOT
 
@@ -87,6 +88,7 @@ def test_a_backup_of_a_running_service_restores(shared_server, tmp_path):
         assert restored.api.model_contract()
 
 
+@thorough
 def test_the_compose_file_runs_as_plain_processes(postgres):
     """Its own commands and variables, with loopback in place of the container network."""
     text = (ROOT / "docker-compose.yml").read_text()

@@ -64,11 +64,9 @@ def in_force_beside(quote: QuoteRow) -> list[sa.ColumnElement[bool]]:
     Nobody knows when a cover with no period ends, so it is taken to be in force from now on.
     """
     start = quote.inception or quote.decided_at
-    found = [
-        quotes.c.contract_id == quote.contract_id,
-        quotes.c.status == "bound",
-        quotes.c.expiry.is_(None) | (quotes.c.expiry > start),
-    ]
+    # Each branch is whole, so that SQLite reads both from the index.
+    bound = (quotes.c.contract_id == quote.contract_id) & (quotes.c.status == "bound")
+    found = [(bound & quotes.c.expiry.is_(None)) | (bound & (quotes.c.expiry > start))]
     if quote.expiry:
         found.append(quotes.c.inception.is_(None) | (quotes.c.inception < quote.expiry))
     return found

@@ -170,7 +170,8 @@ quotes = _table(
     sa.Index(None, "batch_id", "id"),
     sa.Index(None, "broker", "id"),
     sa.Index(None, "insured", "id"),
-    sa.Index(None, "contract_id", "status"),
+    # So that a bind reads the covers in force, and not all that were ever bound.
+    sa.Index(None, "contract_id", "status", "expiry"),
     sa.Index(None, "contract_id", "id"),
     sa.Index(None, "key_id", "id"),
     sa.Index(None, "status", "id"),

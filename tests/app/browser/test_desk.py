@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tailquote_app.report.text import number
 from tests.support.api import body
+from tests.support.console import Console
+from tests.support.processes import Server
 from tests.support.shared import shared_path
 
 
@@ -74,7 +76,18 @@ def test_a_referral_is_approved_bound_and_cancelled(console, api, contract_id):
     console.shows(".title .badge", "Cancelled")
 
 
-def test_a_tower_is_priced_stored_and_rolled_up(console, api, contract_id):
+@pytest.fixture
+def own_desk(window, new_database):
+    """A server of its own, because the dashboard shows every bound quote."""
+    with Server(new_database("sqlite")) as server, window.page.context.browser.new_context() as tab:
+        console = Console(tab.new_page(), server.url)
+        yield console, server.api
+        assert console.faults == []
+
+
+def test_a_tower_is_priced_stored_and_rolled_up(own_desk):
+    console, api = own_desk
+    contract_id = api.model_contract(currency="DKK", unit=1e6)
     page = console.sign_in(api.key).open(f"contracts/{contract_id}/tower").page
     layers = [(10, 10), (20, 30)]
     for at, (attachment, limit) in enumerate(layers):
@@ -90,7 +103,6 @@ def test_a_tower_is_priced_stored_and_rolled_up(console, api, contract_id):
 
     body(api.step(stored[0], "bind"))
     request = {"method": "portfolio_risk", "currency": "DKK", "simulated_years": 1000}
-    request["exchange_rates"] = {"EUR": 7.5, "USD": 7, "XXX": 1}
     body(api.post("/v1/analyses", json=request, headers={"Prefer": "wait=60"}), 201)
     body(api.step(stored[1], "bind"))
     console.open("portfolio").shows(".warnings", "1 quote added")

@@ -7,6 +7,7 @@ from tailquote_app.children import ChildError, ChildLimits, run_in_child
 from tests.support import child_tasks
 from tests.support.api import body, eventually, problem
 from tests.support.faults import ended, freeze_job, is_alive, start_slow_job
+from tests.support.marks import thorough
 from tests.support.oversized import write_oversized
 from tests.support.processes import Server, Worker
 
@@ -126,6 +127,7 @@ def test_a_file_past_the_limit_is_refused(server, size):
     problem(server.api.post("/v1/datasets", content=iter([content])), 413, "too_large")
 
 
+@thorough
 def test_files_past_the_default_limits_are_refused_under_a_cap_on_memory(new_database, tmp_path):
     write_oversized(tmp_path)
     with Server(new_database("sqlite"), "--no-worker", job_megabytes=600) as capped:

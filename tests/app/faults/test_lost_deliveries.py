@@ -11,6 +11,7 @@ from tailquote_app.storage.queue import APPLICATION
 from tailquote_app.storage.tables import events
 from tests.support.api import body, eventually, problem
 from tests.support.feed import Reader
+from tests.support.marks import mainly_on
 from tests.support.processes import Server
 from tests.support.receiver import Receiver
 
@@ -20,6 +21,7 @@ KEEP = {
 }
 
 
+@mainly_on("postgresql")
 def test_nothing_is_lost_in_a_kill_and_what_is_old_is_then_deleted(database_url):
     """One story, because each start of a server takes seconds."""
     settings = {"webhook_networks": "127.0.0.1"}

@@ -10,12 +10,14 @@ import pytest
 from tailquote_app.storage.database import Database
 from tests.support.api import body, eventually
 from tests.support.faults import Ledger, ended, freeze_job, is_alive, kill_for_good, start_slow_job
+from tests.support.marks import mainly_on, thorough
 from tests.support.processes import Server, Worker
 
 # So long that only noticing the dead process, not its silence, can explain a recovery.
 NEVER = 3600
 
 
+@mainly_on("sqlite")
 def test_a_lone_server_takes_its_job_up_again_after_kill_9(database_url):
     with Server(database_url) as first:
         ledger, job_id = Ledger(first.api), start_slow_job(first.api)
@@ -26,6 +28,7 @@ def test_a_lone_server_takes_its_job_up_again_after_kill_9(database_url):
         ledger.check(second.api)
 
 
+@mainly_on("postgresql")
 def test_the_other_worker_takes_over_from_a_dead_or_a_silent_one(database_url):
     quick = {"worker_silence_seconds": 4}
     with (
@@ -60,6 +63,7 @@ def suspend_between_writes(process, database_url):
         process.suspend()
 
 
+@thorough
 def test_a_job_that_keeps_killing_its_worker_fails_and_says_so(new_database):
     url = new_database("sqlite")
     with Server(url, "--no-worker") as server:
@@ -72,6 +76,7 @@ def test_a_job_that_keeps_killing_its_worker_fails_and_says_so(new_database):
         assert (job["status"], job["error"]["code"]) == ("failed", "too_many_attempts")
 
 
+@mainly_on("sqlite")
 def test_a_stop_hands_the_job_back_and_costs_no_attempt(database_url):
     with Server(database_url, own_group=True, shutdown_seconds=0) as first:
         job_id = start_slow_job(first.api)
@@ -89,7 +94,11 @@ def test_a_stop_hands_the_job_back_and_costs_no_attempt(database_url):
             assert worker.stop() == 0
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT], ids=["systemd", "Ctrl-C"])
+@pytest.mark.parametrize(
+    "number",
+    [signal.SIGTERM, pytest.param(signal.SIGINT, marks=thorough)],
+    ids=["systemd", "Ctrl-C"],
+)
 def test_a_signal_to_every_process_lets_the_job_finish(new_database, number):
     url = new_database("sqlite")
     with Server(url, "--no-worker") as server:

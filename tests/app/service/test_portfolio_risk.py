@@ -8,6 +8,7 @@ import pytest
 from tailquote.registry import methods
 from tests.support.api import body, problem
 from tests.support.examples import Examples
+from tests.support.marks import mainly_on, thorough
 from tests.support.portfolio import TEN_YEARS, TEN_YEARS_SPEC, check_alone
 from tests.support.processes import Server
 
@@ -25,6 +26,7 @@ def roll_up(api, **fields):
     return job
 
 
+@mainly_on("postgresql")
 def test_the_whole_book_from_its_first_bind_to_a_cancellation(api):
     viewer = api.with_role("viewer")
     problem(viewer.get("/v1/portfolio/risk"), 404, "no_result")
@@ -70,6 +72,7 @@ def examples(shared_server):
 
 
 @pytest.mark.parametrize("name", [name for name, one in methods().items() if one.contract])
+@thorough
 def test_a_stored_quote_alone_has_its_own_figures(shared_server, examples, name):
     api = shared_server("sqlite").api
     contract = body(api.get(f"/v1/contracts/{examples.job(name)['contract_id']}"))
