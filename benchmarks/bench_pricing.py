@@ -108,11 +108,7 @@ def samples_and_principles():
     fitted = calibrate_excess_layer(table("danish_fire.csv"), spec).contract
     covers = {
         "a stated model": (STATED, 20, 30),
-        "a fitted tail": (
-            calibrate_excess_layer(table("danish_fire.csv"), fitted).contract,
-            20,
-            30,
-        ),
+        "a fitted tail": (fitted, 20, 30),
         "the Danish fires as a sample": (sample("danish_fire.csv", "loss", 11), 20, 30),
         "US hurricanes as a sample": (sample("us_hurricanes.csv", "damage", 118), 2e4, 3e4),
     }
