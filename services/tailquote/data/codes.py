@@ -158,7 +158,11 @@ def _counted(codes: Mapping[float, int]) -> str:
 
 def find_codes(values: Floats, column: str, calibrated: Range | None = None) -> Codes:
     """The codes in a vector, judged against a calibration's range or else its own other values."""
-    known = values[~np.isnan(values)]
+    # A value that the calibration's range holds is real, and most values are.
+    outside = (
+        (values < calibrated[0]) | (values > calibrated[1]) if calibrated else ~np.isnan(values)
+    )
+    known = values[outside]
     # A code stands apart, so a column that holds one has one at an end of its range.
     if not len(known) or (calibrated is None and not {known.min(), known.max()} & CODES):
         return Codes(column, {}, {})
