@@ -66,7 +66,8 @@ def in_force_beside(quote: QuoteRow) -> list[sa.ColumnElement[bool]]:
     start = quote.inception or quote.decided_at
     # Each branch is whole, so that SQLite reads both from the index.
     bound = (quotes.c.contract_id == quote.contract_id) & (quotes.c.status == "bound")
-    found = [(bound & quotes.c.expiry.is_(None)) | (bound & (quotes.c.expiry > start))]
+    unexpired = (bound & quotes.c.expiry.is_(None)) | (bound & (quotes.c.expiry > start))
+    found: list[sa.ColumnElement[bool]] = [unexpired]
     if quote.expiry:
         found.append(quotes.c.inception.is_(None) | (quotes.c.inception < quote.expiry))
     return found
