@@ -1,10 +1,17 @@
 """Drives the console in a browser, and keeps what must never happen in one."""
 
+from urllib.parse import urlsplit
+
 from playwright.sync_api import expect
 
 # The deadline only stops a hang; it times nothing.
 PATIENCE = 30_000
 expect.set_options(timeout=PATIENCE)
+# Refusals that the pages expect. How many there are depends on the speed of the typing.
+_ROUTINE = (
+    ("/v1/portfolio/risk", 404),  # The book has no result yet.
+    ("/v1/quotes/preview", 422),  # Terms are priced as they are typed, unfinished ones too.
+)
 
 
 class Console:
@@ -18,8 +25,10 @@ class Console:
         page.on("request", self._watch)
 
     def _hear(self, message):
-        # The dashboard asks for the book's risk, which is a 404 until there is one.
-        if message.location["url"].endswith("/v1/portfolio/risk") and " 404 " in message.text:
+        path = urlsplit(message.location["url"]).path
+        if any(
+            path.endswith(route) and f" {status} " in message.text for route, status in _ROUTINE
+        ):
             return
         if self._refusals and "responded with a status of 4" in message.text:
             self._refusals -= 1

@@ -55,7 +55,6 @@ def test_a_referral_is_approved_bound_and_cancelled(console, api, contract_id):
     console.shows(".warnings", "Give a Largest limit")
 
     broker = api.with_role("broker")
-    console.allow_refusal(4)
     console.sign_in(broker.key).open(f"contracts/{contract_id}")
     console.field("Attachment").fill("1000bn")
     console.field("Limit").fill("30")
