@@ -14,9 +14,9 @@ from tailquote.registry import methods
 from tailquote_app.errors import NotFoundError
 from tailquote_app.ids import now
 from tailquote_app.jobs.task import StoredBook, StoredContract, StoredQuote
-from tailquote_app.quotes.store import MetadataPair, QuoteFilters
+from tailquote_app.quotes.store import MetadataPair, QuoteFilters, covering
 from tailquote_app.roles import OPERATOR
-from tailquote_app.selling.instants import DayOrInstant, end_of, start_of
+from tailquote_app.selling.instants import DayOrInstant, end_of
 from tailquote_app.storage import definitions
 from tailquote_app.storage.database import Database, by_id, fetch
 from tailquote_app.storage.rows import Json, QuoteStatus
@@ -66,9 +66,7 @@ class BookFilters(Record):
 
 def in_force(moment: datetime) -> sa.ColumnElement[bool]:
     """The default book."""
-    today = moment.date()
-    covered = (quotes.c.inception < end_of(today)) & (quotes.c.expiry > start_of(today))
-    return _BOUND & (quotes.c.inception.is_(None) | covered)
+    return _BOUND & (quotes.c.inception.is_(None) | covering(moment.date()))
 
 
 def gather_book(database: Database, request: Json) -> StoredBook:

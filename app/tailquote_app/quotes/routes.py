@@ -125,6 +125,7 @@ def list_quotes(call: AnyCall, listing: Annotated[QuoteListing, Query()]) -> Res
         PREFIX,
         where=listing.matching(call.caller, now()),
         apart=store.APART,
+        along=listing.indexed(call.caller),
         show=lambda row: show(call.caller, QuoteRow(**row)),
     )
     if listing.format == "xlsx":

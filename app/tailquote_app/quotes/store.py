@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any
 
 import sqlalchemy as sa
@@ -13,7 +13,7 @@ from tailquote_app.roles import Caller
 from tailquote_app.selling import life
 from tailquote_app.selling.drafting import PREFIX
 from tailquote_app.selling.instants import DayOrInstant, end_of, start_of
-from tailquote_app.storage.database import Database, unindexed
+from tailquote_app.storage.database import Database, leading, unindexed
 from tailquote_app.storage.json_pairs import HasPair
 from tailquote_app.storage.rows import QuoteRow, QuoteStatus
 from tailquote_app.storage.search import having_words
@@ -31,7 +31,6 @@ _NARROWEST_FIRST = (
     "status",
     "method",
     "currency",
-    "organisation",
 )
 _IN_BRACKETS = re.compile(r"metadata\[(.+)\]")
 MetadataPair = Annotated[str, Field(max_length=701, pattern=r"^[^\x00=]+=[^\x00]*$")]
@@ -88,22 +87,34 @@ class QuoteFilters(Filters):
             if when:
                 found += [column >= start_of(when), column < end_of(when)]
         if when := self.in_force_on:
-            found.append(quotes.c.status == "bound")
-            found += [quotes.c.inception < end_of(when), quotes.c.expiry > start_of(when)]
+            found += [quotes.c.status == "bound", covering(when)]
         for pair in self.metadata or ():
             name, _, value = pair.partition("=")
             found.append(HasPair(quotes.c.metadata, name, value))
         return found + having_words(self.search, *_searched(caller))
 
-    def _equalities(self, caller: Caller) -> list[sa.ColumnElement[bool]]:
+    def indexed(self, caller: Caller) -> list[sa.ColumnElement[str]]:
+        """The column whose index `matching` reads, if there is one."""
+        return [quotes.c[name] for name in self._wanted(caller)][:1]
+
+    def _wanted(self, caller: Caller) -> dict[str, str]:
         stored_status = "open" if self.status == "expired" else self.status
-        wanted = dict(self) | {"broker": caller.broker, "status": stored_status}
+        given = dict(self) | {"broker": caller.broker, "status": stored_status}
+        return {name: given[name] for name in _NARROWEST_FIRST if given[name] is not None}
+
+    def _equalities(self, caller: Caller) -> list[sa.ColumnElement[bool]]:
         found: list[sa.ColumnElement[bool]] = []
-        for name in _NARROWEST_FIRST:
-            if wanted[name] is not None:
-                column = unindexed(quotes.c[name]) if found else quotes.c[name]
-                found.append(column == wanted[name])
+        for name, value in self._wanted(caller).items():
+            column = quotes.c[name]
+            found.append(unindexed(column) == value if found else leading(column, value))
+        if self.organisation is not None:
+            found.append(quotes.c.organisation == self.organisation)
         return found
+
+
+def covering(when: date) -> sa.ColumnElement[bool]:
+    """Picks the quotes whose period holds any of a day in UTC, or a time."""
+    return (quotes.c.inception < end_of(when)) & (quotes.c.expiry > start_of(when))
 
 
 def _searched(caller: Caller) -> list[sa.ColumnElement[str]]:

@@ -20,7 +20,7 @@ from tailquote_app.roles import Caller
 from tailquote_app.selling import approval, capacity, event_capacity, periods, standing
 from tailquote_app.selling.changes import Change, announce
 from tailquote_app.selling.order import Approval, Binding, Cancellation
-from tailquote_app.storage.database import by_id, fetch
+from tailquote_app.storage.database import by_id, expect_few_rows, fetch
 from tailquote_app.storage.rows import Json, QuoteRow, QuoteStatus
 from tailquote_app.storage.tables import quotes
 
@@ -111,6 +111,8 @@ def bind(
         expiry=period.expiry if period else None,
     )
     if offer.publication:
+        # Open quotes have no expiry, so the covers in force look like a large part of the book.
+        expect_few_rows(connection)
         capacity.require_room(connection, caller, bound, offer.publication)
         if most := offer.publication.event_capacity:
             event_capacity.require_room(connection, caller, bound, contract, most)

@@ -117,6 +117,17 @@ def limit_idleness(connection: sa.Connection, seconds: int) -> None:
     connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = '{seconds}s'")
 
 
+def expect_few_rows(connection: sa.Connection) -> None:
+    """For the rest of a transaction whose queries PostgreSQL takes for far larger than they are.
+
+    It would compile each one and start helper processes, which costs more than the query.
+    """
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(
+            "SET LOCAL jit = off; SET LOCAL max_parallel_workers_per_gather = 0"
+        )
+
+
 def take_turn(connection: sa.Connection, purpose: str) -> None:
     """Makes transactions with one purpose run one at a time, as they all do on SQLite."""
     if connection.dialect.name == "postgresql":
@@ -143,6 +154,15 @@ def clock(connection: sa.Connection) -> float:
 def unindexed(column: sa.ColumnElement[str]) -> sa.ColumnElement[str]:
     """The same text, hidden from the planner. SQLite cannot tell that an index is a broad one."""
     return column.concat("")
+
+
+def leading(column: sa.ColumnElement[str], value: str) -> sa.ColumnElement[bool]:
+    """`column == value`, for a list that is ordered by that column and then by id.
+
+    Given plain equality and a common value, PostgreSQL would drop the column from the order, and
+    walk through every newer row by id in place of reading the column's index.
+    """
+    return column.in_([value, value])
 
 
 def by_id(table: sa.Table, *columns: sa.ColumnElement[Any]) -> sa.Select[*tuple[Any, ...]]:

@@ -59,14 +59,17 @@ def page(
     columns: Iterable[sa.ColumnElement[Any]] | None = None,
     where: Iterable[sa.ColumnElement[bool]] = (),
     apart: Sequence[str] = (),
+    along: Sequence[sa.ColumnElement[Any]] = (),
     show: Callable[[sa.RowMapping], Any] = dict,
 ) -> dict[str, Any]:
+    """`along` are columns that `where` holds to one value, and whose index is to be read."""
     query = sa.select(*(table.c if columns is None else columns))
     query = query.where(*listing.conditions(table, prefix, apart=apart), *where)
     if listing.starting_after:
         query = query.where(table.c.id < listing.starting_after)
     with database.read() as connection:
-        query = query.order_by(table.c.id.desc()).limit(listing.limit + 1)
+        newest_first = [column.desc() for column in (*along, table.c.id)]
+        query = query.order_by(*newest_first).limit(listing.limit + 1)
         rows = connection.execute(query).mappings().all()
     return {
         "data": [show(row) for row in rows[: listing.limit]],
