@@ -29,6 +29,8 @@ class Target:
     centres: Floats
     """Sites × 3."""
     sums: Floats
+    lowest_level: float
+    """No table pays below it."""
     area: Area | None = None
 
     @classmethod
@@ -44,11 +46,19 @@ class Target:
             radii_km=tuple(ring.radius_km for ring in rings),
             centres=centres,
             sums=sums,
+            lowest_level=min(lowest_paying_level(ring.payout) for ring in rings),
         )
 
     @classmethod
     def of_area(cls, area: Area, payout: TriggerPayout) -> Self:
-        return cls((TriggerSchedule.of(payout, "above"),), (), np.empty((0, 3)), np.ones(1), area)
+        return cls(
+            tables=(TriggerSchedule.of(payout, "above"),),
+            radii_km=(),
+            centres=np.empty((0, 3)),
+            sums=np.ones(1),
+            lowest_level=lowest_paying_level(payout),
+            area=area,
+        )
 
     @cached_property
     def _key(self) -> tuple[object, ...]:

@@ -59,7 +59,8 @@ class StormCatalogue(Catalogue):
     def trace(self, target: Target) -> Footprint:
         copies, support = self.copies, Support.empty(len(target.sums))
         real, simulated = np.zeros(len(self.ids)), np.zeros((len(self.ids), copies.count))
-        for approach in approaches(self.stretches, target, copies):
+        for found in approaches(self.stretches, target, copies):
+            approach = found.that_may_pay(copies)
             storms, sites = approach.storms_and_sites
             shares = approach.shares(copies)
             history = approach.shares(Copies.real()) if self.smoothing_km else shares

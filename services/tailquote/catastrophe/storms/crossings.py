@@ -1,8 +1,9 @@
 """Where stretches of track, real or copied, lie inside rings or an area, and their wind there."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -54,6 +55,22 @@ class Approach:
     def storms_and_sites(self) -> tuple[Ints, Ints]:
         """Those of each passage."""
         return np.divmod(self._passages[0], len(self.target.sums))
+
+    def that_may_pay(self, copies: Copies) -> Self:
+        """Only the pairs on which some copy may pay, which are few of those that are near."""
+        track, at = self.track, self.stretches
+        highest = np.fmax(track.first_wind[at], track.last_wind[at])
+        strong = self._only(highest >= copies.weakest_reaching(self.target.lowest_level))
+        return strong if self.target.area is not None else strong._within_reach(copies)
+
+    def _within_reach(self, copies: Copies) -> Self:
+        along, left = self._site_positions
+        radius, furthest = self.target.radii[-1], copies.shifts[-1]
+        beside = np.abs(left) <= radius + furthest
+        return self._only(beside & self._may_reach(along, np.abs(left) + radius, radius))
+
+    def _only(self, wanted: Bools) -> Self:
+        return replace(self, sites=self.sites[wanted], stretches=self.stretches[wanted])
 
     def crossings(self, ring: int, copies: Copies) -> Crossings:
         if self.target.area is not None:
