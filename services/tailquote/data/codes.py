@@ -158,18 +158,12 @@ def _counted(codes: Mapping[float, int]) -> str:
 
 def find_codes(values: Floats, column: str, calibrated: Range | None = None) -> Codes:
     """The codes in a vector, judged against a calibration's range or else its own other values."""
-    # A value that the calibration's range holds is real, and most values are.
-    outside = (
-        (values < calibrated[0]) | (values > calibrated[1]) if calibrated else ~np.isnan(values)
-    )
-    known = values[outside]
-    # A code stands apart, so a column that holds one has one at an end of its range.
-    if not len(known) or (calibrated is None and not {known.min(), known.max()} & CODES):
-        return Codes(column, {}, {})
-    suspect = np.isin(known, list(CODES))
-    rest = known[~suspect]
-    others = calibrated or ((float(rest.min()), float(rest.max())) if len(rest) else None)
-    counts = dict(zip(*np.unique(known[suspect], return_counts=True), strict=True))
+    others = calibrated or _range_without_codes(values)
+    # A value inside that range is real, and most values are.
+    outside = (values < others[0]) | (values > others[1]) if others else ~np.isnan(values)
+    suspects = values[outside]
+    suspects = suspects[np.isin(suspects, list(CODES))]
+    counts = dict(zip(*np.unique(suspects, return_counts=True), strict=True))
     found: dict[Verdict, dict[float, int]] = {verdict: {} for verdict in Verdict}
     for value in sorted(map(float, counts), key=abs):
         repeats = int(counts[value])
@@ -179,6 +173,17 @@ def find_codes(values: Floats, column: str, calibrated: Range | None = None) -> 
             least, greatest = others or (value, value)
             others = min(least, value), max(greatest, value)
     return Codes(column, found[Verdict.CODE], found[Verdict.DOUBTFUL])
+
+
+def _range_without_codes(values: Floats) -> Range | None:
+    """The least and the greatest value that is spelt like no code; None if there is none."""
+    least = float(np.fmin.reduce(values, initial=np.inf))
+    while least in CODES:
+        least = float(values.min(where=values > least, initial=np.inf))
+    greatest = float(np.fmax.reduce(values, initial=-np.inf))
+    while greatest in CODES:
+        greatest = float(values.max(where=values < greatest, initial=-np.inf))
+    return (least, greatest) if least <= greatest else None
 
 
 def without_codes(
