@@ -82,6 +82,11 @@ class Console:
     def field(self, label):
         return self.page.get_by_label(label, exact=True)
 
+    def choose(self, label, text):
+        """Picks the first option that holds `text`."""
+        field = self.field(label)
+        field.select_option(field.locator("option", has_text=text).first.get_attribute("value"))
+
     def control(self, name):
         page = self.page.locator("body")
         named = {"name": name, "exact": True}

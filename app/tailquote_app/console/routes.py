@@ -15,6 +15,7 @@ from fastapi.staticfiles import StaticFiles
 from tailquote.method import Progress
 from tailquote.records import Record
 from tailquote_app.console import sign_on
+from tailquote_app.contracts.observations import Observations
 from tailquote_app.contracts.routes import Renaming
 from tailquote_app.datasets.derived import DerivedRequest
 from tailquote_app.datasets.reading import ReadOptions
@@ -58,6 +59,7 @@ def _forms() -> dict[str, Any]:
         "approval": Approval,
         "binding": Binding,
         "cancellation": Cancellation,
+        "observations": Observations,
         "publication": Publication,
         "renaming": Renaming,
         "key": KeyRequest,

@@ -51,10 +51,13 @@ def test_from_a_file_to_a_bound_quote_by_keyboard(console, api):
     console.press("Store this quote")
     console.shows(".title .badge", "Open")
     console.press("Bind")
-    console.shows("dialog", "DKK 30m xs DKK 20m, 25% share").press("Bind")
+    console.shows("dialog", "DKK 30m xs DKK 20m, 25% share")
+    console.field("Insured, if known").fill("Harbour Mills Ltd")
+    console.press("Bind")
     console.shows(".title .badge", "Bound").shows(".canvas svg", "Return period (years)")
     stored = body(api.get(f"/v1/quotes/{console.current_id}"))
     assert (stored["status"], stored["premium"]) == ("bound", expected["premium"])
+    assert stored["insured"] == "Harbour Mills Ltd"
 
     console.press("Report")
     report = page.frame_locator("iframe")

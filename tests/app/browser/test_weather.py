@@ -25,7 +25,7 @@ def test_a_table_is_joined_and_stored(console, api):
     job = api.analyse("weather_index", api.upload(rainy()), date="date", phases=[june])
     api.upload({"year": [1999, 2000, 2001], "harvest": [4.1, 3.2, 5.0]}, name="Harvests")
     console.sign_in(api.key).open(f"analyses/{job['id']}")
-    console.field("Join to").select_option(label="Harvests (3 rows)")
+    console.choose("Join to", "Harvests (3 rows")
     console.press("Add to keys in this table")
     console.field("Keys in this table 1").fill("season")
     console.press("Add to keys in that dataset")

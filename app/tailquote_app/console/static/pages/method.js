@@ -3,17 +3,9 @@ import { columnLists } from "../forms/columns.js";
 import { groupFields, startingValues } from "../forms/essentials.js";
 import { schemaForm } from "../forms/form.js";
 import { parseNumber } from "../forms/inputs.js";
-import { count, label, layer, moment } from "../format.js";
+import { choices, newest } from "../forms/resources.js";
 import { action, card, go, heading, link, note } from "../views/parts.js";
 
-const MOST_OFFERED = 200;
-const DESCRIBE = {
-  dataset: (one) =>
-    `${one.name ?? one.id} (${count(one.row_count, "row")}, ${moment(one.created_at)})`,
-  contract: (one) => `${one.name ?? label(one.method)} (${moment(one.created_at)})`,
-  quote: (one) =>
-    `${one.reference ?? label(one.method)}, ${layer(one)} (${moment(one.created_at)})`,
-};
 const WORDING = {
   quote_id: { description: "Instead of a contract: a quote, whose terms then apply." },
   years: {
@@ -48,12 +40,7 @@ export async function methodPage({ id, options: { from, ...ids } }) {
     wording: { ...WORDING, ...(id === "excess_layer" && { threshold: { measure: "money" } }) },
     money: () => moneyOf(form.fields),
     columns,
-    resources: Object.fromEntries(
-      Object.entries(known).map(([kind, all]) => [
-        kind,
-        all.map((one) => [one.id, DESCRIBE[kind](one)]),
-      ]),
-    ),
+    resources: choices(known),
     submit: method.kind === "calibration" ? "Calibrate" : "Run the analysis",
     onsubmit: (request) => run({ ...request, method: id }),
     onchange: ({ target }) => sources.some((one) => one.element.contains(target)) && follow(),
@@ -104,7 +91,7 @@ async function resourcesFor({ properties }, values) {
   const known = {};
   for (const [name, { "x-resource": kind }] of Object.entries(properties)) {
     if (!kind) continue;
-    known[kind] ??= (await get(`${kind}s`, { limit: MOST_OFFERED })).data;
+    known[kind] ??= await newest(kind);
     for (const id of [values[name] ?? []].flat()) {
       if (known[kind].some((one) => one.id === id)) continue;
       // One that was deleted is simply not offered.

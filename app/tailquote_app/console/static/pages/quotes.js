@@ -5,6 +5,7 @@ import { charts } from "../views/charts.js";
 import { approvalCard, cancellationCard, decisionButtons } from "../views/decisions.js";
 import * as parts from "../views/parts.js";
 import { priceView } from "../views/price.js";
+import { settlementCard } from "../views/settlement.js";
 import { filterBar, list, statusTabs } from "../views/tables.js";
 import { chargeLines, coverLines, placeTables } from "../views/terms.js";
 
@@ -103,6 +104,7 @@ export async function quotePage({ id, signal, refresh }) {
       h("section.card.price", priceView(quote)),
     ),
     may("read") && charts(path, signal),
+    await settlementCard(quote),
     await cancellationCard(quote, refresh),
   ];
 }

@@ -1,6 +1,7 @@
 // The steps in a quote's life that a person takes: approve, bind, decline and cancel.
 
 import { may, post, schemas } from "../api.js";
+import { h } from "../dom.js";
 import { schemaForm } from "../forms/form.js";
 import { layer, money, payable, words } from "../format.js";
 import { action, card, fold, note, warnings } from "./parts.js";
@@ -10,18 +11,24 @@ const step = (quote, verb, refresh) => (body) =>
 
 export function decisionButtons(quote, refresh) {
   if (!may("quote") || !["open", "referred"].includes(quote.status)) return null;
-  const price = `${payable(quote) ?? money(quote.premium, quote)} ${words(quote.basis)}`;
   return [
     action("Decline", step(quote, "decline", refresh), {
       style: ".danger",
       confirm: "Declining this quote is final.",
     }),
-    quote.status === "open" &&
-      action("Bind", step(quote, "bind", refresh), {
-        style: ".primary",
-        confirm: `Bind ${layer(quote)} at ${price}? This is final.`,
-      }),
+    quote.status === "open" && bindButton(quote, refresh),
   ];
+}
+
+function bindButton(quote, refresh) {
+  const price = `${payable(quote) ?? money(quote.premium, quote)} ${words(quote.basis)}`;
+  const insured = h("input", { type: "text" });
+  const bind = () => step(quote, "bind", refresh)({ insured: insured.value.trim() || undefined });
+  const confirm = [
+    `Bind ${layer(quote)} at ${price}? This is final.`,
+    !quote.insured && h("label.asked", "Insured, if known", insured),
+  ];
+  return action("Bind", bind, { style: ".primary", confirm });
 }
 
 async function stepForm(name, quote, options) {

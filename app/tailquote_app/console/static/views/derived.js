@@ -1,20 +1,14 @@
 // The form that stores an analysis's table as a dataset, alone or joined to another.
 
-import { get, post, schemas } from "../api.js";
+import { post, schemas } from "../api.js";
 import { columnLists } from "../forms/columns.js";
 import { schemaForm } from "../forms/form.js";
-import { count } from "../format.js";
+import { choices, newest } from "../forms/resources.js";
 import { go } from "./parts.js";
 
-const MOST_OFFERED = 200;
-
 export async function derivedForm(path) {
-  const [{ derived: schema }, { data: datasets }] = await Promise.all([
-    schemas(),
-    get("datasets", { limit: MOST_OFFERED }),
-  ]);
+  const [{ derived: schema }, datasets] = await Promise.all([schemas(), newest("dataset")]);
   const columns = columnLists();
-  const describe = (one) => [one.id, `${one.name ?? one.id} (${count(one.row_count, "row")})`];
   const form = schemaForm(schema, {
     groups: [{ names: Object.keys(schema.properties) }],
     wording: {
@@ -24,7 +18,7 @@ export async function derivedForm(path) {
       dataset_on: { title: "Keys in that dataset" },
     },
     columns,
-    resources: { dataset: datasets.map(describe) },
+    resources: choices({ dataset: datasets }),
     submit: "Store the dataset",
     onsubmit: async (request) => go(`datasets/${(await post(`${path}/dataset`, request)).id}`),
     onchange({ target }) {
