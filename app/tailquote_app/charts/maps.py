@@ -69,10 +69,9 @@ class _Frame:
 def to_map(figure: Figure, view: MapView) -> Spec:
     """The parts of a Vega-Lite spec that draw the map. Its rows are the features drawn."""
     frame = _Frame.around(view)
-    countries = shapely.multipolygons(land(*frame.box.bounds))
     rows = [frame.feature(frame.box, part="sea")]
-    if countries is not None and not countries.is_empty:
-        rows.append(frame.feature(countries, part="land"))
+    if len(countries := land(*frame.box.bounds)):
+        rows.append(frame.feature(shapely.multipolygons(countries), part="land"))
     for series in sorted(figure.series, key=style.depth):
         rows += _features(frame, series, view.cell_degrees)
 

@@ -80,6 +80,13 @@ def test_maps_are_drawn_with_no_network(api, contract_id):
     assert all(part in page for part in ("AL041947", "&lt;b&gt;Port", "<td>77</td>"))
 
 
+def test_a_map_of_the_open_sea(api, contract_id):
+    quoted = api.quote(contract_id, sites=[site((27, -55))])
+    charts = body(api.get(f"/v1/quotes/{quoted['id']}/charts"))["data"]
+    parts = {row["part"] for row in charts[0]["data"]["values"]}
+    assert "sea" in parts and "land" not in parts
+
+
 @pytest.mark.parametrize(
     ("name", "years", "place"),
     [
