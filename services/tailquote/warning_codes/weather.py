@@ -11,6 +11,7 @@ CAUTIONS: dict[str, str] = {
     "as_of_before_season": "`as_of` is before the season, so its rows were not read.",
     "few_seasons": "The price rests on fewer than 20 seasons.",
     "jump_in_record": "The record has a step, as when a station moves.",
+    "many_days_filled": "Over a tenth of a phase's days are filled in with mean days.",
     "other_station": "The rows to settle name another station than the cover does.",
     "pays_every_season": "A phase pays in every past season, or nearly.",
     "phase_in_next_year": "A phase starts over half a year after the others end.",

@@ -19,7 +19,7 @@ from tailquote.span import FIRST_YEAR, LAST_YEAR
 from tailquote.uncertainty.payouts import PayoutScenarios
 from tailquote.weather.agreement import WeatherAgreement
 from tailquote.weather.interim import days_gone, outlook, season_at
-from tailquote.weather.notices import filling_notices, layer_notices
+from tailquote.weather.notices import filling_notices, layer_notices, zero_days
 from tailquote.weather.past import WeatherPast
 from tailquote.weather.settlement import Reported
 from tailquote.weather.wording import term_sheet
@@ -92,6 +92,7 @@ class WeatherContract(Contract):
         warnings = (
             *reported.warnings,
             *filling_notices(reported.found, lines, gone),
+            *zero_days(reported.found, lines, gone),
             *self.past.oddities(reported.found, lines, gone),
         )
         if not gone and (reported.in_season & (reported.row_lines == lines[0])).any():

@@ -65,7 +65,7 @@ def _read(data: Table, spec: DailySpec, station: str | None, *, fewest: int) -> 
     grid = DayGrid.of(data, calendar, rows, days, station)
     readings = without_codes(data, reading_columns(spec.phases))
     found = Seasons.of(readings, grid, spec.phases, spec.max_missing_days)
-    lines, left_out = np.flatnonzero(found.complete), _left_out(found)
+    lines, left_out = np.flatnonzero(found.observed), _left_out(found)
     if len(lines) < fewest:
         raise _too_few(found, len(lines), fewest, left_out)
     read = [*spec.date, *filter(None, [station]), *(one.column for one in spec.where)]
@@ -94,7 +94,7 @@ def _left_out(found: Seasons) -> Ints:
     begun = found.begun.reshape(len(found.grid.stations), -1)
     after_first = np.logical_or.accumulate(begun, axis=1)
     before_last = np.logical_or.accumulate(begun[:, ::-1], axis=1)[:, ::-1]
-    return np.flatnonzero((after_first & before_last).ravel() & ~found.complete)
+    return np.flatnonzero((after_first & before_last).ravel() & ~found.observed)
 
 
 def _too_few(found: Seasons, complete: int, fewest: int, left_out: Ints) -> InputError:

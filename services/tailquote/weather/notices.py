@@ -19,6 +19,8 @@ _JUMP_LEVEL = 0.03
 """The chance of a false alarm, over all the series that are searched."""
 _NEARLY_A_WHOLE_YEAR = 330
 _LONG_PAUSE = 183
+_MANY_FILLED = 0.1
+_OFTEN_ZERO = 0.2
 _MOST_NAMED = 60
 _MOST_LISTED = 10
 
@@ -28,6 +30,7 @@ def record_notices(spec: DailySpec, history: WeatherHistory) -> Iterator[Notice]
     yield from history.warnings
     yield from _left_out(history)
     yield from filling_notices(history.found, history.lines)
+    yield from zero_days(history.found, history.lines)
     if len(history.station_names) > 1:
         yield Notice(
             code="several_stations",
@@ -72,7 +75,7 @@ def _left_out(history: WeatherHistory) -> Iterator[Notice]:
     if not cut.all():
         yield Notice(
             code="seasons_left_out",
-            message=f"{np.count_nonzero(~cut):,} seasons lack more days than may be filled, and "
+            message=f"{np.count_nonzero(~cut):,} seasons lack too many days, and "
             f"were left out: {named(~cut)}. If days go missing in bad weather, the rest are too "
             "mild. Name `backup` columns, or raise `max_missing_days`.",
         )
@@ -120,6 +123,14 @@ def filling_notices(found: Seasons, lines: Ints, gone: int = SLOTS) -> Iterator[
                 message=f"In {label}, {len(at):,} missing days took their calendar day's mean "
                 f"value: {', '.join(filled)}{' and others' if len(at) > len(filled) else ''}.",
             )
+            share = len(at) / np.count_nonzero(phase.counted[lines] & (np.array(window) < gone))
+            if share > _MANY_FILLED:
+                yield Notice(
+                    code="many_days_filled",
+                    message=f"In {label}, {share:.0%} of the days are filled in. A mean day is "
+                    "never extreme, so such seasons look milder than they were. Look for the "
+                    "readings, or name `backup` columns.",
+                )
 
 
 def jump_notices(history: WeatherHistory, seed: int) -> Iterator[Notice]:
@@ -166,3 +177,21 @@ def layer_notices(observed: DiscreteLaw, seasons: int, layer: Layer, most: float
         "those few were spread, and cannot allow for a season far worse than any seen."
     )
     return [Notice(code="few_payouts", message=message)]
+
+
+def zero_days(found: Seasons, lines: Ints, gone: int = SLOTS) -> Iterator[Notice]:
+    """Days on which several readings, such as the highest and lowest, are all exactly 0."""
+    line, slot = np.divmod(found.grid.cells, SLOTS)
+    suspects = np.zeros(len(line), dtype=bool)
+    for phase in found.phases:
+        readings = np.array([cells.values for cells in phase.readings.columns])
+        inside = (slot >= phase.window.start) & (slot < min(phase.window.stop, gone))
+        # Rain at two gauges is often 0 at both. Only temperatures are seldom so.
+        if len(readings) > 1 and np.mean((readings == 0).any(axis=0)) < _OFTEN_ZERO:
+            suspects |= inside & np.isin(line, lines) & (readings == 0).all(axis=0)
+    if suspects.any():
+        yield Notice(
+            code="possible_missing_value_code",
+            message=f"Every reading is exactly 0 on {name_days(found.grid.days[suspects].tolist())}"
+            ", as when a logger fails. They were taken as read. If they are missing, empty them.",
+        )

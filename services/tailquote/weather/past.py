@@ -16,6 +16,8 @@ _FEWEST_DAYS_TO_COMPARE = 20
 _STRETCH, _NEARBY_DAYS = 5, 15
 # How far beyond the past's extreme a stretch may lie, in that extreme's distances from the median.
 _ROOM, _ROOM_IF_SKEWED, _SKEWED = 1, 3, 2
+# The same for a single day, against the record of the whole window, if that has enough days.
+_PAST_THE_RECORD, _FEWEST_DAYS_ON_RECORD = 0.25, 300
 _OTHER_UNIT = 5
 """A mean this many times smaller than any on record suggests inches for millimetres, say."""
 
@@ -67,6 +69,10 @@ class WeatherPast(Record):
                     subject = f"{where} the mean value of {_STRETCH} days from day {first + 1}"
                     yield _outside(subject, mean, means)
                     break
+                if odd_day := _odd_day(now.values[line], past.days, read):
+                    day, value, peers = odd_day
+                    yield _outside(f"{where} the value of day {day + 1}", value, peers)
+                    break
                 if gone >= now.window.stop and _is_far(indices[line], past.indices):
                     yield _outside(f"{where} the index", indices[line], past.indices)
                     break
@@ -93,6 +99,17 @@ def _odd_stretch(values: Floats, past: Floats, read: Bools) -> tuple[int, float,
         if high > low and not low - room_below <= mean <= high + room_above:
             return int(days[at]), mean, peers
     return None
+
+
+def _odd_day(values: Floats, past: Floats, read: Bools) -> tuple[int, float, Floats] | None:
+    """The first day that is well beyond any in the window on record: its place, value and peers."""
+    peers = past[:, read]
+    if peers.size < _FEWEST_DAYS_ON_RECORD:
+        return None
+    low, middle, high = np.quantile(peers, [0, 0.5, 1])
+    room_below, room_above = _PAST_THE_RECORD * (middle - low), _PAST_THE_RECORD * (high - middle)
+    odd = np.flatnonzero(read & ((values < low - room_below) | (values > high + room_above)))
+    return (int(odd[0]), float(values[odd[0]]), peers) if len(odd) and high > low else None
 
 
 def _is_far(value: float, past: Floats) -> bool:

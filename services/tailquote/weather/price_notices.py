@@ -9,6 +9,7 @@ from tailquote.errors import Notice, amount, listing
 from tailquote.numerics.trend import LinearTrend
 from tailquote.weather.agreement import WeatherAgreement
 from tailquote.weather.law.climate import Climate
+from tailquote.weather.law.coarse import as_read
 from tailquote.weather.spec import WeatherCoverSpec
 
 _FEW_SEASONS = 20
@@ -144,12 +145,12 @@ def _broken_ties(terms: WeatherAgreement, climate: Climate, expected: float) -> 
     ):
         barely_moved = np.abs(restated - seen) < seen.std() / 2
         kept = np.where((seen == limits.lowest) & barely_moved, seen, restated)
-        possible.append(np.round(restated) if limits.whole else kept)
+        possible.append(np.round(restated) if limits.whole else as_read(kept, seen, limits))
     other = float(terms.season_payouts(possible).mean())
     if abs(other - expected) > _MATERIAL * max(other, expected):
         yield Notice(
             code="restating_breaks_ties",
-            message="Restating moves seasons slightly off zero, or off whole numbers of days, and "
+            message="Restating moves seasons slightly off zero, or off whole days or degrees, and "
             f"across a point of the table. Kept there, they give {amount(other)} instead of "
             f"{amount(expected)}. Set `index_law` to `smoothed`, which allows for that.",
         )

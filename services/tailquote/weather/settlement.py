@@ -19,7 +19,7 @@ from tailquote.weather.daily.dates import read_dates
 from tailquote.weather.daily.grid import DayGrid
 from tailquote.weather.daily.seasons import Seasons, name_days
 from tailquote.weather.inputs import station_names
-from tailquote.weather.notices import filling_notices
+from tailquote.weather.notices import filling_notices, zero_days
 from tailquote.weather.terms import reading_columns
 
 
@@ -108,7 +108,7 @@ class Reported:
         amounts[self.positions[order[cells[order].searchsorted(ends) - 1]]] = paid
         seasons = np.full(self.row_count, -1)
         seasons[self.positions] = self.row_lines
-        filled = filling_notices(found, lines)
+        filled = (*filling_notices(found, lines), *zero_days(found, lines))
         return Payouts(amounts, (*self.warnings, *warnings, *filled), events=seasons)
 
     def refusal(self, line: int, as_of: dt.date | None = None) -> InputError:

@@ -189,3 +189,43 @@ def test_a_moved_station_is_found_and_a_trend_is_no_jump():
 def test_a_constant_index_has_a_certain_price():
     found = cover(one_day_seasons(rain=np.full(25, 0.3)), phase([[0.3, 10]]) | ONE_DAY)
     assert found.result.expected_payout == found.result.premium_interval.lower == 10
+
+
+def hottest_day(index, step):
+    summer = phase([[step, 1]], index, start="06-01", end="08-31", direction="above", kind="step")
+    return cover(station("cdo_daily_jfk.csv"), summer, date="DATE", season=2027).result
+
+
+def test_tables_that_settle_alike_on_whole_degrees_are_priced_alike():
+    highest = {"kind": "highest", "columns": ["TMAX"]}
+    on_the_step, below_it = hottest_day(highest, 99), hottest_day(highest, 98.01)
+    assert on_the_step.expected_payout == below_it.expected_payout
+    # The record reached 99 in 15 of its 53 summers, and stood on it in 8.
+    assert on_the_step.expected_payout == pytest.approx(15 / 53, rel=0.15)
+    in_celsius = highest | {"scale": 1 / 1.8, "offset": -32 / 1.8, "reading_decimals": 1}
+    converted = hottest_day(in_celsius, 37.2)
+    assert converted.expected_payout == pytest.approx(on_the_step.expected_payout, rel=0.03)
+
+
+def test_a_step_on_a_rounded_normal_index_is_priced_without_bias():
+    rng = np.random.default_rng(0)
+    step = phase([[22, 1]], kind="step", direction="above", **ONE_DAY)
+    tables = (one_day_seasons(rain=rng.normal(20, 2, 50).round()) for _ in range(40))
+    prices = [cover(table, step, detrend="none").result.expected_payout for table in tables]
+    assert np.mean(prices) == pytest.approx(stats.norm.sf(21.5, 20, 2), rel=0.1)
+
+
+def test_a_season_with_no_reading_is_not_priced_as_average_weather():
+    weekend = phase([[1, 1]], {"kind": "total", "columns": ["PRCP"]}, start="02-12", end="02-14")
+    table = station("cdo_daily_oakland.csv")
+    strict, lax = (cover(table, weekend, date="DATE", max_missing_days=days) for days in (0, 3))
+    assert lax.result.seasons == strict.result.seasons
+    assert warning(lax, "seasons_left_out")
+
+
+def test_many_filled_days_are_a_caution():
+    table = rainy()
+    for every, is_doubted in ((30, False), (5, True)):
+        rain = np.where(np.arange(len(table["rain"])) % every, table["rain"], np.nan)
+        found = cover(table | {"rain": rain}, DROUGHT, max_missing_days=10)
+        assert bool(warning(found, "many_days_filled")) == is_doubted

@@ -134,6 +134,13 @@ class Seasons:
         return complete & self.over if any(phase.allowance for phase in self.phases) else complete
 
     @cached_property
+    def observed(self) -> Bools:
+        """`complete`, less the lines with a phase that is all filled in, and so shows nothing."""
+        filled = (phase for phase in self.phases if phase.allowance)
+        read = [(phase.counted & ~phase.missing).any(axis=1) for phase in filled]
+        return np.asarray(np.logical_and.reduce([self.complete, *read]))
+
+    @cached_property
     def begun(self) -> Bools:
         """For each line, whether any day of any phase has a value."""
         read = [(phase.counted & ~phase.missing).any(axis=1) for phase in self.phases]

@@ -9,6 +9,7 @@ import numpy as np
 from tailquote.laws import DiscreteLaw, merge_atoms
 from tailquote.numerics.trend import LinearTrend, TrendKind
 from tailquote.records import Floats, Ints
+from tailquote.weather.law.coarse import as_read
 from tailquote.weather.law.limits import IndexLimits
 from tailquote.weather.law.smoothing import Jitter, even_uniforms, smooth
 from tailquote.weather.spec import WeatherLaw
@@ -80,7 +81,9 @@ class Climate:
     ) -> Iterator[Floats]:
         """Each phase's draws in turn, as scenarios × seasons × copies."""
         for at, jitter in enumerate(Jitter.for_phases(self.restated, draws, rng)):
-            yield smooth(self.indices[:, at], restated[..., at], weights, self.limits[at], jitter)
+            seen, limits = self.indices[:, at], self.limits[at]
+            spread = smooth(seen, restated[..., at], weights, limits, jitter)
+            yield spread if limits.whole else as_read(spread, seen, limits)
 
 
 def _concentration(seasons: int) -> float:
