@@ -16,7 +16,7 @@ from tailquote.span import Span
 
 RESAMPLES = 1000
 # One quote asks for its footprint several times over: to price it, to refer it and to bind it.
-_FOOTPRINTS_KEPT = 2
+_FOOTPRINTS_KEPT = 4
 
 
 class Catalogue(Record, ABC):

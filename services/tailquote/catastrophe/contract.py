@@ -169,6 +169,7 @@ class PlacedContract(CatastropheContract):
         footprint, fewest = self.uncertainty.footprint, self.uncertainty.catalogue.fewest_events
         # An area's thin record is the contract's own warning, which publishing accepts.
         thin = [] if self.rule.area else notices.thin_record(footprint, self.rule.sites, fewest)
+        thin = thin or self._thin_above(layer)
         remote = notices.remote_layer(footprint, layer, float(self._largest_payouts.sum()))
         events = len(self.uncertainty.catalogue.ids)
         expected = events * layer.mean(self.law)
@@ -176,6 +177,19 @@ class PlacedContract(CatastropheContract):
         remote = remote or notices.seldom_filled(layer, self.law.upper_bound, expected, hits)
         above = notices.burn_above_price(layer.recover(footprint.history.payouts), expected)
         return thin + remote + above
+
+    def _thin_above(self, layer: Layer) -> list[Notice]:
+        if not (layer.attachment and self.rule.sites):
+            return []
+        hazard, target = self.uncertainty.catalogue, self.rule.target()
+        attached, fewest = target.attaching_at(layer.attachment), hazard.fewest_events
+        tops = np.full(len(target.sums), target.largest_share)
+        reachable = attached.above_floors(np.arange(len(tops)), tops) > 0
+        if reachable.any():
+            support = hazard.footprint(attached).support
+            if found := notices.thin_above_attachment(support, reachable, self.rule.sites, fewest):
+                return found
+        return notices.thin_layer(self.uncertainty.footprint, layer, hazard.size_chances, fewest)
 
     @cached_property
     def simulated(self) -> SimulatedPayouts:

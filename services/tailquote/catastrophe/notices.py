@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import gammainc
 
-from tailquote.catastrophe.footprint import Footprint
+from tailquote.catastrophe.footprint import Footprint, Support
 from tailquote.errors import Notice, amount, listing
 from tailquote.exposure import Site
 from tailquote.layer import Layer
-from tailquote.records import Floats, Ints
+from tailquote.records import Bools, Floats, Ints
 from tailquote.span import Span
 
 FEWEST_IN_A_LAYER = 3
@@ -26,24 +26,62 @@ _DOUBTFUL_SHARE_OF_STORMS = 0.05
 def thin_record(footprint: Footprint, sites: Sequence[Site] | None, fewest: float) -> list[Notice]:
     """Sites, or an area, where the record holds too little to stand behind a price."""
     support = footprint.support
-    few = support.events < fewest * (1 - 1e-9)
+    few = _are_few(support.events, fewest)
     thin = np.flatnonzero(few | (support.largest < footprint.top_share / 2))
     if not len(thin):
         return []
-    place = "the area"
-    if sites:
-        place = listing([site_label(at, sites[at]) for at in thin.tolist()], most=3)
     worst = thin[support.events[thin].argmin()]
-    why = f"the price rests on as few as {support.events[worst]:.1f} events, and needs {fewest:g}"
+    why = _rests_on(support.events[worst], fewest)
     if not support.shares[worst]:
         why = "no event would pay there (west and south are negative)"
     elif not few.any():
         why = "no event would pay even half of the table's most"
+    return [_thin(f"at {_places(thin, sites)}", why)]
+
+
+def thin_above_attachment(
+    support: Support, reachable: Bools, sites: Sequence[Site], fewest: float
+) -> list[Notice]:
+    """A wide ring or a low step that the attachment cancels must not hide a thin record.
+
+    `support` is net of the attachment, and `reachable` marks the sites that can pass it.
+    """
+    thin = np.flatnonzero(reachable & _are_few(support.events, fewest))
+    if not len(thin):
+        return []
+    why = _rests_on(support.events[thin].min(), fewest)
+    return [_thin(f"above the attachment at {_places(thin, sites)}", why)]
+
+
+def thin_layer(footprint: Footprint, layer: Layer, chances: Floats, fewest: float) -> list[Notice]:
+    """The same for sites that pass the attachment only together. `chances` are of the sizes."""
+    by_event = np.bincount(footprint.events, layer.recover(footprint.payouts) @ chances)
+    events = float(by_event.sum() ** 2 / max(by_event @ by_event, 1e-300))
+    if not events or not _are_few(np.array(events), fewest):
+        return []
+    return [_thin("in this layer", _rests_on(events, fewest))]
+
+
+def _are_few(events: Floats, fewest: float) -> Bools:
+    return events < fewest * (1 - 1e-9)
+
+
+def _rests_on(events: float, fewest: float) -> str:
+    return f"the price rests on as few as {events:.1f} events, and needs {fewest:g}"
+
+
+def _places(thin: Ints, sites: Sequence[Site] | None) -> str:
+    if not sites:
+        return "the area"
+    return listing([site_label(at, sites[at]) for at in thin.tolist()], most=3)
+
+
+def _thin(where: str, why: str) -> Notice:
     message = (
-        f"The record is thin at {place}: {why}. A quiet record does not show that a place is "
+        f"The record is thin {where}: {why}. A quiet record does not show that a place is "
         "safe, so the price and its interval may be far too low. Price it on a hazard model."
     )
-    return [Notice(code="thin_record", message=message)]
+    return Notice(code="thin_record", message=message)
 
 
 def site_label(position: int, site: Site) -> str:

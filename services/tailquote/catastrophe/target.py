@@ -1,7 +1,7 @@
 """What an event must come near to pay: rings around sites, or one area."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -32,6 +32,8 @@ class Target:
     lowest_level: float
     """No table pays below it."""
     area: Area | None = None
+    floors: Floats | None = None
+    """For each site, the share that an attachment takes off what an event pays there."""
 
     @classmethod
     def of_sites(cls, sites: Sequence[Site], rings: Sequence[Ring]) -> Self:
@@ -60,10 +62,25 @@ class Target:
             area=area,
         )
 
+    def attaching_at(self, attachment: float) -> Self:
+        """With floors. Sites that lie within one ring's radius bear the attachment together."""
+        together = self.sums
+        if len(self.centres) > 1:
+            sites, others = PointIndex(self.centres).near(self.centres, self.radii[-1])
+            together = np.bincount(sites, self.sums[others], len(self.sums)).astype(np.float64)
+        return replace(self, floors=attachment / together)
+
+    def above_floors(self, sites: Ints, shares: Floats) -> Floats:
+        """What the attachment leaves of `shares`, whose first axis follows `sites`."""
+        if self.floors is None:
+            return shares
+        return np.asarray(np.maximum(shares.T - self.floors[sites], 0).T)
+
     @cached_property
     def _key(self) -> tuple[object, ...]:
         tables = [(t.kind, t.levels.tobytes(), t.amounts.tobytes()) for t in self.tables]
-        return (*tables, self.radii_km, self.centres.tobytes(), self.sums.tobytes(), self.area)
+        by_site = (self.centres, self.sums) + (() if self.floors is None else (self.floors,))
+        return (*tables, self.radii_km, *(one.tobytes() for one in by_site), self.area)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Target) and self._key == other._key

@@ -13,6 +13,7 @@ CAUTIONS = {
     "burn_above_price": "The real events would have paid far more than the smoothed price.",
     "track_doubtful": "A track to settle has a gap, a cut, a copy, or unlikely winds or places.",
     "event_type_not_checked": "The table to settle does not say which rows are explosions.",
+    "event_type_unknown": "Rows were left out by a type of event that may be an earthquake's.",
     "implausible_track": "A storm jumps further between two fixes than any could travel.",
     "incomplete_early_years": "The record's first years have plainly fewer events than the rest.",
     "layer_above_record": "Most of the layer is above all that the record pays on these sites.",

@@ -53,3 +53,30 @@ def test_a_faulty_track_is_doubted_and_the_official_ones_are_not():
     recent = rows(record, record["time"] >= np.datetime64("1990-01-01"))
     everywhere = Terms(sites=[site(town) for town in places.COAST])
     assert "track_doubtful" not in codes(settle(contract, everywhere, recent))
+
+
+@pytest.mark.parametrize("beside", [[], [site(places.TOKYO, 125)]])
+@pytest.mark.parametrize(
+    ("fitted", "place", "radius", "steps", "lowest"),
+    [
+        (world, (-12.05, -77.04), 100, places.MAGNITUDE_STEPS, 6),
+        (atlantic, (32.08, -81.09), 50, [[96, 1]], 34),
+    ],
+)
+def test_a_ring_that_the_attachment_cancels_hides_no_thin_record(
+    fitted, place, radius, steps, lowest, beside
+):
+    contract = fitted().contract
+    plain = quote(contract, Terms(sites=[site(place)], rings=[ring(radius, steps)]))
+    raised = [[level, 0.2 + 0.8 * share] for level, share in steps]
+    rings = [ring(radius, raised), ring(300, [[lowest, 0.2]])]
+    terms = Terms(sites=[site(place, 125), *beside], rings=rings, attachment=25, limit=100)
+    disguised = quote(contract, terms)
+    assert beside or disguised.expected_payout == pytest.approx(plain.expected_payout)
+    assert "thin_record" in codes(plain) & codes(disguised)
+
+
+def test_an_ordinary_attachment_at_a_well_tried_place_is_not_thin():
+    for fitted, place in ((atlantic, MIAMI), (world, places.TOKYO)):
+        price = quote(fitted().contract, Terms(sites=[site(place)], attachment=10))
+        assert "thin_record" not in codes(price)

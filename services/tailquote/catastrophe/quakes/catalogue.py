@@ -31,6 +31,7 @@ FEWEST_SEQUENCES = 9
 FEWEST_REAL_SHOCKS = 5
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+_SECONDS_AN_HOUR = 3600
 _AREA_BATCH = 5000
 
 _Reached = tuple[Ints, Ints, Ints]
@@ -94,7 +95,7 @@ class QuakeCatalogue(Catalogue):
         history = History(events, np.bincount(places, shares * target.sums[sites]).astype(float))
         if self.law:
             return self._smoothed(target, self.law, support, history)
-        support.add(sites, means=shares, largest=shares)
+        support.add(sites, means=target.above_floors(sites, shares), largest=shares)
         shifts, payouts = np.zeros_like(events), history.payouts[:, None]
         return Footprint(events, shifts, payouts, support, history, target.largest_share)
 
@@ -104,10 +105,13 @@ class QuakeCatalogue(Catalogue):
         # Rings × magnitudes. A shock in one ring is in all the larger ones; the last row is a miss.
         tables = [table.pay(law.scale.levels) for table in target.tables]
         shares = np.maximum.accumulate([np.zeros_like(tables[0]), *tables[::-1]])[::-1]
-        means, outside = shares @ law.chances, len(tables)
+        everywhere = np.broadcast_to(shares, (len(target.sums), *shares.shape))
+        means = target.above_floors(np.arange(len(target.sums)), everywhere) @ law.chances
+        outside = len(tables)
         copies, rings, sums = [], [], []
         for sites, mains, ring in map(self._by_sequence, self._reached(target)):
-            support.add(sites, means=means[ring].mean(axis=1), largest=shares[ring.min(axis=1), -1])
+            own = means[sites[:, None], ring].mean(axis=1)
+            support.add(sites, means=own, largest=shares[ring.min(axis=1), -1])
             pair, shift = np.nonzero(ring < outside)
             copies.append(mains[pair] * SHIFTS + shift)
             rings.append(ring[pair, shift])
@@ -163,6 +167,8 @@ class QuakeCatalogue(Catalogue):
         """Shocks × 3 × 3: the epicentre, and two directions turned by its sequence's own angle."""
         points = self.shocks.points
         east, north = east_and_north(points)
-        turns = np.random.default_rng(self.seed).uniform(0, 2 * np.pi, len(points))[self.mains]
+        # The angle comes from the time and not from a draw, so that every contract on a record has
+        # the same copies of a sequence, whatever else it keeps, and a book sees them hit together.
+        turns = _GOLDEN_ANGLE * np.round(self.times[self.mains] * _SECONDS_AN_HOUR)
         ahead = travel(east, north, turns)
         return np.stack([points, ahead, np.cross(points, ahead)], axis=1)

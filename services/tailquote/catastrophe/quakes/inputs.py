@@ -13,7 +13,7 @@ from tailquote.catastrophe.quakes.rule import EarthquakeRule
 from tailquote.catastrophe.quakes.sequences import main_shocks
 from tailquote.catastrophe.spec import EarthquakeSpec
 from tailquote.catastrophe.times import with_times
-from tailquote.data import Numbers, Selection, Table, find_column, observe
+from tailquote.data import Selection, Table, find_column
 from tailquote.data.codes import without_codes
 from tailquote.errors import InputError, Notice
 from tailquote.records import Bools, Floats
@@ -31,8 +31,10 @@ def read_quakes(data: Table, spec: EarthquakeSpec) -> Reading[EarthquakeRule, Qu
     rows = inputs.read_rows(data, spec, rule, event=None)
     part = rows.part
     magnitudes = quake_rows.read_magnitudes(part, rule.magnitude)
-    others = quake_rows.other_events(read_labels(part, rule.event_type, "event_type"))
+    kinds = read_labels(part, rule.event_type, "event_type")
+    others = quake_rows.other_events(kinds)
     too_deep, warnings = _too_deep(part, rule)
+    warnings += quake_rows.unknown_types(kinds, rule.event_type)
     covered = rows.located & rows.covered & ~others & ~too_deep
     warnings += _left_out(int(others.sum()), int((covered & np.isnan(magnitudes)).sum()))
     covered &= ~np.isnan(magnitudes)
@@ -107,7 +109,7 @@ def _rule(data: Table, spec: EarthquakeSpec) -> EarthquakeRule:
 def _too_deep(part: Selection, rule: EarthquakeRule) -> tuple[Bools, list[Notice]]:
     if rule.depth is None or rule.max_depth_km is None:
         return np.zeros(part.row_count, dtype=bool), []
-    depths = observe(part, depth=Numbers(rule.depth, optional=True))["depth"]
+    depths = quake_rows.read_depths(part, rule.depth)
     unknown = int(np.isnan(depths).sum())
     if unknown == len(depths):
         raise InputError(

@@ -11,7 +11,7 @@ from tailquote.catastrophe.quakes import rows
 from tailquote.catastrophe.quakes.shocks import Shocks
 from tailquote.catastrophe.rule import CatastropheRule, instant
 from tailquote.contract import Payouts, TermSheet
-from tailquote.data import Numbers, Selection, Table, observe
+from tailquote.data import Selection, Table
 from tailquote.data.columns import reading_doubts
 from tailquote.errors import Notice, listing
 from tailquote.exposure import EventReading
@@ -47,7 +47,7 @@ class EarthquakeRule(CatastropheRule):
         kinds = columns.read_labels(part, kind, "event_type")
         depths = np.zeros(part.row_count)
         if self.max_depth_km is not None:
-            depths = observe(part, depth=Numbers(named["depth"], optional=True))["depth"]
+            depths = rows.read_depths(part, named["depth"])
         covered = self.meets_conditions(part) & ~rows.other_events(kinds)
         covered &= ~(depths > (self.max_depth_km or 0))
         if period:
@@ -95,6 +95,7 @@ class EarthquakeRule(CatastropheRule):
         warnings = [
             *reading_doubts(part.table, named.values()),
             *self.other_columns(part, self._fields),
+            *rows.unknown_types(kinds, kind),
             *(period.notices(times) if period else ()),
         ]
         if len(zeros := part.rows[order][struck[order] & (shocks.magnitudes == 0)]):

@@ -64,7 +64,8 @@ class StormCatalogue(Catalogue):
             storms, sites = approach.storms_and_sites
             shares = approach.shares(copies)
             history = approach.shares(Copies.real()) if self.smoothing_km else shares
-            support.add(sites, means=shares.mean(axis=1), largest=shares.max(axis=1))
+            means = target.above_floors(sites, shares).mean(axis=1)
+            support.add(sites, means=means, largest=shares.max(axis=1))
             sums = target.sums[sites]
             real += np.bincount(storms, history[:, 0] * sums, len(real))
             _add_by_storm(simulated, storms, shares * sums[:, None])

@@ -28,6 +28,8 @@ from tailquote.records import Floats
 # below the first, and one that was cut higher was probably cut at another.
 _CATEGORIES = (34, 64, 83, 96, 113, 137)
 _WIND_STEP = 5
+# Agencies fix a storm this often. A record with closer fixes has only filled in between them.
+_SYNOPTIC_HOURS = 6
 _FIRST_SATELLITE_YEAR = 1966
 _INCOMPLETE_SHARE = 0.8
 # In knots. A long record has a storm above the first, and none has one above the second.
@@ -64,6 +66,7 @@ def read_storms(data: Table, spec: CycloneSpec) -> Reading[CycloneRule, StormCat
         raise inputs.no_events("fix with a wind")
     numbers, firsts, storms = np.unique(tracks.storms, return_index=True, return_inverse=True)
     kept = by_time[numbers]
+    rule = rule.replace(usual_hours=_usual_hours(tracks, rows.times[order]))
     filled = _filled_winds(tracks, rows.times[order])
     peaks = np.fmax.reduceat(filled, firsts)
     complete_from = _complete_from(spec, rule, peaks[~np.isnan(peaks)])
@@ -150,6 +153,11 @@ def _filled_winds(tracks: Tracks, times: NDArray[Any]) -> Floats:
     shares = (times[gaps] - times[first]) / whole
     winds[gaps] = winds[first] + (winds[last] - winds[first]) * shares
     return winds
+
+
+def _usual_hours(tracks: Tracks, times: NDArray[Any]) -> float:
+    hours = (np.diff(times) / np.timedelta64(1, "h"))[tracks.continues[:-1]]
+    return max(float(np.median(hours)) if len(hours) else 0, _SYNOPTIC_HOURS)
 
 
 def _wind_step(winds: Floats) -> float:

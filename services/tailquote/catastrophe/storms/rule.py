@@ -51,6 +51,8 @@ class CycloneRule(CatastropheRule):
     wind: str
     wind_unit: WindUnit
     wind_averaging_minutes: int
+    usual_hours: float = 6
+    """Between two fixes of the calibration's record."""
 
     def level(self, value: float) -> str:
         return f"a wind of {value:g} {self.wind_unit}"
@@ -104,8 +106,16 @@ class CycloneRule(CatastropheRule):
         if len(order):
             km, knots = faults.km_from(target, tracks), tracks.winds / fixes.KNOT[self.wind_unit]
             warnings += faults.track_faults(
-                tracks, times[order], part.rows[order], km=km, knots=knots, held=held[order]
+                tracks,
+                times[order],
+                part.rows[order],
+                km=km,
+                knots=knots,
+                held=held[order],
+                usual_hours=self.usual_hours,
             )
+            statuses = columns.read_labels(part, "status", "status")[order]
+            warnings += faults.against_status(statuses, knots)
             if self.wind_unit == "kt" and "HURDAT2" in (self.source or ""):
                 warnings += faults.other_steps(knots)
         return Payouts(amounts, tuple(warnings), grouping.events, tuple(readings))
