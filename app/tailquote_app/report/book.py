@@ -56,9 +56,10 @@ def _headlines(result: Row) -> Iterator[SummaryFigure]:
     )
     yield _figure(
         "Chance of a loss",
-        percent(result["loss_probability"]),
-        "That a year's payouts pass its premiums.",
-        _error(result, "loss_probability", percent),
+        percent(result["net_loss_probability"]),
+        "That a year's payouts pass its premiums, after expenses and brokerage. Before them it is "
+        f"{percent(result['loss_probability'])}.",
+        _error(result, "net_loss_probability", percent),
     )
     yield _figure(
         "Expected loss ratio",

@@ -79,8 +79,9 @@ def portfolio_risk(
     premium = sum(line.premium for line in lines)
     reinstatements = sum(line.premium * alone[line].reinstated for line in lines)
     expected = sum(one.expected_payout for one in quotes)
-    income = premium + years.reinstatements
-    loses = (years.payouts > income + _ROUNDING * np.abs(income)).astype(np.float64)
+    loses = _passes(years.payouts, premium + years.reinstatements)
+    kept = sum(line.kept * line.premium for line in lines)
+    net_loses = _passes(years.payouts, kept + years.reinstatements - years.reinstatement_costs)
     replayed = replayable(lines)
     replay = Replay.of(replayed) if replayed else None
     in_replay = set(replayed)
@@ -96,6 +97,8 @@ def portfolio_risk(
         tail_share=spec.tail_share,
         loss_probability=float(loses.mean()),
         loss_probability_error=standard_error(loses, draws),
+        net_loss_probability=float(net_loses.mean()),
+        net_loss_probability_error=standard_error(net_loses, draws),
         years=len(years.payouts),
         simulated=draws < np.inf,
         return_periods=_return_periods(rolled, spec),
@@ -121,6 +124,11 @@ def portfolio_risk(
     return Analysis(
         result=result, warnings=warnings, figures=book_figures(result, years), table=table
     )
+
+
+def _passes(payouts: Floats, income: Floats) -> Floats:
+    """1 for each year that loses money, and else 0."""
+    return (payouts > income + _ROUNDING * np.abs(income)).astype(np.float64)
 
 
 def _ticks(progress: Progress, steps: int) -> Callable[[], None]:

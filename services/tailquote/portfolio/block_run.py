@@ -22,6 +22,7 @@ class Years:
 
     payouts: Floats
     reinstatements: Floats
+    reinstatement_costs: Floats
     largest: Floats
     """The most that one event cost."""
     candidate: Floats
@@ -29,12 +30,13 @@ class Years:
 
     @classmethod
     def empty(cls, count: int) -> Self:
-        return cls(*np.zeros((4, count)))
+        return cls(*np.zeros((5, count)))
 
     def add(self, other: Self, places: Ints) -> None:
         """Adds to each year the one of `other` at its place. They have no event in common."""
         self.payouts[:] += other.payouts[places]
         self.reinstatements[:] += other.reinstatements[places]
+        self.reinstatement_costs[:] += other.reinstatement_costs[places]
         self.candidate[:] += other.candidate[places]
         np.maximum(self.largest, other.largest[places], out=self.largest)
 
@@ -97,7 +99,8 @@ def run_block(
     np.maximum.at(largest, timeline.years[paying], held.by_event[paying])
     worst = _worst_events(timeline, timeline.origins[paying], held.by_event[paying])
     run = BlockRun(block, count, sparse_cvar(held.payouts, count, tail_share), alone, worst)
-    return run, Years(held.payouts, held.reinstatements, largest, candidate.payouts)
+    premiums = held.reinstatements, held.reinstatement_costs
+    return run, Years(held.payouts, *premiums, largest, candidate.payouts)
 
 
 def _worst_events(timeline: Timeline, origins: Ints, payouts: Floats) -> list[Costly]:

@@ -47,6 +47,8 @@ class Ledger:
     def __init__(self, year_count: int, event_count: int) -> None:
         self.payouts = np.zeros(year_count)
         self.reinstatements = np.zeros(year_count)
+        self.reinstatement_costs = np.zeros(year_count)
+        """The expenses and brokerage on those premiums."""
         self.by_event = np.zeros(event_count)
 
     def enter(self, hits: Hits, lines: Sequence[Line]) -> Iterator[Paid]:
@@ -59,7 +61,7 @@ class Ledger:
         starts_a_year = np.diff(hits.years, prepend=-1) != 0
         years, places = hits.years[starts_a_year], np.cumsum(starts_a_year) - 1
         factors = None if hits.factors is None else hits.factors[years]
-        payouts, reinstatements = np.zeros((2, len(years)))
+        payouts, reinstatements, costs = np.zeros((3, len(years)))
         by_event = np.zeros(len(places))
         for line in lines:
             cover = line.cover
@@ -71,6 +73,7 @@ class Ledger:
             for start, stop, price in cover.paid_bands:
                 restored = np.clip(totals - start, 0, stop - start)
                 reinstatements += line.premium * price * restored
+                costs += (1 - line.kept) * line.premium * price * restored
                 reinstated += price * float(restored.sum())
             if cover.is_annual:
                 recovered = _under_annual_terms(cover, recovered, places, plain)
@@ -78,6 +81,7 @@ class Ledger:
             yield Paid(line, years, paid, reinstated)
         self.payouts[years] += payouts
         self.reinstatements[years] += reinstatements
+        self.reinstatement_costs[years] += costs
         self.by_event[hits.events] += by_event
 
 

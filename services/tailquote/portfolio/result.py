@@ -127,6 +127,9 @@ class PortfolioRiskResult(Result):
     loss_probability: float
     """The chance that a year's payouts pass its premiums, reinstatement premiums included."""
     loss_probability_error: float
+    net_loss_probability: float
+    """The same, against what expenses and brokerage leave of those premiums."""
+    net_loss_probability_error: float
     years: int
     """How many equally likely years were rolled up."""
     simulated: bool

@@ -1,16 +1,23 @@
 """Says which quotes were joined and why, and what had to be assumed."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from tailquote.errors import Notice, amount, listing
 from tailquote.portfolio.dependence.grouping import Link
+from tailquote.portfolio.dependence.ranks import Overlap
+from tailquote.portfolio.events.block import Block
 from tailquote.portfolio.events.drawing import DrawnBlock
+from tailquote.portfolio.events.sources import EventSource
 from tailquote.portfolio.events.tables import TableBlock
 from tailquote.portfolio.result import Bond, PortfolioRiskResult, QuoteGroup, YearLink
 from tailquote.portfolio.roll_up import GroupRun, RollUp
 
 SHORT_OVERLAP = 20
 _MOST_LINKS = 100
+# Two records of their own rank this many years so alike less than once in a thousand times.
+_FEWEST_YEARS_ALIKE, _ALIKE = 8, 0.95
+_FEWEST_IDS = 5
 
 _REASONS: dict[Bond, str] = {
     "same_contract": "Quotes on one contract see the same events.",
@@ -57,6 +64,7 @@ def group_notices(
     yield from _independence(rolled, result, correlation)
     yield from _short_overlaps(rolled)
     yield from _unmatched(rolled)
+    yield from _other_catalogues(rolled)
 
 
 def _independence(
@@ -147,3 +155,40 @@ def _unmatched(rolled: RollUp) -> Iterator[Notice]:
             "years, so they are joined by their yearly totals. An event that hits both counts as "
             "two, and the `occurrence` figures may be too low.",
         )
+
+
+def _other_catalogues(rolled: RollUp) -> Iterator[Notice]:
+    """Two uploads of one record are two catalogues, unless their calibrations say otherwise."""
+    ids = cache(_own_ids)
+    pairs = [
+        f"{link.first.name} and {link.second.name}"
+        for run in rolled.groups
+        for link in run.group.links
+        if link.overlap
+        and all(block.lines[0].stream.is_yearly for block in (link.first, link.second))
+        and {one.catalogue for one in link.first.risks}.isdisjoint(
+            one.catalogue for one in link.second.risks
+        )
+        and (_rank_alike(link.overlap) or _share_ids(ids(link.first), ids(link.second)))
+    ]
+    if pairs:
+        yield Notice(
+            code="events_not_matched",
+            message=f"{listing(pairs, most=3)} seem to have the same events, but are of different "
+            "catalogues, so they are joined by their yearly totals. An event that hits both counts "
+            "as two, and the figures may be too low. Calibrate them with one `catalogue`.",
+        )
+
+
+def _rank_alike(overlap: Overlap) -> bool:
+    return overlap.years >= _FEWEST_YEARS_ALIKE and overlap.seen > _ALIKE
+
+
+def _own_ids(block: Block) -> set[str]:
+    """Those of its first contract that have a letter, as any two files may both count from 1."""
+    ids = EventSource.of(block.lines[0].stream).listed.ids
+    return set() if ids is None else {one for one in ids.tolist() if one and not one.isdecimal()}
+
+
+def _share_ids(first: set[str], second: set[str]) -> bool:
+    return len(first & second) >= max(_FEWEST_IDS, min(len(first), len(second)) / 2)
