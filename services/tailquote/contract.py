@@ -3,13 +3,14 @@
 import datetime as dt
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from tailquote.data import Selection, Table
+from tailquote.data.checks import claims
 from tailquote.display import Shown, View, backend
 from tailquote.errors import InputError, Notice
 from tailquote.event_record import EventRecord, OwnYears
@@ -76,10 +77,18 @@ class Rule(Record, ABC):
 
     @abstractmethod
     def pay(self, data: Table) -> Payouts:
-        """Reads its columns with `observe`, so that a missing value never pays zero."""
+        """Reads its columns with `observe`, so that a missing value never pays zero.
+
+        It passes on the warnings of what it read.
+        """
 
     @abstractmethod
     def term_sheet(self) -> TermSheet: ...
+
+    @property
+    def loss_columns(self) -> tuple[str, ...]:
+        """Those that it reads as money, for a contract whose `source` does not say."""
+        return ()
 
 
 class Contract(Shown, Record):
@@ -120,15 +129,28 @@ class Contract(Shown, Record):
         """The payout on each row, before any quote's terms."""
         rule, source = self.rule, self.source
         if source is None:
-            return self._pay_in_scope(data)
+            paid = self._pay_in_scope(data)
+            return replace(paid, warnings=(*paid.warnings, *self._doubts(Selection.of(data))))
         part = replace(Selection.of(data), ranges=source.ranges)
         paid = self._pay_in_scope(part)
         if rule.scope:
             part = part.keep(rule.scope.covers(part))
-        warnings = [*paid.warnings, *source.rows_outside_filter(part)]
+        warnings = [*paid.warnings, *source.rows_outside_filter(part), *self._doubts(part)]
         if not any(notice.code == "index_outside_data" for notice in warnings):
             warnings += source.values_outside_data(part, rule.term_sheet().columns)
         return replace(paid, warnings=tuple(warnings))
+
+    def _doubts(self, part: Selection) -> Iterator[Notice]:
+        """What a calibration would have said of these rows' repeats and their money."""
+        if not part.row_count:
+            return
+        if self.sums_insured is None:
+            # The rows of zones are a panel, in which an id is meant to repeat.
+            yield from (self.rule.scope or Scope()).repeats(part)
+        losses = self.source.losses if self.source else ()
+        read = [name for name in losses if name in self.rule.term_sheet().columns]
+        for name in read or self.rule.loss_columns:
+            yield from claims.other_money(part.table, part.rows, name, self.currency, self.unit)
 
     def _pay_in_scope(self, data: Table) -> Payouts:
         rule = self.rule

@@ -17,7 +17,12 @@ class LossRule(Rule):
     """Null where a quote that names none covers the whole loss."""
 
     def pay(self, data: Table) -> Payouts:
-        return Payouts(observe(data, loss=Losses(self.loss))["loss"])
+        seen = observe(data, loss=Losses(self.loss))
+        return Payouts(seen["loss"], seen.warnings)
+
+    @property
+    def loss_columns(self) -> tuple[str, ...]:
+        return (self.loss,)
 
     def term_sheet(self) -> TermSheet:
         if self.default_attachment is None:

@@ -106,6 +106,7 @@ def _source(origin: Origin) -> Source:
     return Source(
         where=origin.spec.where,
         trended=origin.spec.trend is not None,
+        trended_to=origin.spec.trend.to_year if origin.spec.trend else None,
         ranges=origin.ranges,
         losses=tuple(column.name for column in origin.columns if isinstance(column.use, Losses)),
         reporting_levels=origin.reporting_levels,

@@ -18,10 +18,13 @@ from tailquote.data import (
     row_count,
     without_codes,
 )
+from tailquote.data.checks import claims
 from tailquote.data.columns import Cells, Days, reading_doubts
+from tailquote.data.currencies import currency_doubts
 from tailquote.data.dating import Dating, read_dating
 from tailquote.data.filters import compared_by_size, meets
 from tailquote.data.grouping import RESTART_DAYS, Grouping, Merging, label_codes
+from tailquote.data.recognising import find_id, find_samples
 from tailquote.data.timeline import rows_without_id
 from tailquote.errors import Notice
 from tailquote.payouts import Payouts
@@ -103,6 +106,9 @@ class Scope(Record):
         warnings += reading_doubts(part.table, self.columns)
         amounts, events = np.zeros(part.row_count), grouping.events if self.event else None
         if covered.any() and self.event:
+            # The rule sees one row of each event, and so not the currencies of the others.
+            summed = [name for name in columns if self.merging.get(name) == "sum"]
+            warnings += currency_doubts(part.table, part.rows[covered], summed)
             paid = self._pay_events(part.keep(covered), grouping.keep(covered)[0], pay, columns)
         elif covered.any():
             paid = pay(part.keep(covered))
@@ -112,7 +118,8 @@ class Scope(Record):
         if events is None and paid.events is not None:
             events = -1 - np.arange(part.row_count)
             events[covered] = paid.events
-        return replace(paid, amounts=amounts, warnings=(*warnings, *paid.warnings), events=events)
+        said = tuple(dict.fromkeys((*warnings, *paid.warnings)))
+        return replace(paid, amounts=amounts, warnings=said, events=events)
 
     def covers(self, part: Selection) -> Bools:
         """Which rows meet `pays_when`."""
@@ -140,6 +147,24 @@ class Scope(Record):
         sets = [label_codes(part.table, column, "event", part.rows) for column in present]
         grouping = Grouping.by_id(ids, sets, self._dating(part))
         return grouping, rows_without_id(self.event, part.rows[ids < 0])
+
+    def repeats(self, part: Selection) -> Iterator[Notice]:
+        """Warns of a claim that stands in several rows, unless they are parts that add up."""
+        column = find_column(part.table, self.event) if self.event else find_id(part.table)
+        if column is None:
+            yield from claims.pasted_claims(part.table, part.rows)
+            return
+        ids = label_codes(part.table, column, "event", part.rows)
+        # Most tables repeat no id, which is quicker to see than to group them.
+        if np.bincount(ids[ids >= 0]).max(initial=0) < 2:
+            return
+        by_id = self.replace(event=column)
+        if not self.event:
+            by_id = by_id.replace(id_restarts=tuple(find_samples(part.table, part.rows)))
+        grouping, _ = by_id.grouping(part)
+        yield from claims.repeated_claims(
+            part.table, part.rows, column, grouping, are_added=bool(self.event)
+        )
 
     def _pay_events(
         self,

@@ -24,6 +24,8 @@ class Source(Record):
 
     where: tuple[Condition, ...] = ()
     trended: bool = False
+    trended_to: int | None = None
+    """The year in whose money the losses are, after `trend`."""
     detrended: bool = False
     """Whether the price rests on an index that was restated to one year."""
     ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)

@@ -95,6 +95,10 @@ class Trend(Record):
             raise ValueError("give one of `annual_rate` and `index`")
         return self
 
+    @property
+    def to_year(self) -> int:
+        return self.to if isinstance(self.to, int) else self.to.year
+
 
 class Spec(Record):
     """What to compute. The same data, spec and seed give the same result."""
@@ -193,6 +197,11 @@ class CalibrationSpec(SpanFields, DataSpec, ContractSpec):
     @property
     def sample_column(self) -> str | None:
         """The column whose values are further sets of the same years, where a method takes one."""
+        return None
+
+    @property
+    def rate_column(self) -> str | None:
+        """The column of each row's yearly frequency, where a method takes one."""
         return None
 
     @property

@@ -1,5 +1,7 @@
 """Careless mistakes on real kinds of file. Each is named, and the sound twin is not doubted."""
 
+from datetime import date
+
 import numpy as np
 import pytest
 
@@ -104,6 +106,133 @@ def test_rates_of_inflation_are_not_taken_for_levels(levels, is_doubted):
 def test_a_models_table_that_is_not_what_it_is_taken_for(file, fields, code):
     table = read_table(shared_path("data", "raw", file))
     assert code in cautions(calibrate_event_table(table, EventTableSpec(**fields)))
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "value", "expected"),
+    [
+        ("oasis_splt.csv", "SampleId", -1, {"mean_losses_only"}),
+        ("oasis_splt.csv", "SampleId", 3, set()),
+        ("oasis_qplt.csv", "Quantile", 0.2, {"statistic_priced"}),
+    ],
+)
+def test_one_statistic_of_a_model_is_not_taken_for_its_losses(file, column, value, expected):
+    where = [{"column": column, "op": "=", "value": value}]
+    spec = EventTableSpec(loss="Loss", date="Period", first_year=1, last_year=1000, where=where)
+    fitted = calibrate_event_table(read_table(shared_path("data", "raw", file)), spec)
+    assert {one.code for one in fitted.contract.warnings} == expected
+
+
+def test_oasis_insured_values_are_not_taken_for_losses():
+    table = {"event_id": [1, 1, 2, 2], "sidx": [-3, 1, -3, 1], "loss": [900.0, 10, 800, 20]}
+    spec = EventTableSpec(loss="loss", years=2, where=[{"column": "sidx", "op": "=", "value": -3}])
+    assert cautions(calibrate_event_table(table, spec)) == {"statistic_priced"}
+
+
+def test_unequal_period_weights_are_named_and_their_remedy_works():
+    table = {"Period": [1, 2, 3], "PeriodWeight": [0.6, 0.39, 0.01], "Loss": [10.0, 20, 900]}
+    equal = EventTableSpec(loss="Loss", date="Period", first_year=1, last_year=3)
+    (warning,) = calibrate_event_table(table, equal).contract.warnings
+    assert warning.code == "period_weights_unused"
+    assert "22.8 a year" in warning.message
+    weighted = calibrate_event_table(table, EventTableSpec(loss="Loss", rate="PeriodWeight"))
+    assert (weighted.result.annual_mean, weighted.warnings) == (pytest.approx(22.8), ())
+
+
+def rms(**changed):
+    table = dict(read_table(shared_path("data", "raw", "rms_style_elt.csv")))
+    return table | {name: change(table) for name, change in changed.items()}
+
+
+def cumulated(table):
+    order = np.argsort(-table["mean"])
+    return np.cumsum(table["rate"][order])[np.argsort(order)]
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "expected"),
+    [
+        ("rate", lambda table: table["rate"], set()),
+        ("rate", lambda table: table["rate"].round(4), {"rates_rounded"}),
+        ("Rate (%)", lambda table: 100 * table["rate"], {"rate_is_not_a_rate"}),
+        ("chance", cumulated, {"rate_is_not_a_rate"}),
+    ],
+)
+def test_rates_that_are_not_each_events_own(column, values, expected):
+    spec = EventTableSpec(loss="mean", rate=column)
+    found = cautions(calibrate_event_table(rms(**{column: values}), spec))
+    assert found == {"deviation_column_unused", *expected}
+
+
+def test_perspectives_are_not_added_up_unseen():
+    table = {"EVENTID": [1, 1, 2, 2], "PERSPCODE": ["GU", "GR"] * 2, "loss": [9.0, 7, 5, 4]}
+    spec = EventTableSpec(loss="loss", years=10, event="EVENTID")
+    assert cautions(calibrate_event_table(table, spec)) == {"mixed_samples"}
+
+
+def test_two_kinds_of_mean_are_not_two_samples():
+    table = read_table(shared_path("data", "raw", "oasis_mplt.csv"))
+    periods = {"date": "Period", "first_year": 1, "last_year": 1000, "sample": "SampleType"}
+    found = cautions(calibrate_event_table(table, EventTableSpec(loss="MeanLoss", **periods)))
+    assert found == {"mixed_samples", "deviation_column_unused"}
+
+
+@pytest.mark.parametrize(("day", "is_doubted"), [("1900-01-01", True), ("2012-01-01", False)])
+def test_a_date_that_stands_for_none(day, is_doubted):
+    data = run()
+    data["date"][np.argsort(data["loss"])[-5:]] = np.datetime64(day)
+    assert ("placeholder_dates" in rated(data)) == is_doubted
+
+
+@pytest.mark.parametrize(("column", "is_doubted"), [("Valued at", True), ("date", False)])
+def test_a_trend_from_the_day_of_valuation(column, is_doubted):
+    data = run() | {"Valued at": np.full(300, np.datetime64("2025-12-31"))}
+    trend = {"date": column, "annual_rate": 0.05, "to": 2026}
+    assert ("trend_date_unusual" in rated(data, trend=trend)) == is_doubted
+
+
+def test_claims_that_are_not_marked_closed_are_open():
+    data, factors = run(), dict.fromkeys(YEARS, 1.0) | {2024: 1.3, 2025: 1.6}
+    is_open = data["date"] > np.datetime64("2024-06-30")
+
+    def fitted(name, marks):
+        spec = ExperienceRatingSpec(loss="loss", open=name, development=factors, **SPAN)
+        return calibrate_experience_rating(data | {name: np.where(is_open, *marks)}, spec)
+
+    spelt, blank = fitted("status", ("Open", "Closed")), fitted("status", (None, "Closed"))
+    assert blank.result == spelt.result
+    assert "open_column_says_closed" in cautions(fitted("Final?", ("No", "Yes")))
+
+
+@pytest.mark.parametrize(
+    ("fields", "remedy"),
+    [
+        ({"trend": {"date": "date", "annual_rate": 1.05, "to": 2026}}, "write 0.05"),
+        ({"trend": {"date": "date", "annual_rate": 5, "to": 2026}}, "5% is 0.05"),
+        ({"reported_share": {2025: 1.25}}, "is 0.8 known"),
+    ],
+)
+def test_a_factor_is_not_taken_for_a_percentage(api, fields, remedy):
+    spec = {"loss": "loss", **SPAN, **fields}
+    refused = api.submit("calibrations", "experience_rating", api.upload(run()), **spec)
+    assert remedy in problem(refused, 422)["detail"]
+
+
+@pytest.mark.parametrize(("years_on", "is_doubted"), [(-1, True), (1, False)])
+def test_publishing_a_price_in_an_earlier_years_money(api, years_on, is_doubted):
+    trend = {"date": "date", "annual_rate": 0.05, "to": date.today().year + years_on}
+    job = api.calibrate("event_table", api.upload(run()), loss="loss", trend=trend, **SPAN)
+    found = {notice["code"] for notice in api.publish(job["contract_id"])["warnings"]}
+    assert ("trend_stops_short" in found) == is_doubted
+
+
+def test_a_reinstatement_that_the_aggregate_limit_forbids_is_referred(api):
+    contract_id, broker = api.model_contract(), api.with_role("broker")
+    api.publish(contract_id)
+    terms = {"attachment": 50, "limit": 30, "reinstatements": [2]}
+    assert broker.quote(contract_id, aggregate_limit=60, **terms)["status"] == "open"
+    capped = {"contract_id": contract_id, "aggregate_limit": 30, **terms}
+    problem(broker.post("/v1/quotes", json=capped), 422, "refer_to_underwriter")
 
 
 def test_a_level_in_place_of_a_tail_share_and_a_dead_quote_in_the_book(api):

@@ -69,6 +69,19 @@ def test_the_order_of_rows_does_not_matter(name):
     assert quote(shuffled.contract).premium == pytest.approx(quote(fitted(name).contract).premium)
 
 
+class Guessed(dict):
+    """A table whose reader was unsure of every column."""
+
+    def doubts(self, name):
+        return [tailquote.Notice(code="two_digit_years", message=f"{name} was guessed.")]
+
+
+@pytest.mark.parametrize("name", WITH_DATA)
+def test_what_the_reader_guessed_reaches_the_payout(name):
+    contract, data = fitted(name).contract, methods()[name].example.data()
+    assert "two_digit_years" in {notice.code for notice in contract.pay(Guessed(data)).warnings}
+
+
 @pytest.mark.parametrize("name", WITH_DATA)
 def test_a_missing_observation_never_pays_zero(name):
     contract, data = fitted(name).contract, methods()[name].example.data()

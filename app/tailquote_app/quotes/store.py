@@ -93,13 +93,13 @@ class QuoteFilters(Filters):
             found.append(HasPair(quotes.c.metadata, name, value))
         return found + having_words(self.search, *_searched(caller))
 
-    def indexed(self, caller: Caller) -> list[sa.ColumnElement[str]]:
+    def indexed(self, caller: Caller) -> list[sa.Column[Any]]:
         """The column whose index `matching` reads, if there is one."""
         return [quotes.c[name] for name in self._wanted(caller)][:1]
 
     def _wanted(self, caller: Caller) -> dict[str, str]:
         stored_status = "open" if self.status == "expired" else self.status
-        given = dict(self) | {"broker": caller.broker, "status": stored_status}
+        given: dict[str, Any] = dict(self) | {"broker": caller.broker, "status": stored_status}
         return {name: given[name] for name in _NARROWEST_FIRST if given[name] is not None}
 
     def _equalities(self, caller: Caller) -> list[sa.ColumnElement[bool]]:

@@ -12,6 +12,7 @@ from tailquote.pricing import notices as pricing_notices
 from tailquote.pricing import percentages
 from tailquote.pricing.cover import quoted_frequency
 from tailquote.pricing.terms import ContractPrinciple, CostOfCapital, ProportionalHazard
+from tailquote.span import FIRST_YEAR
 from tailquote_app.selling import periods, referral
 from tailquote_app.selling.publication import Publication
 
@@ -139,7 +140,19 @@ def notices(contract: Contract, publication: Publication, moment: datetime) -> l
     if unwaived := sorted(referral.NEVER_WAIVED.intersection(publication.accepted_warnings)):
         message = f"These warnings refer a quote even when they are accepted: {listing(unwaived)}."
         found.append(Notice(code="warning_not_waived", message=message))
-    return found + _period_notices(contract, publication, moment)
+    return found + _stale_trend(contract, moment) + _period_notices(contract, publication, moment)
+
+
+def _stale_trend(contract: Contract, moment: datetime) -> list[Notice]:
+    year = contract.source.trended_to if contract.source else None
+    if year is None or not FIRST_YEAR <= year < moment.year:
+        return []
+    message = (
+        f"The losses were restated to {year}, and covers sold now pay in the money of "
+        f"{moment.year} or later. The price leaves out the inflation between. Calibrate again "
+        "with a later `trend.to`."
+    )
+    return [Notice(code="trend_stops_short", message=message)]
 
 
 def _always_referred_for(contract: Contract, publication: Publication) -> list[str]:

@@ -10,6 +10,9 @@ from tailquote_app.web.expected import field_names, models_at
 
 _MOST_ERRORS = 10
 
+# Below these, a number above 1 is likelier to be a factor than a percentage.
+_LARGEST_FACTOR, _LEAST_PERCENTAGE = 1.5, 5
+
 
 def invalid_request(
     errors: Sequence[Mapping[str, Any]], body: object, body_type: object = None
@@ -73,9 +76,13 @@ def _usual_slip(path: str, bounds: Mapping[str, Any], given: object) -> str:
     if path.endswith("latitude") and bounds.keys() & {"le", "ge"}:
         return " Check that the latitude and the longitude are not swapped."
     most = bounds.get("le", bounds.get("lt"))
-    if most is not None and most <= 1 and isinstance(given, int | float) and 1 < given <= 100:
-        return f" Shares and rates are fractions, so {given:g}% is {given / 100:g}."
-    return ""
+    if most is None or most > 1 or not isinstance(given, int | float) or not 1 < given <= 100:
+        return ""
+    if path.endswith("annual_rate") and given < _LARGEST_FACTOR:
+        return f" It is a rate and not a factor: for a factor of {given:g}, write {given - 1:.6g}."
+    if "reported_share" in path and given < _LEAST_PERCENTAGE:
+        return f" It is a share and not a factor: a factor of {given:g} is {1 / given:.3g} known."
+    return f" Shares and rates are fractions, so {given:g}% is {given / 100:g}."
 
 
 def _listed(names: Sequence[str]) -> str:

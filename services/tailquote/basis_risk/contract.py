@@ -42,7 +42,7 @@ class EventPayoutsRule(Rule):
                 column=column,
                 rows=sample.rows[unknown],
             )
-        return Payouts(self.payouts[at])
+        return Payouts(self.payouts[at], sample.warnings)
 
     def term_sheet(self) -> TermSheet:
         shown = np.argsort(-self.payouts, kind="stable")[:SCHEDULE_ROWS]

@@ -32,7 +32,11 @@ _ID = re.compile(
     r"(id|no|nr|num|number|ref|reference|key)|sid|ucr|(our|your) ref(erence)?|file (no|number|ref)"
 )
 _PERHAPS_ID = re.compile(r"id|event|storm|claim")
-_SAMPLE = re.compile(r"sample ?(id|type)|sidx|quantile")
+_DRAW = re.compile(r"sample ?id|sidx")
+_SAMPLE = re.compile(
+    rf"{_DRAW.pattern}|sample ?type|quantile|persp ?code|(\w+ )?perspective( code)?"
+)
+_PERIOD_WEIGHT = re.compile(r"(period|year|trial) ?(weight|probability)")
 # Each column that is looked at must be read from storage.
 _MOST_UNNAMED_COLUMNS = 30
 _FEWEST_KNOWN = 0.8
@@ -97,6 +101,19 @@ def find_samples(data: Table, rows: Ints) -> list[str]:
     return found
 
 
+def holds_draws(column: str) -> bool:
+    """Whether one of `find_samples` tells equally likely draws apart, and not kinds of figure."""
+    return bool(_DRAW.fullmatch(_words(column)))
+
+
+def find_period_weights(data: Table) -> str | None:
+    """The column that says how likely each of a model's periods is."""
+    names = _names(data).items()
+    return next(
+        (c for c, name in names if _PERIOD_WEIGHT.fullmatch(name) and _holds(data, c, "fiu")), None
+    )
+
+
 def find_valuation(data: Table) -> str | None:
     """The column that says as of when each row's amount was known."""
     names = _names(data).items()
@@ -123,11 +140,12 @@ def _is_oasis_type(data: Table, column: str, rows: Ints) -> bool:
 
 
 def _names(data: Table) -> dict[str, str]:
-    def words(column: str) -> str:
-        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.replace("#", " no"))
-        return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
+    return {column: _words(column) for column in data if isinstance(column, str)}
 
-    return {column: words(column) for column in data if isinstance(column, str)}
+
+def _words(column: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.replace("#", " no"))
+    return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
 
 
 def _holds(data: Table, column: str, kinds: str) -> bool:

@@ -18,7 +18,7 @@ from tailquote.data.merging import ReadColumn, covered_loss, merge_events
 from tailquote.data.origin import Origin, ReportingLevels
 from tailquote.data.selection import Selection
 from tailquote.data.timeline import read_timeline
-from tailquote.data.trend import index_notices, trend_factors
+from tailquote.data.trend import date_notices, index_notices, trend_factors
 from tailquote.data.uses import Losses, Numbers, Rates, Use
 from tailquote.errors import InputError, Notice, listing
 from tailquote.frequency import Frequency
@@ -123,7 +123,7 @@ def _prepare_events(
     if loss:
         checks += money_notices(data, spec, rows, loss.name)
     if spec.trend:
-        checks += index_notices(spec.trend)
+        checks += index_notices(spec.trend) + date_notices(data, spec.trend, rows)
         columns, factors, undated = _trended(data, spec.trend, rows, columns)
         gaps += undated
         if loss and dating:

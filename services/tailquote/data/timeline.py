@@ -19,6 +19,14 @@ from tailquote.specs import CalibrationSpec
 
 MOST_YEARS = 10_000_000
 """In all the samples of one table."""
+# Day 0 or 1 of SQL Server, Excel, Unix and others, and the usual "never".
+_PLACEHOLDER_DAYS = np.array(
+    [
+        *("1753-01-01", "1800-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01"),
+        *("1904-01-01", "1970-01-01", "2099-12-31", "2999-12-31", "9999-12-31"),
+    ],
+    dtype="datetime64[D]",
+)
 
 
 @dataclass(frozen=True)
@@ -135,7 +143,25 @@ def within_span(dating: Dating, span: Span) -> tuple[Bools, list[Notice]]:
         f"{np.count_nonzero(outside):,} of {len(outside):,} events lie before `first_year` or "
         f"after `last_year`, and were left out. The dates run from {first:.0f} to {last:.0f}."
     )
-    return ~outside, [Notice(code="rows_outside_years", message=message)]
+    left_out = Notice(code="rows_outside_years", message=message)
+    return ~outside, [left_out, *_placeholder_dates(dating, outside)]
+
+
+def _placeholder_dates(dating: Dating, outside: Bools) -> list[Notice]:
+    """Systems write their first or last day where a date is not known."""
+    if dating.days is None:
+        return []
+    suspects = outside & np.isin(dating.days, _PLACEHOLDER_DAYS)
+    others = np.unique(dating.years[~suspects])
+    suspects &= ~np.isin(dating.years, [others - 1, others, others + 1])
+    if not suspects.any():
+        return []
+    message = (
+        f"{np.count_nonzero(suspects):,} events are dated {dating.days[suspects][0]} in "
+        f"{dating.column!r}, which stands for no date, and were left out with the other years. If "
+        "they belong to the span, the price is too low. Supply their dates, or empty those cells."
+    )
+    return [Notice(code="placeholder_dates", message=message)]
 
 
 def rows_without_id(column: str, rows: Ints) -> list[Notice]:

@@ -6,12 +6,13 @@ import numpy as np
 
 from tailquote.data.columns import Cells, Table
 from tailquote.data.dating import Dating, decimal_years, read_dating
+from tailquote.data.recognising import find_dating, find_valuation
 from tailquote.errors import Notice
 from tailquote.records import LARGEST_NUMBER, Floats, Ints
 from tailquote.span import FIRST_YEAR, LAST_YEAR, first_and_last_day, treaty_years
 from tailquote.specs import Trend, year_values
 
-_FEWEST_LEVELS = 4
+_FEWEST_LEVELS, _FEWEST_ROWS = 4, 10
 _LARGEST_FACTOR = 1.15
 # An index of prices seldom falls by this much in a year, in logarithms.
 _LARGE_STEP = 0.08
@@ -79,10 +80,29 @@ def index_notices(trend: Trend) -> list[Notice]:
     return [Notice(code="trend_index_unusual", message=message)]
 
 
+def date_notices(data: Table, trend: Trend, rows: Ints) -> list[Notice]:
+    """Whether the trend's `date` says when the file was drawn up, and not when each loss was."""
+    dating = read_dating(data, trend.date, rows, field="trend")
+    if len(rows) < _FEWEST_ROWS or np.isnan(dating.moments).all():
+        return []
+    is_one_date = np.nanmin(dating.moments) == np.nanmax(dating.moments)
+    if not is_one_date and dating.column != find_valuation(data):
+        return []
+    of_loss = find_dating(data, rows)
+    if of_loss is None or of_loss.column == dating.column:
+        return []
+    message = (
+        f"`trend` restates each loss from {dating.column!r}, which seems to say when it was "
+        f"valued. Old losses then get too little inflation. Unless the amounts are already in "
+        f"the money of that date, give {of_loss.column!r} as `trend.date`."
+    )
+    return [Notice(code="trend_date_unusual", message=message)]
+
+
 def _log_factors(dating: Dating, trend: Trend) -> Floats:
     if trend.index is None:
         return np.asarray(_years_to_go(dating, trend) * np.log1p(trend.annual_rate or 0))
-    target = trend.to if isinstance(trend.to, int) else trend.to.year
+    target = trend.to_year
     dated = ~np.isnan(dating.years)
     years = np.append(np.where(dated, dating.years, target), target).astype(np.intp)
     levels = np.log(year_values(trend.index, years, "trend.index"))

@@ -91,14 +91,15 @@ def read_lineup(data: Table, spec: ComparisonSpec, *, contracts: Mapping[str, Co
             f"{np.count_nonzero(~shared):,} rows that a contract does not insure are left out."
         )
         warnings.append(Notice(code="rows_not_insured", message=message))
+    left_out = sieve.notices("No contract is scored on them, so that all face the same rows.")
+    read = [name for one in contracts.values() for name in one.term_sheet().columns]
+    doubts = reading_doubts(data, [column, *read])
     warnings += [
         notice.replace(message=f"Contract {label}: {notice.message}")
         for label, cover in covers.items()
         for notice in cover.paid.warnings
+        if notice not in (*filtered, *doubts)
     ]
-    left_out = sieve.notices("No contract is scored on them, so that all face the same rows.")
-    read = [name for one in contracts.values() for name in one.term_sheet().columns]
-    doubts = reading_doubts(data, [column, *read])
     warnings += [notice for one in contracts.values() for notice in trend_not_applied(one, spec)]
     firsts, (loss, *sides) = by_unit(coarsest.scored_units[shared], loss, *payouts, *premiums)
     payouts, premiums = np.split(np.array(sides), 2)

@@ -32,6 +32,9 @@ class _OpenFlags(Flags):
             return cells.flags()
         labels, places = cells.distinct_labels()
         words = [label and _STATUSES.get(label.casefold(), label) for label in labels]
+        if set(words) == {"false", None} and words != labels:
+            # A column that marks only the closed claims leaves the open ones blank.
+            words = [word or "true" for word in words]
         # Without the table, which still holds the words, these cells are judged by themselves.
         table = None if words != labels else cells.table
         return replace(cells, values=np.array(words, dtype=object)[places], table=table).flags()

@@ -14,7 +14,7 @@ _JUMP = 4
 # Reserves may prove a little too high, but some year of a run is always nearly settled.
 _LEAST_FACTOR, _MOST_FOR_EVERY_YEAR = 0.75, 5
 _MOST_FOR_ANY_YEAR = 10
-_NAMES_CLOSED = re.compile("closed|settled|finali[sz]ed", re.IGNORECASE)
+_NAMES_CLOSED = re.compile("closed|settled|complete|final(?!.*status)", re.IGNORECASE)
 _FEWEST_IN_A_YEAR, _OTHER_UNIT, _SURE = 5, 8, 5
 # The smallest losses, whose spacing says how many should lie between them and the threshold.
 _NEAREST = 20
@@ -99,7 +99,7 @@ def _trend_stops_short(spec: ExperienceRatingSpec, run: LossRun) -> Notice | Non
     if spec.trend is None or not len(run.years):
         return None
     to, last = spec.trend.to, int(run.years[-1])
-    if (to if isinstance(to, int) else to.year) > last:
+    if spec.trend.to_year > last:
         return None
     return Notice(
         code="trend_stops_short",

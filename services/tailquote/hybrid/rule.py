@@ -90,21 +90,29 @@ class HybridRule(Rule):
 
     def pay(self, data: Table) -> Payouts:
         """The loss or the index may be missing on a row whose payout does not depend on it."""
-        insured = np.full(Selection.of(data).row_count, np.inf)
+        part, warnings = Selection.of(data), []
+
+        def read(rows: Selection, field: str, use: Losses | Numbers) -> Floats:
+            seen = observe(rows, **{field: use})
+            warnings.extend(seen.warnings)
+            return seen[field]
+
+        insured = np.full(part.row_count, np.inf)
         if self.insured_value:
-            insured = observe(data, insured_value=Losses(self.insured_value))["insured_value"]
+            insured = read(part, "insured_value", Losses(self.insured_value))
         if self.trigger_level is None:
-            paid = np.minimum(observe(data, loss=Losses(self.loss))["loss"], insured)
+            paid = np.minimum(read(part, "loss", Losses(self.loss)), insured)
             large = paid > self.threshold
-            seen = observe(Selection.of(data).keep(large), index=Numbers(self.columns))
-            paid[large] = self.index_payout(seen["index"], insured[large])
+            indexed = part.keep(large)
+            index = read(indexed, "index", Numbers(self.columns))
+            paid[large] = self.index_payout(index, insured[large])
         else:
-            seen = observe(data, index=Numbers(self.columns))
-            paid = self.index_payout(seen["index"], insured)
+            indexed, index = part, read(part, "index", Numbers(self.columns))
+            paid = self.index_payout(index, insured)
             if (quiet := paid <= self.trigger_level).any():
-                loss = observe(Selection.of(data).keep(quiet), loss=Losses(self.loss))["loss"]
+                loss = read(part.keep(quiet), "loss", Losses(self.loss))
                 paid[quiet] = np.minimum(loss, np.minimum(insured[quiet], self.threshold))
-        return Payouts(paid, tuple(self._outside(seen["index"], seen.rows)))
+        return Payouts(paid, (*warnings, *self._outside(index, indexed.rows)))
 
     def _outside(self, index: Floats, numbers: Ints) -> list[Notice]:
         return [

@@ -30,7 +30,7 @@ class TriggerRule(Rule):
         seen = observe(data, index=Numbers(self.index))
         if self.bounds:
             refuse_outside(self.bounds, self.index, seen, "Check those values and their unit.")
-        return Payouts(self.schedule.pay(oriented(seen["index"], self.direction)))
+        return Payouts(self.schedule.pay(oriented(seen["index"], self.direction)), seen.warnings)
 
     def term_sheet(self) -> TermSheet:
         points = self.payout.points

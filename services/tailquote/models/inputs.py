@@ -48,7 +48,6 @@ def read_events(data: Table, spec: EventTableSpec) -> TableEvents:
         exposure=Losses(spec.exposure) if spec.exposure else None,
     )
     losses, warnings = sample["loss"], [*sample.warnings, *notices.own_years_unused(sample)]
-    warnings += notices.misread_table(data, spec)
     rates, frequency = np.ones(len(losses)), sample.frequency
     _refuse_years_that_do_not_fit(spec, sample)
     if spec.rate:
@@ -56,6 +55,7 @@ def read_events(data: Table, spec: EventTableSpec) -> TableEvents:
         frequency = Frequency(basis="per_year", events_per_year=total, dispersion=spec.dispersion)
         if sample.rows_used < sample.events:
             warnings.append(notices.rate_uplift(total / rates.sum()))
+    warnings += notices.misread_table(data, spec, sample)
     exposures, deviations = losses, np.zeros(len(losses))
     if spec.exposure:
         exposures, deviations = sample["exposure"], _deviations(data, spec, sample)

@@ -11,7 +11,15 @@ from tailquote.errors import InputError, Notice, amount
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.models.spec import EventTableSpec
+from tailquote.records import Floats
 from tailquote.uncertainty import FEW_PAYOUTS
+
+# These match a column's name in lower case, with all but its letters taken out.
+_DEVIATION = re.compile("sdloss|(sd|st?dev|stddev|standarddeviation)[ic]?")
+_CURVE = re.compile("[ao]?ep|exceed.*|cum(ulative)?(rate|prob.*|freq.*)")
+# A short table that was written by hand may well make each larger loss rarer.
+_LONG_TABLE = 200
+_FEWEST_ZEROS, _MANY_ZEROS = 5, 0.01
 
 INFINITE_MEAN = Notice(
     code="infinite_mean",
@@ -51,7 +59,7 @@ def own_years_unused(sample: Sample) -> list[Notice]:
     return [Notice(code="own_years_unused", message=message)]
 
 
-def misread_table(data: Table, spec: EventTableSpec) -> Iterator[Notice]:
+def misread_table(data: Table, spec: EventTableSpec, sample: Sample) -> Iterator[Notice]:
     """A model's columns that say the table is not what the request takes it for."""
     names = {re.sub("[^a-z]", "", str(name).lower()): str(name) for name in data}
     if curve := names.get("returnperiod"):
@@ -61,12 +69,18 @@ def misread_table(data: Table, spec: EventTableSpec) -> Iterator[Notice]:
             "exceedance curve. Priced as events, they give a meaningless figure. Upload the "
             "model's table of events or of periods.",
         )
-    if spec.rate and spec.rate == names.get("chanceofloss"):
-        yield Notice(
-            code="rate_is_not_a_rate",
-            message=f"{spec.rate!r} is the chance that an event causes a loss, and not how often "
-            "it happens in a year. Name the column of rates, or leave `rate` out and give `years`.",
-        )
+    if spec.rate:
+        yield from _misread_rates(spec.rate, sample["rate"], sample["loss"])
+    spreads = (own for key, own in names.items() if _DEVIATION.fullmatch(key))
+    if not spec.deviation and (spread := next(spreads, None)):
+        cells = Cells.of(data, spread, "deviation", np.sort(sample.rows))
+        if (cells.numbers_or_nan() > 0).any():
+            yield Notice(
+                code="deviation_column_unused",
+                message=f"The table has a column {spread!r}, but each event is priced as costing "
+                "exactly its mean, which makes a high layer too cheap. Name that column in "
+                "`deviation`, and the most that each event can cost in `exposure`.",
+            )
     rate = names.get("rate") or names.get("eventrate") or names.get("annualrate")
     if rate and not (spec.rate or spec.date or spec.one_per_period) and _varies(data, rate):
         yield Notice(
@@ -74,6 +88,45 @@ def misread_table(data: Table, spec: EventTableSpec) -> Iterator[Notice]:
             message=f"The table has a column {rate!r}, but every event is priced as equally "
             "likely. If that column holds how often each happens in a year, name it in `rate`.",
         )
+
+
+def _misread_rates(column: str, rates: Floats, losses: Floats) -> Iterator[Notice]:
+    remedy = "Name the column of each event's rate a year, or leave `rate` out and give `years`."
+    key = re.sub("[^a-z]", "", column.lower())
+    if key == "chanceofloss":
+        message = f"{column!r} is the chance that an event causes a loss, and not its rate."
+        yield Notice(code="rate_is_not_a_rate", message=f"{message} {remedy}")
+    elif _CURVE.fullmatch(key) or _adds_up_larger_events(rates, losses):
+        message = (
+            f"{column!r} seems to hold the chance of each loss or a larger one, which counts the "
+            "large events many times over."
+        )
+        yield Notice(code="rate_is_not_a_rate", message=f"{message} {remedy}")
+    elif "%" in column or key.endswith(("percent", "pct")):
+        message = (
+            f"{column!r} seems to be in per cent, and was read as events a year, {rates.sum():.3g} "
+            "in all. That makes the price 100 times too high. Divide the column by 100."
+        )
+        yield Notice(code="rate_is_not_a_rate", message=message)
+    zeros, step = np.count_nonzero((rates == 0) & (losses > 0)), rates[rates > 0].min()
+    if zeros >= max(_FEWEST_ZEROS, _MANY_ZEROS * len(rates)) and _are_multiples(rates, step):
+        yield Notice(
+            code="rates_rounded",
+            message=f"{zeros:,} of {len(rates):,} events have a rate of 0 in {column!r}, and the "
+            f"others have multiples of {step:g}. If the file was saved with too few decimals, "
+            "the rarest events are lost, and high layers are far too cheap. Export it in full.",
+        )
+
+
+def _adds_up_larger_events(rates: Floats, losses: Floats) -> bool:
+    """Whether the rates rise at every step down a long list of losses, as a curve's chances do."""
+    order = np.lexsort([rates, -losses])
+    rises = np.diff(rates[order])
+    return bool(len(rates) >= _LONG_TABLE and rises.min() >= 0 and np.mean(rises > 0) > 0.5)
+
+
+def _are_multiples(values: Floats, step: float) -> bool:
+    return bool(np.allclose(values / step, np.round(values / step), rtol=0, atol=1e-6))
 
 
 def _varies(data: Table, column: str) -> bool:

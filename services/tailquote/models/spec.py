@@ -63,6 +63,10 @@ class EventTableSpec(CalibrationSpec):
     def sample_column(self) -> str | None:
         return self.sample
 
+    @property
+    def rate_column(self) -> str | None:
+        return self.rate
+
     @model_validator(mode="after")
     def _own_years(self) -> Self:
         if self.sample and (not self.date or self.one_per_period):

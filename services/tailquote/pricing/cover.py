@@ -90,6 +90,14 @@ class Cover:
             if rate and start < self.end
         ]
 
+    @property
+    def restores_what_is_capped(self) -> bool:
+        """Whether a reinstatement is charged for, of which the cap lets less than half be used."""
+        return any(
+            rate and (k - 1) * self.limit < self.cap < (k + 0.5) * self.limit
+            for k, rate in enumerate(self.rates, 1)
+        )
+
 
 def quoted_frequency(contract: Contract, terms: Terms) -> Frequency:
     """The frequency that the quote is priced on. Refuses terms that its basis cannot bear."""

@@ -24,6 +24,11 @@ REINSTATEMENTS_UNUSED = Notice(
     message="This contract pays once a period, so a reinstated limit is never used. The price "
     "still counts on the first reinstatement premium being paid.",
 )
+REINSTATEMENT_CAPPED = Notice(
+    code="reinstatements_unused",
+    message="The `aggregate_limit` leaves a reinstated limit little or nothing to pay, and the "
+    "price still counts on its reinstatement premium. Raise the limit, or drop that reinstatement.",
+)
 NEGATIVE_PREMIUM = Notice(
     code="negative_premium",
     message="This swap's technical premium is below zero: the buyer is paid it. No expenses or "

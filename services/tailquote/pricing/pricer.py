@@ -244,6 +244,8 @@ def quote(contract: Contract, terms: Terms | None = None) -> Price:
         warnings.append(notices.PER_EVENT)
     if cover.rates and not pricing.is_yearly:
         warnings.append(notices.REINSTATEMENTS_UNUSED)
+    elif cover.restores_what_is_capped:
+        warnings.append(notices.REINSTATEMENT_CAPPED)
     if technical < 0:
         warnings.append(notices.NEGATIVE_PREMIUM)
     said = any(notice.code == "layer_never_reached" for notice in warnings)

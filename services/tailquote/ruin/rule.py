@@ -59,14 +59,14 @@ class RuinRule(Rule):
         index = seen["index"] if "index" in seen else np.empty((seen.rows_used, 0))
         amounts = self.parts(Events(loss, index, seen.rows)).total
         if self.estimate is None or not (outside := self.estimate.outside(index)):
-            return Payouts(amounts)
+            return Payouts(amounts, seen.warnings)
         beyond = "stays level" if self.estimate.kind == "schedule" else "carries straight on"
         warning = Notice(
             code="index_outside_data",
             message=f"In {outside:,} of {len(index):,} rows the index lies outside the range "
             f"that the cover was fitted on. The payout {beyond} there.",
         )
-        return Payouts(amounts, (warning,))
+        return Payouts(amounts, (*seen.warnings, warning))
 
     def term_sheet(self) -> TermSheet:
         columns: list[str] = []

@@ -22,5 +22,6 @@ CAUTIONS: dict[str, str] = {
     "premium_above_cover": "The premium is more than the cover can ever pay.",
     "price_unreliable": "The premium may be off by more than 0.2% for numerical reasons.",
     "reinstatement_may_be_percentage": "A reinstatement rate is above 5, which is 500%.",
-    "reinstatements_unused": "A reinstatement is priced on a cover that pays once a period.",
+    "reinstatements_unused": "A reinstatement is priced that the cover cannot use: it pays once "
+    "a period, or its aggregate limit comes first.",
 }

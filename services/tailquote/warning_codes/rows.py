@@ -2,6 +2,7 @@
 
 NOTES: dict[str, str] = {
     "empty_years_placed": "`years` is longer than the dates, so the empty years were put last.",
+    "mean_losses_only": "The rows hold a model's mean loss for each event, with no spread.",
     "rows_outside_years": "Rows before `first_year` or after `last_year` were left out.",
     "statistics_left_out": "Rows with a negative sample id are statistics, and were left out.",
 }
@@ -25,6 +26,10 @@ CAUTIONS: dict[str, str] = {
     "years_disagree_with_dates": "The dates span clearly more or less than the stated years.",
     "index_outside_data": "A settled value lies far outside what was calibrated.",
     "mixed_samples": "The rows hold several estimates of the same events.",
+    "period_weights_unused": "A model's periods have unequal weights, and are priced as equal.",
+    "placeholder_dates": "Events dated 1 January 1900, or the like, were left out of the span.",
+    "trend_date_unusual": "`trend.date` seems to be a date of valuation, and not of loss.",
+    "statistic_priced": "The rows hold a quantile or another statistic, and not losses.",
     "rows_left_out": "Rows that lack a value were left out, and may be unlike the others.",
     "where_missing_values": "`where` removed rows that have no value to compare.",
     "where_stray_text": "`where` compared a number with cells that hold text.",

@@ -82,7 +82,7 @@ class ZoneRule(Rule):
         )[zone].T
         predicted = constants + (sample["index"] * coefficients).sum(axis=1)
         amounts = np.clip(slopes * predicted + intercepts, 0, self.max_payouts[zone]) + 0.0
-        warnings = self._outside_data(sample, zone, predicted)
+        warnings = (*sample.warnings, *self._outside_data(sample, zone, predicted))
         if self.sums_insured is None:
             return Payouts(amounts, warnings)
         amounts *= (np.array(self.sums_insured) / self.max_payouts)[zone]

@@ -84,7 +84,8 @@ def test_ids_that_start_again_each_year_and_kinds_of_event_are_no_repeat():
 def test_several_estimates_of_each_event_are_named(column):
     rows = {"event_id": [1, 1, 2, 2], column: [1, 2, 1, 2], "loss": [5.0, 6.0, 9.0, 8.0]}
     assert set(warnings(rows, years=10)) == {"mixed_samples"}
-    assert not warnings(rows, years=10, where=[{"column": column, "op": "=", "value": 1}])
+    kept = warnings(rows, years=10, where=[{"column": column, "op": "=", "value": 1}])
+    assert set(kept) == ({"statistic_priced"} if column == "Quantile" else set())
 
 
 def test_a_trended_reporting_level_is_named_on_the_layers_below_it():

@@ -106,7 +106,7 @@ def test_the_oasis_tables():
     periods, where = table("raw/oasis_splt.csv"), [{"column": "SampleId", "op": "=", "value": -1}]
     made = calibrate(periods, loss="Loss", years=1000, where=where)
     assert price(made.contract).premium == approx(235_819.24, abs=0.005)
-    assert [notice.code for notice in made.warnings] == ["own_years_unused"]
+    assert [notice.code for notice in made.warnings] == ["mean_losses_only", "own_years_unused"]
     assert "mixed_samples" in codes(price(calibrate(periods, loss="Loss", years=1000).contract))
     with pytest.raises(InputError, match="EventRate"):
         calibrate(table("raw/oasis_melt.csv", null_values="nan"), loss="MeanLoss", rate="EventRate")

@@ -116,7 +116,7 @@ def test_an_undated_model_table_says_that_it_has_years():
     fitted = contract(
         table("raw/oasis_splt.csv"), loss="Loss", years=1000, where=only("SampleId", -1)
     )
-    assert [notice.code for notice in fitted.warnings] == ["own_years_unused"]
+    assert [notice.code for notice in fitted.warnings] == ["mean_losses_only", "own_years_unused"]
 
 
 def test_a_stated_model_of_a_whole_period():

@@ -25,27 +25,45 @@ _SHARED_SIGNS = {"¥": {"JPY", "CNY"}, "KR": {"DKK", "NOK", "SEK", "ISK"}}
 
 
 def money_notices(data: Table, spec: CalibrationSpec, rows: Ints, name: str) -> Iterator[Notice]:
-    """`name` is the column of losses. With no currency and no unit, nothing is claimed."""
-    column = find_column(data, name)
-    if column is None or (spec.currency is None and spec.unit == 1):
-        return
-    sign, captions = said_of(data, column)
-    found = _scale_in(column) or _scale_in(captions)
-    if found and found[0] != spec.unit:
+    """`name` is the column of losses."""
+    if found := other_unit(data, name, spec.currency, spec.unit):
+        scale, words = found
         yield Notice(
             code="unit_contradicted",
-            message=f"The file says {found[1]!r}, so its amounts seem to be in units of "
-            f"{amount(found[0])}, and `unit` is {amount(spec.unit)}. What a buyer pays would be "
-            f"wrong by that ratio. If the file is right, set `unit` to {amount(found[0])}.",
+            message=f"The file says {words!r}, so its amounts seem to be in units of "
+            f"{amount(scale)}, and `unit` is {amount(spec.unit)}. What a buyer pays would be "
+            f"wrong by that ratio. If the file is right, set `unit` to {amount(scale)}.",
         )
-    named = re.search(rf"{_CURRENCY}(?![a-z]{{2}})", column, re.IGNORECASE)
-    shown = (named and named[0]) or sign or _listed_currency(data, rows)
-    if spec.currency and shown and _contradicts(shown.upper(), spec.currency):
+    if shown := other_currency(data, rows, name, spec.currency):
         yield Notice(
             code="currency_contradicted",
-            message=f"The file gives the amounts of {column!r} in {shown}, and `currency` is "
+            message=f"The file gives the amounts of {name!r} in {shown}, and `currency` is "
             f"{spec.currency}. Nothing is converted. Correct `currency`, or convert the amounts.",
         )
+
+
+def other_unit(
+    data: Table, name: str, currency: str | None, unit: float
+) -> tuple[float, str] | None:
+    """The unit that the file states for a column, and its words for it, where that is not `unit`.
+
+    With no currency and no unit, nothing is claimed that the file could contradict.
+    """
+    column = find_column(data, name)
+    if column is None or (currency is None and unit == 1):
+        return None
+    found = _scale_in(column) or _scale_in(said_of(data, column)[1])
+    return found if found and found[0] != unit else None
+
+
+def other_currency(data: Table, rows: Ints, name: str, currency: str | None) -> str | None:
+    """The currency that the file gives a column's amounts, where that is not `currency`."""
+    column = find_column(data, name)
+    if column is None or currency is None:
+        return None
+    named = re.search(rf"{_CURRENCY}(?![a-z]{{2}})", column, re.IGNORECASE)
+    shown = (named and named[0]) or said_of(data, column)[0] or _listed_currency(data, rows)
+    return shown if shown and _contradicts(shown.upper(), currency) else None
 
 
 def _scale_in(words: str) -> tuple[float, str] | None:

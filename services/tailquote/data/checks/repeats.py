@@ -5,7 +5,7 @@ import numpy as np
 from tailquote.data.columns import Cells, Table, find_column
 from tailquote.data.dating import Dating
 from tailquote.data.grouping import RESTART_DAYS, Grouping, label_codes
-from tailquote.data.recognising import find_id, find_samples, find_valuation
+from tailquote.data.recognising import find_id, find_samples, find_valuation, holds_draws
 from tailquote.errors import InputError, Notice, listing
 from tailquote.records import Bools, Floats, Ints
 
@@ -23,12 +23,16 @@ def mixed_samples(data: Table, rows: Ints, sample: str | None) -> list[Notice]:
     for column in find_samples(data, rows):
         codes = label_codes(data, column, "where", rows)
         count = len(np.unique(codes[codes >= 0]))
-        if count > 1 and column != named:
+        are_draws = holds_draws(column)
+        if count > 1 and not (column == named and are_draws):
             message = (
                 f"The rows used have {count:,} values of {column!r}. If those are estimates of "
                 "the same events, each event is counted that many times, and so is the price. "
                 "Keep one with `where`. If they are further draws of the same years, name the "
                 "column in the `sample` of an `event_table`."
+                if are_draws
+                else f"The rows used have {count:,} values of {column!r}, which are different "
+                "views of the same events. The price mixes them. Keep one with `where`."
             )
             notices.append(Notice(code="mixed_samples", message=message))
     return notices
@@ -52,7 +56,7 @@ def ungrouped_repeats(
     if wrong_to_add := _wrong_to_add(data, rows, column, grouping):
         return wrong_to_add
     message = (
-        f"{_repeats(data, rows, column, grouping.sizes > 1, grouping)}: {len(rows):,} rows hold "
+        f"{in_words(data, rows, column, grouping.sizes > 1, grouping)}: {len(rows):,} rows hold "
         f"{len(grouping):,} events. Each row is priced as an event of its own, so the frequency "
         f"is {len(rows) / len(grouping):.3g} times too high, and no event reaches a layer with "
         f"all its parts together. Name {column!r} in `event`."
@@ -72,7 +76,7 @@ def grouped_repeats(
     if not paying.any() or grouping.varies(losses)[paying].any():
         return []
     message = (
-        f"{_repeats(data, rows, column, paying, grouping)}, with the same loss in each row, and "
+        f"{in_words(data, rows, column, paying, grouping)}, with the same loss in each row, and "
         f"those losses were added up. If each row repeats its event's whole loss, the losses are "
         f"{grouping.sizes[paying].mean():.3g} times too large: keep one row each with `where`."
     )
@@ -88,7 +92,7 @@ def events_far_apart(
         return []
     joined = np.bincount(grouping.events[split.firsts]) > 1
     message = (
-        f"{_repeats(data, rows, column, joined, grouping)}, {RESTART_DAYS} days or more apart by "
+        f"{in_words(data, rows, column, joined, grouping)}, {RESTART_DAYS} days or more apart by "
         f"{dating.column!r}, and each was taken as one event: {len(grouping):,} in all, where "
         f"the dates show {len(split):,}. Name {dating.column!r} in `date`, to tell them apart."
     )
@@ -97,21 +101,17 @@ def events_far_apart(
 
 def _wrong_to_add(data: Table, rows: Ints, column: str, grouping: Grouping) -> list[Notice]:
     """A claim listed at each valuation, or a row that stands twice, is no larger for that."""
-    if valuation := find_valuation(data):
-        valued = grouping.varies(label_codes(data, valuation, "where", rows).astype(np.float64))
-        if valued.any():
-            message = (
-                f"{_repeats(data, rows, column, valued, grouping)}, once for each {valuation!r}. "
-                f"Those rows are one claim as it was known at different times, so counting or "
-                f"adding them makes the price about {len(rows) / len(grouping):.3g} times too "
-                f"high. Keep the last valuation with `where` on {valuation!r}."
-            )
-            return [Notice(code="repeated_events", message=message)]
-    shared = grouping.sizes[grouping.events] > 1
-    copies = _copies(data, rows[shared])
-    if copies is None or len(copies) == shared.sum():
+    if found := revalued(data, rows, grouping):
+        valuation, events = found
+        message = (
+            f"{in_words(data, rows, column, events, grouping)}, once for each {valuation!r}. "
+            f"Those rows are one claim as it was known at different times, so counting or "
+            f"adding them makes the price about {len(rows) / len(grouping):.3g} times too "
+            f"high. Keep the last valuation with `where` on {valuation!r}."
+        )
+        return [Notice(code="repeated_events", message=message)]
+    if not len(extra := copied_rows(data, rows, grouping)):
         return []
-    extra = np.delete(rows[shared], copies.firsts)
     message = (
         f"{len(extra):,} of {len(rows):,} rows repeat an earlier row in every column, {column!r} "
         f"included (row {listing(extra.tolist())}). Each counts again, which makes the price "
@@ -119,6 +119,21 @@ def _wrong_to_add(data: Table, rows: Ints, column: str, grouping: Grouping) -> l
         "file, or leave them out with `where`: `event` would add them up."
     )
     return [Notice(code="repeated_events", message=message)]
+
+
+def revalued(data: Table, rows: Ints, grouping: Grouping) -> tuple[str, Bools] | None:
+    """The column of valuations and the events that stand at more than one, if any do."""
+    if (valuation := find_valuation(data)) is None:
+        return None
+    events = grouping.varies(label_codes(data, valuation, "where", rows).astype(np.float64))
+    return (valuation, events) if events.any() else None
+
+
+def copied_rows(data: Table, rows: Ints, grouping: Grouping) -> Ints:
+    """The rows that repeat an earlier row of their event in every column."""
+    shared = rows[grouping.sizes[grouping.events] > 1]
+    copies = _copies(data, shared)
+    return shared[:0] if copies is None else np.delete(shared, copies.firsts)
 
 
 def placeholder_ids(
@@ -163,17 +178,19 @@ def _listed_again(data: Table, rows: Ints, dating: Dating | None) -> list[Notice
 
 
 def _pasted_twice(data: Table, rows: Ints) -> list[Notice]:
-    """With no id, equal rows are equal events, unless every single row has its copy."""
-    copies = _copies(data, rows, all_repeat=True) if len(data) > 1 else None
-    if copies is None or len(copies) < _FEWEST_ROWS_PASTED:
-        return []
-    if (times := np.gcd.reduce(copies.sizes)) == 1:
+    if (times := times_pasted(data, rows, _FEWEST_ROWS_PASTED)) == 1:
         return []
     message = (
         f"Every row stands {times} times, alike in every column. If the table was "
         "pasted more than once, a yearly price is that many times too high: remove the copies."
     )
     return [Notice(code="repeated_events", message=message)]
+
+
+def times_pasted(data: Table, rows: Ints, fewest: int) -> int:
+    """With no id, equal rows are equal events, unless each of `fewest` or more has its copy."""
+    copies = _copies(data, rows, all_repeat=True) if len(data) > 1 else None
+    return 1 if copies is None or len(copies) < fewest else int(np.gcd.reduce(copies.sizes))
 
 
 def _copies(data: Table, rows: Ints, *, all_repeat: bool = False) -> Grouping | None:
@@ -192,7 +209,7 @@ def _copies(data: Table, rows: Ints, *, all_repeat: bool = False) -> Grouping | 
     return Grouping.by_id(alike, [], None)
 
 
-def _repeats(data: Table, rows: Ints, column: str, events: Bools, grouping: Grouping) -> str:
+def in_words(data: Table, rows: Ints, column: str, events: Bools, grouping: Grouping) -> str:
     first = rows[grouping.firsts[events][:1]]
     example = Cells.of(data, column, "event", first).labels()[0]
     count = np.count_nonzero(events)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailquote.data.checks import coverage, drift, repeats
+from tailquote.data.checks import coverage, drift, model_output, repeats
 from tailquote.data.columns import Table, row_count
 from tailquote.data.dating import Dating, read_dating
 from tailquote.data.merging import ReadColumn, covered_loss
@@ -35,6 +35,8 @@ def check_rows(
     """Samples and repeats. `dating` and `losses` follow the timeline's rows."""
     rows, grouping = timeline.rows, timeline.grouping
     notices = repeats.mixed_samples(data, rows, spec.sample_column)
+    notices += model_output.one_statistic(data, rows)
+    notices += model_output.unequal_periods(data, rows, losses, spec.rate_column)
     if spec.event:
         notices += repeats.grouped_repeats(data, rows, spec.event, grouping, losses)
         dated = dating if spec.date else None
