@@ -144,8 +144,8 @@ class Contract(Shown, Record):
         """What a calibration would have said of these rows' repeats and their money."""
         if not part.row_count:
             return
-        if self.sums_insured is None:
-            # The rows of zones are a panel, in which an id is meant to repeat.
+        if self.sums_insured is None and not self.has_hazard:
+            # An id is meant to repeat in a panel of zones, and along a storm's track.
             yield from (self.rule.scope or Scope()).repeats(part)
         losses = self.source.losses if self.source else ()
         read = [name for name in losses if name in self.rule.term_sheet().columns]

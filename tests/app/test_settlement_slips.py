@@ -110,6 +110,13 @@ def test_winds_in_another_unit_do_not_suit_their_status(factor):
     assert (ian(lambda own: own), ian(converted)) == (set(), {"track_doubtful"})
 
 
+def test_a_track_through_an_area_is_no_repeat():
+    area = {"area": catastrophe.box(-1, -1, 1, 1), "payout": {"points": [[64, 100]]}, "rings": None}
+    track = catastrophe.storm([0, 0, 0], [-9, 0, 9], [130] * 3)
+    paid = catastrophe.storm_contract(**area).pay(track)
+    assert paid.amounts.sum() == 100 and "repeated_events" not in codes(paid)
+
+
 def test_one_fix_a_day_can_miss_the_peak():
     def midnights(own):
         return weather.rows(own, own["time"] == own["time"].astype("datetime64[D]"))

@@ -149,7 +149,8 @@ def _choosing_the_station(spec: WeatherCoverSpec) -> tuple[Condition, ...]:
 
 
 def _uncertainty(spec: WeatherCoverSpec, rule: WeatherRule, climate: Climate) -> PayoutScenarios:
-    payouts, chances = climate.scenarios(spec.detrend, rule.season_payouts)
+    worse = np.array([1.0 if phase.direction == "above" else -1.0 for phase in rule.phases])
+    payouts, chances = climate.scenarios(spec.detrend, rule.season_payouts, worse)
     amounts = np.union1d(payouts[payouts > 0], [0.0, rule.most_payable or 1.0])
     if len(amounts) > _MOST_AMOUNTS:
         amounts = np.linspace(0, payouts.max(), _MOST_AMOUNTS)

@@ -1,8 +1,9 @@
 """Past seasons' indices, restated to one season, and the payouts that they make likely."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -21,6 +22,9 @@ _DRAWS = 8192
 _MOST_ATOMS = 1000
 _SCENARIOS = 256
 _DRAWS_A_SCENARIO = 512
+# The season that is worse than any seen: its weight beside a real season's 1, and how many mean
+# excesses it lies beyond the worst. Both were chosen on the study of coverage.
+_UNSEEN_WEIGHT, _UNSEEN_DISTANCE = 0.25, 2
 
 
 @dataclass(frozen=True)
@@ -57,13 +61,14 @@ class Climate:
     def payout_law(self, law: WeatherLaw, pay: Pay) -> DiscreteLaw:
         return DiscreteLaw.of(*merge_atoms(pay(self.draws(law)), most=_MOST_ATOMS))
 
-    def scenarios(self, detrend: TrendKind, pay: Pay) -> tuple[Floats, Floats]:
+    def scenarios(self, detrend: TrendKind, pay: Pay, worse: Floats) -> tuple[Floats, Floats]:
         """Other laws that the past could have come from: payouts, and their chances.
 
         Both are scenarios × draws. Each scenario gives the seasons random weights (Rubin's
         Bayesian bootstrap, 1981) and takes a slope that the data leave open. The slopes are drawn
         about the full fitted trend even where the price takes a damped one, because the truth
-        may be the full one.
+        may be the full one. `worse` is 1 for each phase whose table pays on a high index, and −1
+        for the others.
         """
         rng = np.random.default_rng(self.seed)
         count, phases = self.indices.shape
@@ -71,10 +76,24 @@ class Climate:
         if detrend != "none":
             trend = LinearTrend.of(self.seasons.astype(np.float64), self.indices)
             slopes = trend.plausible_slopes(even_uniforms(_SCENARIOS, phases + 1, rng))
-        weights = rng.dirichlet(np.full(count, _concentration(count)), _SCENARIOS)
-        payouts = pay(self._smoothed(self._restate(slopes), weights, _DRAWS_A_SCENARIO, rng))
+        weights = rng.dirichlet([*[_concentration(count)] * count, _UNSEEN_WEIGHT], _SCENARIOS)
+        wider = self._with_an_unseen_season(worse)
+        payouts = pay(wider._smoothed(wider._restate(slopes), weights, _DRAWS_A_SCENARIO, rng))
         chances = np.repeat(weights, payouts.shape[2], axis=1) / payouts.shape[2]
         return payouts.reshape(_SCENARIOS, -1), chances
+
+    def _with_an_unseen_season(self, worse: Floats) -> Self:
+        """These seasons and one more, which is worse than any of them.
+
+        A short record often lacks the far end of a skewed index, and no weights on its own seasons
+        can show that. How far out the new one lies is judged from the worst quarter of them.
+        """
+        worst = np.sort(worse * self.restated, axis=0)[-max(len(self.seasons) // 4, 2) :]
+        mean_excess = (worst[1:] - worst[0]).mean(axis=0)
+        unseen = worse * (worst[-1] + _UNSEEN_DISTANCE * mean_excess)
+        within = [one.clip(index) for one, index in zip(self.limits, unseen, strict=True)]
+        seasons, indices = np.append(self.seasons, self.season), np.vstack([self.indices, within])
+        return replace(self, seasons=seasons, indices=indices)
 
     def _smoothed(
         self, restated: Floats, weights: Floats, draws: int, rng: np.random.Generator
