@@ -21,7 +21,7 @@ from tailquote.laws import DiscreteLaw, Law
 from tailquote.layer import Layer
 from tailquote.loading import Loading
 from tailquote.payouts import Payouts
-from tailquote.period import PERIOD_NOT_CHECKED, CoverPeriod, Dates
+from tailquote.period import CoverPeriod, Dates, period_not_checked
 from tailquote.records import Floats, Ints, Record
 from tailquote.scope import Scope
 from tailquote.source import Source
@@ -133,9 +133,11 @@ class Contract(Shown, Record):
             return replace(paid, warnings=(*paid.warnings, *self._doubts(Selection.of(data))))
         part = replace(Selection.of(data), ranges=source.ranges)
         paid = self._pay_in_scope(part)
+        warnings = list(paid.warnings)
         if rule.scope:
+            warnings += rule.scope.near_misses(part, source.conditions)
             part = part.keep(rule.scope.covers(part))
-        warnings = [*paid.warnings, *source.rows_outside_filter(part), *self._doubts(part)]
+        warnings += [*source.rows_outside_filter(part), *self._doubts(part)]
         if not any(notice.code == "index_outside_data" for notice in warnings):
             warnings += source.values_outside_data(part, rule.term_sheet().columns)
         return replace(paid, warnings=tuple(warnings))
@@ -176,7 +178,8 @@ class Contract(Shown, Record):
         """`pay` for a cover that runs for `period`. Rows outside it pay nothing."""
         paid, dates = self.pay(data), self.dates_of(data)
         if dates is None:
-            return replace(paid, warnings=(*paid.warnings, PERIOD_NOT_CHECKED))
+            unchecked = period_not_checked(self.rule.scope.date if self.rule.scope else None)
+            return replace(paid, warnings=(*paid.warnings, unchecked))
         return replace(
             paid,
             amounts=np.where(period.holds(dates), paid.amounts, 0.0),

@@ -12,11 +12,17 @@ from tailquote.records import Bools
 
 Dates = NDArray[np.datetime64]
 
-PERIOD_NOT_CHECKED = Notice(
-    code="period_not_checked",
-    message="The contract has no `date` column, so every row was taken to lie in the period of "
-    "cover. Check that each does, or calibrate with `date`.",
-)
+
+def period_not_checked(column: str | None) -> Notice:
+    """`column` is the contract's `date`, if it has one."""
+    cause, remedy = "The contract has no `date` column", "calibrate with `date`"
+    if column:
+        cause, remedy = f"The rows have no calendar dates in {column!r}", "supply them there"
+    return Notice(
+        code="period_not_checked",
+        message=f"{cause}, so every row was taken to lie in the period of cover. Check that each "
+        f"does, or {remedy}.",
+    )
 
 
 @dataclass(frozen=True)

@@ -109,6 +109,7 @@ def _source(origin: Origin) -> Source:
         trended_to=origin.spec.trend.to_year if origin.spec.trend else None,
         ranges=origin.ranges,
         losses=tuple(column.name for column in origin.columns if isinstance(column.use, Losses)),
+        conditions=origin.conditions,
         reporting_levels=origin.reporting_levels,
     )
 

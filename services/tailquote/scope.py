@@ -1,6 +1,6 @@
 """Which rows a rule applies to, and which of them are one event. Both are on the term sheet."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,10 +19,11 @@ from tailquote.data import (
     without_codes,
 )
 from tailquote.data.checks import claims
+from tailquote.data.checks.conditions import ConditionSeen
 from tailquote.data.columns import Cells, Days, reading_doubts
 from tailquote.data.currencies import currency_doubts
 from tailquote.data.dating import Dating, read_dating
-from tailquote.data.filters import compared_by_size, meets
+from tailquote.data.filters import compared_by_size, lists_missed, meets
 from tailquote.data.grouping import RESTART_DAYS, Grouping, Merging, label_codes
 from tailquote.data.recognising import find_id, find_samples
 from tailquote.data.timeline import rows_without_id
@@ -131,6 +132,14 @@ class Scope(Record):
             cells.refuse_missing(~known)
             covered &= met
         return covered
+
+    def near_misses(self, part: Selection, seen: Sequence[ConditionSeen]) -> list[Notice]:
+        """Rows that fail `pays_when` perhaps only by the way in which they are written."""
+        notices = [notice for one in seen for notice in one.surprises(part.table, part.rows)]
+        for condition in self.pays_when:
+            cells = Cells.of(part.table, condition.column, "pays_when", part.rows)
+            notices += lists_missed(cells, condition)
+        return notices
 
     def _dating(self, part: Selection) -> Dating | None:
         if self.date is None or find_column(part.table, self.date) is None:

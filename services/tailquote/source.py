@@ -4,6 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from tailquote.data import Selection, find_column
+from tailquote.data.checks.conditions import ConditionSeen
 from tailquote.data.columns import Cells
 from tailquote.data.filters import meets
 from tailquote.data.origin import ReportingLevels
@@ -32,6 +33,7 @@ class Source(Record):
     """Column → its least and greatest value."""
     losses: tuple[str, ...] = ()
     """Those of the columns that hold losses."""
+    conditions: tuple[ConditionSeen, ...] = ()
     reporting_levels: ReportingLevels | None = None
     apparent_record: EventRecord | None = None
     """The largest payouts by year, where the table plainly had dates and the spec named none."""

@@ -1,5 +1,6 @@
 """Files to settle that would be paid wrongly. Each is named, and the sound twin is not doubted."""
 
+import datetime as dt
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from tailquote import InputError, Terms, settle
 from tailquote.experience_rating import ExperienceRatingSpec, calibrate_experience_rating
 from tailquote.models import StatedModelSpec, calibrate_stated_model
+from tailquote.period import CoverPeriod
 from tailquote_app import read_table
 from tests.support import catastrophe, weather
 from tests.support.catastrophe import codes
@@ -146,3 +148,24 @@ def test_one_day_that_is_unlike_any_on_record():
 def test_a_day_of_zeros_from_a_failed_logger():
     found = season_with(weather.HEATING, "2021-01-10", TMAX=0, TMIN=0)
     assert "possible_missing_value_code" in found
+
+
+def test_annual_limits_are_used_in_the_order_of_the_dates():
+    lines = ["D4,2027-12-01,2000", "C3,2027-06-01,2000", "B2,2027-03-01,2000", "A1,2027-02-01,1000"]
+    table, terms = read_table("\n".join([HEADER, *lines]).encode()), {"reinstatements": [1, 0.5]}
+    for event in (None, "claim"):
+        paid = settle(loss_run(event), LAYER.replace(**terms), table)
+        assert paid.payouts.tolist() == [500, 1000, 1000, 500]
+        assert paid.reinstatement_shares.tolist() == [0, 0.25, 0.75, 0.5]
+
+
+def test_a_cover_with_no_period_does_not_pay_for_years_unseen():
+    found = settled(loss_run(None), [HEADER, *CLAIMS, "C3,2031-03-01,900"])
+    assert codes(found) == {"several_years_settled"}
+
+
+def test_a_misnamed_date_column_is_named():
+    period = CoverPeriod.of_days(dt.date(2027, 1, 1), dt.date(2027, 12, 31))
+    table = {"day of loss": np.array(["2026-02-02"], dtype="datetime64[D]"), "paid": [900]}
+    (warning,) = settle(loss_run(None), LAYER, table, period=period).warnings
+    assert (warning.code, "in 'date'" in warning.message) == ("period_not_checked", True)

@@ -8,6 +8,7 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from tailquote import InputError
+from tailquote.data import label_key
 from tailquote_app.errors import ConflictError
 from tailquote_app.ids import digest, new_id, now
 from tailquote_app.roles import OPERATOR, Caller, Role
@@ -42,7 +43,7 @@ def new_key(
         created_at=created_at,
         name=name,
         role=role,
-        organisation=organisation,
+        organisation=" ".join((organisation or "").split()) or None,
         expires_at=expires_at,
     )
 
@@ -55,6 +56,8 @@ def insert(connection: sa.Connection, by: Caller, key: KeyRow, secret: str) -> N
             "the start of that day in UTC.",
             field="expires_at",
         )
+    if key.organisation:
+        _refuse_other_spelling(connection, key.organisation)
     connection.execute(keys.insert().values(**vars(key), key_id=by.key_id, sha256=digest(secret)))
     details = {"name": key.name, "role": key.role}
     if key.organisation:
@@ -62,6 +65,20 @@ def insert(connection: sa.Connection, by: Caller, key: KeyRow, secret: str) -> N
     if key.expires_at:
         details["expires_at"] = key.expires_at.isoformat()
     record(connection, by.key_id, "key.created", key.id, details)
+
+
+def _refuse_other_spelling(connection: sa.Connection, organisation: str) -> None:
+    """A firm under two spellings would have two books, and its capacity twice."""
+    known = sa.select(keys.c.organisation).distinct().where(keys.c.organisation.is_not(None))
+    names = set(connection.scalars(known))
+    alike = [name for name in names if label_key(name) == label_key(organisation)]
+    if alike and organisation not in names:
+        raise InputError(
+            "organisation_spelt_otherwise",
+            f"Other keys belong to {alike[0]!r}. If this is the same firm, spell it so. If it is "
+            "another, give it a name that differs by more than case or spaces.",
+            field="organisation",
+        )
 
 
 def require_secret(connection: sa.Connection, key_id: str, secret: str) -> None:

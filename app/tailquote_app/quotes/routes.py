@@ -199,7 +199,10 @@ async def settle_quote(
     quote_id: str,
     observations: Annotated[Observations, Body(examples=EXAMPLES)],
 ) -> Response:
-    """Recoveries under the quote's terms. The rows are one year's events, in their order."""
+    """Recoveries under the quote's terms. The rows are one year's events.
+
+    They use up annual limits in the order of their dates, or with none in their own.
+    """
     quote = await run_in_threadpool(store.get, call.database, call.caller, quote_id)
     contract = await run_in_threadpool(call.service.contracts.load, quote.contract_id)
     terms, period = Terms.model_validate(quote.terms), periods.of_quote(quote)

@@ -1,5 +1,6 @@
 """The page that a broker sends to a client. It is made from what a broker may see, for everyone."""
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -150,9 +151,15 @@ def _reinstatements(rates: tuple[float, ...] | None) -> str:
 def _payments(terms: Terms, cover: Cover, money: _Money) -> TermTable | None:
     if terms.limit is None:
         return None
+    insured = sum(site.sum_insured for site in terms.sites or ())
+    insured += sum((terms.sums_insured or {}).values())
+    # A limit above the sums insured can never be reached, and must not look as if it could.
+    width = min(cover.layer.limit, insured - cover.layer.attachment if insured else math.inf)
+    if width <= 0:
+        return None
     rows = []
     for part, bound in _PARTS_OF_THE_LAYER.items():
-        recovered = part * cover.layer.limit
+        recovered = part * width
         amount = money(cover.layer.attachment + recovered)
         paid = terms.share * max(recovered - cover.deductible, 0)
         rows.append((amount + bound, money(paid)))

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from tailquote import InputError
+from tailquote import InputError, Notice
+from tailquote.errors import amount
 from tailquote.pricing.charges import payable
 from tailquote.pricing.notices import premium_above_cover
 from tailquote_app.selling.referral import is_payable
@@ -44,6 +45,8 @@ def _price_at(quote: QuoteRow, premium: float) -> Json:
     warnings = [one for one in price["warnings"] if one["code"] != "premium_above_cover"]
     if (most := price["maximum_payout"]) and premium > most:
         warnings.append(premium_above_cover(premium, most).model_dump())
+    if net + further < price["expected_payout"] and net < technical:
+        warnings.append(_below_cost(premium, price).model_dump())
     return price | {
         "premium": premium,
         "payable": payable(premium, quote.currency, quote.unit),
@@ -52,3 +55,12 @@ def _price_at(quote: QuoteRow, premium: float) -> Json:
         "expected_reinstatement_premium": further,
         "warnings": warnings,
     }
+
+
+def _below_cost(premium: float, price: Json) -> Notice:
+    return Notice(
+        code="premium_below_cost",
+        message=f"The approved premium of {amount(premium)} does not meet the expected payout and "
+        f"the costs. The model's was {amount(price['premium'])}. If the unit was mistaken, decline "
+        "this quote before it is bound.",
+    )

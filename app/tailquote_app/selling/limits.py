@@ -16,8 +16,8 @@ def sum_insured(contract: Contract, terms: Terms) -> float:
 
 
 def line(contract: Contract, terms: Terms) -> float | None:
-    """Share × limit, or else × the sums insured: what capacity counts. None with neither."""
-    size = terms.limit or sum_insured(contract, terms)
+    """Share × the lesser of limit and sums insured: what capacity counts. None with neither."""
+    size = min(filter(None, (terms.limit, sum_insured(contract, terms))), default=None)
     return terms.share * size if size else None
 
 

@@ -141,9 +141,11 @@ def _remote(pricing: Pricing, reach: Reach, price: Json) -> Notice | None:
     terms = pricing.terms
     cover = terms.share * reach.largest_recovery
     on_a_count = pricing.is_yearly and terms.aggregate_deductible > 0
-    least = _LEAST_AGGREGATE_RATE if on_a_count else _LEAST_RATE
+    # A minimum premium pays for a remote count, but must not hide a cover in the wrong unit.
+    is_far_out = 0 < price["technical_premium"] < _LEAST_RATE * cover < float("inf")
+    least = _LEAST_AGGREGATE_RATE if on_a_count and not is_far_out else _LEAST_RATE
     if cover < float("inf"):
-        is_remote = 0 < price["premium"] < least * cover
+        is_remote = is_far_out or 0 < price["premium"] < least * cover
     else:
         # With no limit there is no rate on line, and the chance of a payout stands in for it.
         is_remote = pricing.contract.takes_layers and price["attachment_probability"] < least

@@ -1,6 +1,7 @@
 """The row filter `where`."""
 
 import operator
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from tailquote.errors import InputError, Notice, listing
 from tailquote.records import Bools, Ints
 from tailquote.specs import Condition
 
+_IN_A_LIST = re.compile("[,;|+]")
 _COMPARE: dict[str, Callable[[Any, Any], Any]] = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -42,6 +44,7 @@ def matching_rows(
                 column=cells.column,
             )
         warnings += _surprises(cells, condition, values[known], wanted)
+        warnings += lists_missed(cells, condition)
         if not known.all():
             warnings.append(
                 Notice(
@@ -91,6 +94,25 @@ def _surprises(
         )
         notices.append(Notice(code="where_stray_text", message=message))
     return notices
+
+
+def lists_missed(cells: Cells, condition: Condition) -> list[Notice]:
+    """A cell such as `FL,AL` is not equal to FL, which is seldom what was meant."""
+    if condition.op not in ("=", "in") or cells.values.dtype.kind not in "OU":
+        return []
+    wanted = {label_key(value) for value in _values(condition) if isinstance(value, str)}
+    labels, places = cells.distinct_labels()
+    keys = [label_key(label or "") for label in labels]
+    are_lists = [key not in wanted and not wanted.isdisjoint(_IN_A_LIST.split(key)) for key in keys]
+    if not any(are_lists):
+        return []
+    examples = [repr(label) for label, is_list in zip(labels, are_lists, strict=True) if is_list]
+    message = (
+        f"{np.count_nonzero(np.array(are_lists)[places]):,} rows do not meet "
+        f"{condition.in_words()}, because they list it among others: {listing(examples, most=3)}. "
+        f"If they should count, name each such cell in `{cells.field}` with `in`."
+    )
+    return [Notice(code="condition_misses_lists", message=message)]
 
 
 def _is_padded(value: object) -> bool:

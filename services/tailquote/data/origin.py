@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tailquote.data.checks.conditions import ConditionSeen
 from tailquote.data.dating import Dating
 from tailquote.data.merging import ReadColumn
 from tailquote.data.timeline import Events, Timeline
@@ -55,3 +56,5 @@ class Origin:
     """The least and greatest value in the rows of each column of numbers or losses."""
     reporting_levels: ReportingLevels | None
     """Only with `trend`."""
+    conditions: tuple[ConditionSeen, ...] = ()
+    """Those of `pays_when`."""

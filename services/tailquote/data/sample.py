@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tailquote.data.checks.conditions import ConditionSeen
 from tailquote.data.checks.money import money_notices
 from tailquote.data.checks.running import apparent_dating, check_counts, check_rows, check_values
 from tailquote.data.codes import names_money, without_codes
-from tailquote.data.columns import Cells, Table, reading_doubts
+from tailquote.data.columns import Cells, Table, reading_doubts, row_count
 from tailquote.data.currencies import currency_doubts
 from tailquote.data.filters import compared_by_size, matching_rows
 from tailquote.data.grouping import Grouping
@@ -144,7 +145,9 @@ def _prepare_events(
         checks += check_counts(data, spec, timeline, dating)
         dating = dating.take(used)
         checks += check_values(dating, columns)
-    origin = Origin(spec, timeline, events.take(used), dating, _once(columns), ranges, levels)
+    every_row = np.arange(1, row_count(data) + 1)
+    seen = tuple(ConditionSeen.of(data, every_row, condition) for condition in spec.pays_when)
+    origin = Origin(spec, timeline, events.take(used), dating, _once(columns), ranges, levels, seen)
     warnings = list(dict.fromkeys([*warnings, *left_out, *checks]))
     return Sample(_arrays(columns, uses), events.rows[used], len(grouping), tuple(warnings), origin)
 

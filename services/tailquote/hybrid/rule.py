@@ -90,7 +90,8 @@ class HybridRule(Rule):
 
     def pay(self, data: Table) -> Payouts:
         """The loss or the index may be missing on a row whose payout does not depend on it."""
-        part, warnings = Selection.of(data), []
+        part = Selection.of(data)
+        warnings: list[Notice] = []
 
         def read(rows: Selection, field: str, use: Losses | Numbers) -> Floats:
             seen = observe(rows, **{field: use})

@@ -14,6 +14,7 @@ from tailquote.payout_table import TriggerSchedule, oriented
 _FEW_EXCEEDANCES = 30
 # An index is taken as rounded where more than this share of the pairs in its tail are ties.
 _TIED_PAIRS = 0.05
+_MOST_ROWS = 0.6
 _ROUNDING = 1e-9
 
 
@@ -80,8 +81,22 @@ def price_notices(
             "and the unit of the points. If milder events happen and are not in the data, the "
             "price is too low.",
         )
+    elif spec.payout and len(result.points) == 1:
+        yield from _direction_unproven(spec, result.points[0].times_reached / len(law.severity))
     if result.tail_fit:
         yield from _tail_notices(spec, history, result, result.tail_fit)
+
+
+def _direction_unproven(spec: IndexTriggerSpec, paying_share: float) -> Iterator[Notice]:
+    """The order of several points shows which way a table runs, and one point does not."""
+    is_pressure = "pressure" in spec.index[0].casefold() and spec.direction == "above"
+    if paying_share > _MOST_ROWS and (spec.one_per_period or is_pressure):
+        yield Notice(
+            code="pays_in_most_periods",
+            message=f"The table pays on {paying_share:.0%} of the rows, where {spec.index[0]!r} is "
+            f"at or {spec.direction} its point. Check `direction`, and that each row is the whole "
+            "period that the point was written for.",
+        )
 
 
 def _tail_notices(

@@ -9,12 +9,12 @@ from tailquote.contract import Contract, Payouts
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
 from tailquote.exposure import EventReading
-from tailquote.period import CoverPeriod
+from tailquote.period import CoverPeriod, Dates
 from tailquote.pricing.cover import Cover
 from tailquote.pricing.interim import Interim
 from tailquote.pricing.real_years import earlier_in_year, part_between
 from tailquote.pricing.terms import Terms
-from tailquote.records import FloatArray, Ints, Record
+from tailquote.records import FloatArray, Floats, Ints, Record
 
 
 class Settlement(Record):
@@ -41,10 +41,10 @@ def settle(
 ) -> Settlement:
     """Recoveries in row order. Rows are one year's events, unless `years` gives each its own.
 
-    Events use up a year's limits in the order of their rows. Where the contract pays once a
-    period, each event is a period and has those limits to itself. With `period`, rows outside it
-    pay nothing and use up no limit. With `as_of`, a season in progress pays nothing yet, and
-    `interim` says where it stands.
+    Events use up a year's limits in the order of their dates, or with none in that of their rows.
+    Where the contract pays once a period, each event is a period and has those limits to itself.
+    With `period`, rows outside it pay nothing and use up no limit. With `as_of`, a season in
+    progress pays nothing yet, and `interim` says where it stands.
 
     >>> from tailquote.models import StatedModelSpec, calibrate_stated_model
     >>> spec = StatedModelSpec(events_per_year=1, severity={"shape": 0.5, "scale": 20})
@@ -58,14 +58,61 @@ def settle(
         paid = contract.pay_as_of(data, as_of, period)
     else:
         paid = contract.pay(data) if period is None else contract.pay_during(data, period)
-    settled = recover(contract, terms, paid, years=years)
+    dates = _dates(contract, data)
+    settled = recover(contract, terms, paid, years=years, dates=dates)
+    paying, doubts = settled.payouts != 0, []
+    if dates is not None and period is None and years is None:
+        doubts = _several_years(dates[paying])
+    elif period is not None and contract.frequency.basis == "per_period":
+        events = np.arange(len(paying)) if paid.events is None else paid.events
+        doubts = _several_periods(events[paying])
+    settled = settled.replace(warnings=(*settled.warnings, *doubts))
     if paid.outlook is None:
         return settled
     return settled.replace(interim=Interim.of(paid.outlook, contract, terms))
 
 
+def _dates(contract: Contract, data: Table) -> Dates | None:
+    """Each row's date, where the cover is for a year and every row has one."""
+    if contract.frequency.basis != "per_year":
+        return None
+    try:
+        return contract.dates_of(data)
+    except InputError:
+        # With no period of cover, a row needs no date to be settled.
+        return None
+
+
+def _several_years(dates: Dates) -> list[Notice]:
+    days = dates.astype("datetime64[D]")
+    if not len(days) or days.max() - days.min() < np.timedelta64(366, "D"):
+        return []
+    message = (
+        f"The rows that pay run from {dates.min()} to {dates.max()}, and the cover is for one "
+        "year. It has no period, so all were paid as that year's. Keep one year's rows, or give "
+        "the quote an `inception`."
+    )
+    return [Notice(code="several_years_settled", message=message)]
+
+
+def _several_periods(events: Ints) -> list[Notice]:
+    if (count := len(np.unique(events))) < 2:
+        return []
+    message = (
+        f"The cover is for one period, and {count:,} rows or events were each paid as a whole "
+        "period, with the limits to itself. If they are parts of one season, such as its months, "
+        "give one row for the season."
+    )
+    return [Notice(code="several_periods_settled", message=message)]
+
+
 def recover(
-    contract: Contract, terms: Terms, payouts: Payouts, *, years: ArrayLike | None = None
+    contract: Contract,
+    terms: Terms,
+    payouts: Payouts,
+    *,
+    years: ArrayLike | None = None,
+    dates: Dates | None = None,
 ) -> Settlement:
     """`settle` on amounts that the contract's rule has already paid.
 
@@ -95,7 +142,9 @@ def recover(
     recovered, shares = cover.layer.recover(sums), np.zeros(len(sums))
     if cover.is_annual:
         alone = contract.frequency.basis == "per_period"
-        before = np.zeros(len(sums)) if alone else earlier_in_year(recovered, year)
+        before, order = np.zeros(len(sums)), _in_order_of_time(event, amounts, dates)
+        if not alone:
+            before[order] = earlier_in_year(recovered[order], year[order])
         for start, stop, price in cover.paid_bands:
             shares += price * part_between(before, recovered, start, stop)
         recovered = part_between(before, recovered, cover.deductible, cover.end)
@@ -106,6 +155,15 @@ def recover(
         warnings=payouts.warnings,
         events=payouts.readings,
     )
+
+
+def _in_order_of_time(events: Ints, amounts: Floats, dates: Dates | None) -> Ints:
+    """The events' numbers, by the first of their rows that pays. Ties keep their order."""
+    starts = np.full(events.max(initial=-1) + 1, np.inf)
+    if dates is not None:
+        paying = amounts != 0
+        np.minimum.at(starts, events[paying], dates[paying].astype(np.float64))
+    return np.argsort(starts, kind="stable")
 
 
 def _in_order_of_appearance(events: Ints, years: Ints) -> tuple[Ints, Ints]:

@@ -26,7 +26,6 @@ CAUTIONS: dict[str, str] = {
     "infinite_variance": "The losses may have no finite variance, and so no decay rate.",
     "no_losing_period": "No period cost more than its premium, so the rows cannot show ruin.",
     "poisson_assumed": "The ruin figures take claims to arrive as a Poisson process.",
-    "rows_may_be_periods": "There is one row a year, and each was taken as a single claim.",
     "ruin_of_covered_events": "The ruin figures leave out the events that fail `pays_when`.",
     "ruin_certain": "The cover takes the insurer's whole margin, so ruin is certain.",
     "simulated_in_sample": "The simulation ran on the rows that the cover was fitted to.",

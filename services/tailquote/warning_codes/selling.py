@@ -14,8 +14,11 @@ CAUTIONS: dict[str, str] = {
     "no_max_limit": "A publication does not bound the size of one cover.",
     "no_period": "A cover for one period is published without its dates or its close of sales.",
     "nothing_payable": "A referred cover's premium is zero or less, once it is rounded.",
-    "period_not_checked": "The contract has no `date` column, so a settlement cannot tell whether "
-    "its rows lie in the period of cover.",
+    "period_not_checked": "A settlement has no dates, so it cannot tell whether its rows lie in "
+    "the period of cover.",
+    "premium_below_cost": "An underwriter approved a premium that does not meet the expected "
+    "payout.",
+    "several_years_settled": "A cover for one year, with no period, paid on rows of several.",
     "quote_not_bound": "The quote that was settled is not bound, so nothing is owed under it.",
     "reinstatement_rate_too_high": "A referred cover has a reinstatement rate above the "
     "publication's `max_reinstatement_rate`.",

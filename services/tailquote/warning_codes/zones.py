@@ -9,7 +9,7 @@ CAUTIONS: dict[str, str] = {
     "capital_shared_pro_rata": "A layer bears too little of the charge for capital.",
     "few_periods_for_capital": "The capital rests on the one worst period seen.",
     "layer_mostly_above_history": "Most of a layer lies above what any period would have paid.",
-    "pays_in_most_periods": "Much of the premium only comes back as payouts.",
+    "pays_in_most_periods": "A cover pays in most periods, so much of its premium only comes back.",
     "periods_assumed": "The rows name no period, so their order was used.",
     "periods_left_out": "Periods that some zone lacks were left out.",
     "underpriced_out_of_sample": "On unseen periods, the design paid more than it charged.",
@@ -21,5 +21,6 @@ CAUTIONS: dict[str, str] = {
     "zone_with_few_periods": "A zone lacks over half of the periods.",
     "zone_without_losses": "A zone has no loss in any period.",
     "zone_worse_off": "A zone is worse off with the cover than without it.",
+    "yield_out_of_scale": "A yield is many times, or a small part of, those around it.",
     "zone_worse_off_out_of_sample": "On unseen periods, a zone is worse off with its cover.",
 }

@@ -17,7 +17,7 @@ from tailquote.zones import refusals
 from tailquote.zones.history import History
 from tailquote.zones.labels import ZoneNames, coded, refuse_repeats
 from tailquote.zones.spec import ZoneIndexSpec
-from tailquote.zones.yields import Yields, period_times
+from tailquote.zones.yields import Yields, odd_yields, period_times
 
 PERIODS_NAMED = 20
 
@@ -69,6 +69,7 @@ def read_panel(data: Table, spec: ZoneIndexSpec) -> Panel:
     if spec.coverage_level is not None:
         times = period_times(spec, periods, dating)
         yields = Yields.of(losses, times, spec.coverage_level, spec.yield_trend, zones)
+        warnings += odd_yields(losses, times, zones, periods)
         losses = yields.loss_rates
         warnings += yields.notices(spec.loss)
     covered = None

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from scipy.ndimage import median_filter
 
 from tailquote.data.dating import Dating
 from tailquote.errors import InputError, Notice, listing
@@ -19,6 +20,10 @@ _DEGREES: dict[Shape, int] = {"none": 0, "linear": 1, "quadratic": 2}
 FEWEST_FOR_A_CURVE = 20
 # Yields scatter about their trend by less than this share of it, and loss rates by more.
 _WIDEST_SCATTER = 0.7
+# A harvest can fail, but is not this many times the usual one, nor this small in every zone.
+_FAR_ABOVE, _FAR_BELOW = 3, 0.12
+_NEAR_PERIODS = 5
+_CENTURY = 100
 
 
 @dataclass(frozen=True)
@@ -85,10 +90,34 @@ class Yields:
             )
 
 
+def odd_yields(
+    observed: Floats, times: Floats, zones: Sequence[str], periods: Sequence[str]
+) -> Iterator[Notice]:
+    """A slipped digit or another unit bends the trend, and with it every guarantee."""
+    ratios = np.full(observed.shape, np.nan)
+    for values, own in zip(observed, ratios, strict=True):
+        seen = np.flatnonzero(values > 0)
+        seen = seen[np.argsort(times[seen], kind="stable")]
+        # The median of the periods around each, which one wrong figure does not move.
+        own[seen] = values[seen] / median_filter(values[seen], 2 * _NEAR_PERIODS + 1, mode="mirror")
+    known = ~np.isnan(ratios)
+    all_low = ((ratios < _FAR_BELOW) | ~known).all(axis=0) & (known.sum(axis=0) > 1)
+    odd = [
+        f"{zones[zone]!r} in {periods[period]} ({ratios[zone, period]:.2g} times)"
+        for zone, period in np.argwhere((ratios > _FAR_ABOVE) | (known & all_low)).tolist()
+    ]
+    if odd:
+        yield Notice(
+            code="yield_out_of_scale",
+            message=f"Some yields are far from those of the periods around them: {listing(odd)}. "
+            "They move the trend, and so every guarantee. Check their digits and their unit.",
+        )
+
+
 def period_times(spec: ZoneIndexSpec, periods: Sequence[str], dating: Dating | None) -> Floats:
     """When each period was: its date, or else the first number in its name."""
     if dating:
-        return dating.moments
+        return _across_the_century(dating.moments)
     if spec.yield_trend == "none":
         return np.arange(len(periods), dtype=np.float64)
     numbers = [re.search(r"\d{4}", period) or re.search(r"\d+", period) for period in periods]
@@ -103,7 +132,22 @@ def period_times(spec: ZoneIndexSpec, periods: Sequence[str], dating: Dating | N
             field="date",
             column=spec.period,
         )
-    return np.array(times)
+    return _across_the_century(np.array(times))
+
+
+def _across_the_century(times: Floats) -> Floats:
+    """Years of two digits that run from 98 to 01 go on as 101.
+
+    >>> _across_the_century(np.array([0.0, 1, 98, 99])).tolist()
+    [100.0, 101.0, 98.0, 99.0]
+    """
+    distinct = np.unique(times)
+    if len(distinct) < 2 or not distinct[-1] < _CENTURY:
+        return times
+    gaps, around = np.diff(distinct), distinct[0] + _CENTURY - distinct[-1]
+    if gaps.max() <= max(around, _CENTURY / 10):
+        return times
+    return np.where(times <= distinct[gaps.argmax()], times + _CENTURY, times)
 
 
 def _fitted(times: Floats, values: Floats, shape: Shape) -> Floats:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from tailquote.data.checks import money, repeats
-from tailquote.data.columns import Table
-from tailquote.data.grouping import Grouping
+from tailquote.data.columns import Table, find_column
+from tailquote.data.grouping import Grouping, label_codes
 from tailquote.errors import Notice, amount, listing
 from tailquote.records import Ints
 
@@ -42,7 +42,12 @@ def repeated_claims(
 
 
 def pasted_claims(data: Table, rows: Ints) -> Iterator[Notice]:
-    """For a table with no ids."""
+    """For a table with no ids. Equal amounts on one day are no repeat, unless they share a name."""
+    if name := find_column(data, "name"):
+        by_name = Grouping.by_id(label_codes(data, name, "event", rows), [], None)
+        if len(repeats.copied_rows(data, rows, by_name)):
+            yield from repeated_claims(data, rows, name, by_name, are_added=True)
+            return
     if (times := repeats.times_pasted(data, rows, _FEWEST_ROWS_PASTED)) > 1:
         message = (
             f"Every row stands {times} times, alike in every column, and each was settled. If the "

@@ -10,6 +10,8 @@ from tailquote.errors import InputError, Notice, listing
 from tailquote.records import Bools, Floats, Ints
 
 _FEWEST_ROWS_PASTED = 10
+# Comparing whole rows takes about a second for each million.
+_MOST_ROWS_SEARCHED = 200_000
 _NEARLY_ALL = 0.9
 _PLACEHOLDERS = {"0", "-1", "none", "no", "n", "na", "n/a", "nil", "non-cat", "noncat", "unknown"}
 _FEWEST_UNDER_A_PLACEHOLDER = 5
@@ -44,7 +46,8 @@ def ungrouped_repeats(
     """For a spec with no `event`: the ids that repeat, each row being priced as an event."""
     column = find_id(data)
     if column is None:
-        return _pasted_twice(data, rows) or _listed_again(data, rows, dating)
+        pasted = _pasted_twice(data, rows) or _pasted_in_part(data, rows)
+        return pasted or _listed_again(data, rows, dating)
     # Most tables repeat no id, which is quicker to see than to group them.
     if len(Cells.of(data, column, "event", rows).distinct()[0]) == len(rows):
         return []
@@ -132,7 +135,7 @@ def revalued(data: Table, rows: Ints, grouping: Grouping) -> tuple[str, Bools] |
 def copied_rows(data: Table, rows: Ints, grouping: Grouping) -> Ints:
     """The rows that repeat an earlier row of their event in every column."""
     shared = rows[grouping.sizes[grouping.events] > 1]
-    copies = _copies(data, shared)
+    copies = _copies(data, shared) if len(shared) else None
     return shared[:0] if copies is None else np.delete(shared, copies.firsts)
 
 
@@ -183,6 +186,26 @@ def _pasted_twice(data: Table, rows: Ints) -> list[Notice]:
     message = (
         f"Every row stands {times} times, alike in every column. If the table was "
         "pasted more than once, a yearly price is that many times too high: remove the copies."
+    )
+    return [Notice(code="repeated_events", message=message)]
+
+
+def _pasted_in_part(data: Table, rows: Ints) -> list[Notice]:
+    """A long run of rows that repeats an earlier run, in the same order, is no coincidence."""
+    copies = _copies(data, rows) if len(data) > 1 and len(rows) <= _MOST_ROWS_SEARCHED else None
+    if copies is None:
+        return []
+    is_copy = copies.firsts[copies.events] != np.arange(len(rows))
+    # Events are numbered in the order of their first rows, so a pasted run counts up by one.
+    runs_on = is_copy[1:] & is_copy[:-1] & (np.diff(copies.events) == 1)
+    breaks = np.flatnonzero(~np.concatenate([[False], runs_on, [False]]))
+    longest = int(np.diff(breaks).argmax())
+    first, last = breaks[longest], breaks[longest + 1] - 1
+    if last - first + 1 < _FEWEST_ROWS_PASTED:
+        return []
+    message = (
+        f"Rows {rows[first]:,} to {rows[last]:,} repeat earlier rows, in the same order and alike "
+        "in every column. Each counts again. If they were pasted twice, remove the copies."
     )
     return [Notice(code="repeated_events", message=message)]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailquote.data.checks import coverage, drift, model_output, repeats
+from tailquote.data.checks import coverage, drift, model_output, periods, repeats
 from tailquote.data.columns import Table, row_count
 from tailquote.data.dating import Dating, read_dating
 from tailquote.data.merging import ReadColumn, covered_loss
@@ -53,6 +53,8 @@ def check_counts(
 ) -> list[Notice]:
     """Span, gaps and drift of a frequency that was counted. `dating` follows the events."""
     years = spec.span_years
+    if spec.one_per_period and spec.rows_are_events and dating.clock == "calendar":
+        return periods.events_as_periods(dating)
     if years is None or np.isnan(dating.years).all():
         return []
     named = spec.date is not None
@@ -81,6 +83,7 @@ def check_counts(
             ]
     if timeline.span and not notices:
         first, last = timeline.span.first_year, timeline.span.last_year
+    notices = notices or periods.periods_as_events(dating)
     return notices + drift.drifting_frequency(dating, first, last, gap)
 
 

@@ -46,7 +46,8 @@ function settled({ payouts, reinstatement_premiums: charged, interim, events, ..
     sum(charged) > 0 && { label: "Reinstatement premium", value: amount(sum(charged)) },
   ];
   return [
-    figures(interim?.days_left ? outlook(interim, quote) : totals),
+    interim && figures(outlook(interim, quote)),
+    (!interim || paying.length > 0) && figures(totals),
     warnings(answer.warnings),
     events.length > 0 && firstOf(events, "event", (shown) => readings(shown, quote)),
     paying.length > 0 && firstOf(paying, "paying row", (shown) => table(["Row", "Payout"], shown)),
