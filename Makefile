@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+# Files run in the order of their paths, which puts the slow ones first and leaves no core idle.
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo test test-all serve lint bench peers openapi constraints
 
@@ -8,10 +10,10 @@ demo: $(INSTALLED)
 	$(BIN)/tailquote demo
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not thorough"
+	$(PYTEST) -m "not thorough"
 
 test-all: $(INSTALLED)
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(PYTEST)
 
 serve: $(INSTALLED)
 	$(BIN)/tailquote serve

@@ -1,7 +1,6 @@
 """Simulated data for the example requests."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 from tailquote.data import Table
 
@@ -10,6 +9,9 @@ FIRST_YEAR, LAST_YEAR = 1986, 2025
 
 def simulated_station() -> Table:
     """Simulated days from 1986 to 2025 at a slowly warming station, in °C and millimetres."""
+    # Imported here, because `scipy.signal` would slow the start of every process.
+    from scipy.signal import lfilter
+
     rng = np.random.default_rng(20)
     days = np.arange(f"{FIRST_YEAR}-01-01", f"{LAST_YEAR + 1}-01-01", dtype="datetime64[D]")
     years = np.arange(len(days)) / 365.25

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import Polynomial
-from scipy.ndimage import median_filter
 
 from tailquote.data.dating import Dating
 from tailquote.errors import InputError, Notice, listing
@@ -98,8 +98,11 @@ def odd_yields(
     for values, own in zip(observed, ratios, strict=True):
         seen = np.flatnonzero(values > 0)
         seen = seen[np.argsort(times[seen], kind="stable")]
-        # The median of the periods around each, which one wrong figure does not move.
-        own[seen] = values[seen] / median_filter(values[seen], 2 * _NEAR_PERIODS + 1, mode="mirror")
+        if len(seen):
+            # The median of the periods around each, which one wrong figure does not move.
+            padded = np.pad(values[seen], _NEAR_PERIODS, mode="reflect")
+            around = sliding_window_view(padded, 2 * _NEAR_PERIODS + 1)
+            own[seen] = values[seen] / np.median(around, axis=1)
     known = ~np.isnan(ratios)
     all_low = ((ratios < _FAR_BELOW) | ~known).all(axis=0) & (known.sum(axis=0) > 1)
     odd = [

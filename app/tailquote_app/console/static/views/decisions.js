@@ -25,7 +25,7 @@ function bindButton(quote, refresh) {
   const insured = h("input", { type: "text" });
   const bind = () => step(quote, "bind", refresh)({ insured: insured.value.trim() || undefined });
   const confirm = [
-    `Bind ${layer(quote)} at ${price}? This is final.`,
+    `Bind ${layer(quote).replace(/^The/, "the")} at ${price}? This is final.`,
     !quote.insured && h("label.asked", "Insured, if known", insured),
   ];
   return action("Bind", bind, { style: ".primary", confirm });

@@ -45,11 +45,12 @@ function settled({ payouts, reinstatement_premiums: charged, interim, events, ..
     { label: "Payout", value: amount(sum(payouts)), meaning: "For the quoted share." },
     sum(charged) > 0 && { label: "Reinstatement premium", value: amount(sum(charged)) },
   ];
+  const costliest = events.toSorted((one, other) => other.payout - one.payout);
   return [
     interim && figures(outlook(interim, quote)),
     (!interim || paying.length > 0) && figures(totals),
     warnings(answer.warnings),
-    events.length > 0 && firstOf(events, "event", (shown) => readings(shown, quote)),
+    events.length > 0 && firstOf(costliest, "event", (shown) => readings(shown, quote)),
     paying.length > 0 && firstOf(paying, "paying row", (shown) => table(["Row", "Payout"], shown)),
   ];
 }
