@@ -7,7 +7,7 @@ import numpy as np
 from tailquote.errors import Notice, amount, listing
 from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
-from tailquote.records import Bools, Ints
+from tailquote.records import Bools, Floats, Ints
 from tailquote.weather.daily.calendar import SLOTS
 from tailquote.weather.daily.seasons import Seasons, name_days
 from tailquote.weather.inputs import WeatherHistory
@@ -20,7 +20,8 @@ _JUMP_LEVEL = 0.03
 _NEARLY_A_WHOLE_YEAR = 330
 _LONG_PAUSE = 183
 _MANY_FILLED = 0.1
-_OFTEN_ZERO = 0.2
+# In median distances from the median: two standard deviations of a normal law.
+_UNUSUAL = 3
 _MOST_NAMED = 60
 _MOST_LISTED = 10
 
@@ -186,8 +187,7 @@ def zero_days(found: Seasons, lines: Ints, gone: int = SLOTS) -> Iterator[Notice
     for phase in found.phases:
         readings = np.array([cells.values for cells in phase.readings.columns])
         inside = (slot >= phase.window.start) & (slot < min(phase.window.stop, gone))
-        # Rain at two gauges is often 0 at both. Only temperatures are seldom so.
-        if len(readings) > 1 and np.mean((readings == 0).any(axis=0)) < _OFTEN_ZERO:
+        if len(readings) > 1 and _is_unusual(0, readings[:, inside]):
             suspects |= inside & np.isin(line, lines) & (readings == 0).all(axis=0)
     if suspects.any():
         yield Notice(
@@ -195,3 +195,10 @@ def zero_days(found: Seasons, lines: Ints, gone: int = SLOTS) -> Iterator[Notice
             message=f"Every reading is exactly 0 on {name_days(found.grid.days[suspects].tolist())}"
             ", as when a logger fails. They were taken as read. If they are missing, empty them.",
         )
+
+
+def _is_unusual(value: float, readings: Floats) -> bool:
+    """0 is an ordinary reading of rain, and of a winter's temperature in °C."""
+    known = readings[~np.isnan(readings)]
+    middle = np.median(known) if len(known) else value
+    return bool(middle != value and abs(value - middle) > _UNUSUAL * np.median(abs(known - middle)))

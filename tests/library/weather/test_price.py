@@ -229,3 +229,12 @@ def test_many_filled_days_are_a_caution():
         rain = np.where(np.arange(len(table["rain"])) % every, table["rain"], np.nan)
         found = cover(table | {"rain": rain}, DROUGHT, max_missing_days=10)
         assert bool(warning(found, "many_days_filled")) == is_doubted
+
+
+def test_a_winter_day_that_stays_at_freezing_is_no_failed_logger():
+    table = dict(station("chicago.dly"))
+    day = table["date"] == np.datetime64("2000-01-10")
+    assert day.any()
+    table |= {name: np.where(day, 0, table[name]) for name in ("TMAX", "TMIN")}
+    winter = HEATING | {"index": HEATING["index"] | {"below": 18}}
+    assert not warning(cover(table, winter), "possible_missing_value_code")

@@ -28,7 +28,8 @@ class ConditionSeen(Record):
         cells = Cells.of(data, condition.column, "pays_when", rows)
         if cells.holds_numbers:
             numbers = cells.numbers_or_nan()
-            return cls(condition=condition, span=(np.nanmin(numbers), np.nanmax(numbers)))
+            known = numbers[np.isfinite(numbers)]
+            return cls(condition=condition, span=(known.min(), known.max()) if len(known) else None)
         if cells.values.dtype.kind not in "OU" or condition.op not in ("=", "in"):
             return cls(condition=condition)
         labels = sorted({label_key(label) for label in cells.distinct_labels()[0] if label})
