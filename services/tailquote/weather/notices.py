@@ -182,23 +182,28 @@ def layer_notices(observed: DiscreteLaw, seasons: int, layer: Layer, most: float
 
 def zero_days(found: Seasons, lines: Ints, gone: int = SLOTS) -> Iterator[Notice]:
     """Days on which several readings, such as the highest and lowest, are all exactly 0."""
-    line, slot = np.divmod(found.grid.cells, SLOTS)
-    suspects = np.zeros(len(line), dtype=bool)
+    grid = found.grid
+    suspects = np.zeros(len(grid.cells), dtype=bool)
     for phase in found.phases:
-        readings = np.array([cells.values for cells in phase.readings.columns])
+        readings = [cells.values for cells in phase.readings.columns]
+        zero = np.logical_and.reduce([values == 0 for values in readings])
+        # Most records have no such day, and are spared the medians.
+        if len(readings) < 2 or not zero.any():
+            continue
+        line, slot = np.divmod(grid.cells, SLOTS)
         inside = (slot >= phase.window.start) & (slot < min(phase.window.stop, gone))
-        if len(readings) > 1 and _is_unusual(0, readings[:, inside]):
-            suspects |= inside & np.isin(line, lines) & (readings == 0).all(axis=0)
+        if _zero_is_unusual(np.concatenate([values[inside] for values in readings])):
+            suspects |= zero & inside & np.isin(line, lines)
     if suspects.any():
         yield Notice(
             code="possible_missing_value_code",
-            message=f"Every reading is exactly 0 on {name_days(found.grid.days[suspects].tolist())}"
+            message=f"Every reading is exactly 0 on {name_days(grid.days[suspects].tolist())}"
             ", as when a logger fails. They were taken as read. If they are missing, empty them.",
         )
 
 
-def _is_unusual(value: float, readings: Floats) -> bool:
+def _zero_is_unusual(readings: Floats) -> bool:
     """0 is an ordinary reading of rain, and of a winter's temperature in °C."""
     known = readings[~np.isnan(readings)]
-    middle = np.median(known) if len(known) else value
-    return bool(middle != value and abs(value - middle) > _UNUSUAL * np.median(abs(known - middle)))
+    middle = np.median(known) if len(known) else 0
+    return bool(middle != 0 and abs(middle) > _UNUSUAL * np.median(abs(known - middle)))
