@@ -48,6 +48,11 @@ class PhaseDays:
         complete[filled] = ~(np.isnan(self.values[filled]) & self.counted[filled]).any(axis=1)
         return complete
 
+    @cached_property
+    def begun(self) -> Bools:
+        """For each line, whether any day has a value that was not filled in."""
+        return np.asarray((self.counted & ~self.missing).any(axis=1))
+
     def indices(self) -> Floats:
         """For each line; NaN where it is not complete."""
         found = index_of(self.phase.index, self.values, self.counted)
@@ -136,15 +141,13 @@ class Seasons:
     @cached_property
     def observed(self) -> Bools:
         """`complete`, less the lines with a phase that is all filled in, and so shows nothing."""
-        filled = (phase for phase in self.phases if phase.allowance)
-        read = [(phase.counted & ~phase.missing).any(axis=1) for phase in filled]
+        read = [phase.begun for phase in self.phases if phase.allowance]
         return np.asarray(np.logical_and.reduce([self.complete, *read]))
 
     @cached_property
     def begun(self) -> Bools:
         """For each line, whether any day of any phase has a value."""
-        read = [(phase.counted & ~phase.missing).any(axis=1) for phase in self.phases]
-        return np.asarray(np.any(read, axis=0))
+        return np.asarray(np.any([phase.begun for phase in self.phases], axis=0))
 
     def indices(self) -> Floats:
         """Lines × phases."""
