@@ -12,6 +12,7 @@ from tailquote.laws import DiscreteLaw
 from tailquote.loading import FlatLoading
 from tailquote.method import Calibration, Progress, no_progress
 from tailquote.numerics.trend import LinearTrend
+from tailquote.payout_table import oriented
 from tailquote.pricing import quote
 from tailquote.records import Floats, Ints, finite_or_none
 from tailquote.source import Source
@@ -149,7 +150,7 @@ def _choosing_the_station(spec: WeatherCoverSpec) -> tuple[Condition, ...]:
 
 
 def _uncertainty(spec: WeatherCoverSpec, rule: WeatherRule, climate: Climate) -> PayoutScenarios:
-    worse = np.array([1.0 if phase.direction == "above" else -1.0 for phase in rule.phases])
+    worse = np.array([oriented(1, phase.direction) for phase in rule.phases])
     payouts, chances = climate.scenarios(spec.detrend, rule.season_payouts, worse)
     amounts = np.union1d(payouts[payouts > 0], [0.0, rule.most_payable or 1.0])
     if len(amounts) > _MOST_AMOUNTS:
