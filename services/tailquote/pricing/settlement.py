@@ -141,9 +141,10 @@ def recover(
 
     recovered, shares = cover.layer.recover(sums), np.zeros(len(sums))
     if cover.is_annual:
-        alone = contract.frequency.basis == "per_period"
-        before, order = np.zeros(len(sums)), _in_order_of_time(event, amounts, dates)
-        if not alone:
+        before = np.zeros(len(sums))
+        # A period has the limits to itself, so nothing comes before it.
+        if contract.frequency.basis != "per_period":
+            order = _in_order_of_time(event, amounts, dates)
             before[order] = earlier_in_year(recovered[order], year[order])
         for start, stop, price in cover.paid_bands:
             shares += price * part_between(before, recovered, start, stop)
