@@ -11,6 +11,7 @@ from tailquote.period import CoverPeriod
 from tailquote.zones import ZoneIndexSpec, calibrate_zone_index
 from tests.support.catastrophe import codes
 from tests.support.shared import table
+from tests.support.weather import rows
 
 YEARS = np.arange(1986, 2026)
 RAIN = {"year": YEARS, "rain": np.random.default_rng(0).normal(420, 100, 40).round(1)}
@@ -26,10 +27,6 @@ STORM_YEARS = {"first_year": 1900, "last_year": 2017}
 
 def trigger(data, **fields):
     return calibrate_index_trigger(data, IndexTriggerSpec(**fields)).contract
-
-
-def rows(data, chosen):
-    return {name: values[chosen] for name, values in data.items()}
 
 
 def test_storms_are_not_taken_for_seasons():

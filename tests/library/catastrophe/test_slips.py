@@ -7,6 +7,7 @@ from tailquote import InputError, Terms, quote, settle
 from tailquote.catastrophe import CycloneSpec, calibrate_cyclone_cover
 from tests.support import catastrophe as places
 from tests.support.catastrophe import MIAMI, atlantic, codes, hazard_table, ring, site, world
+from tests.support.weather import rows
 
 
 def test_a_nest_of_earthquakes_is_not_priced_at_half_its_burn_in_silence():
@@ -25,10 +26,6 @@ def test_the_public_record_is_not_read_as_miles_an_hour():
     spec = CycloneSpec(first_year=1950, last_year=2025, rings=[ring()], wind_unit="mph")
     with pytest.raises(InputError, match="whose winds are in knots"):
         calibrate_cyclone_cover(hazard_table("atlantic_tracks.csv"), spec)
-
-
-def rows(table, kept):
-    return {name: values[kept] for name, values in table.items()}
 
 
 def test_a_faulty_track_is_doubted_and_the_official_ones_are_not():
