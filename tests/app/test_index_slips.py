@@ -10,7 +10,7 @@ from tailquote.index_trigger import IndexTriggerSpec, calibrate_index_trigger
 from tailquote.period import CoverPeriod
 from tailquote.zones import ZoneIndexSpec, calibrate_zone_index
 from tests.support.catastrophe import codes
-from tests.support.shared import table
+from tests.support.shared import shared_path, table
 from tests.support.weather import rows
 
 YEARS = np.arange(1986, 2026)
@@ -129,3 +129,11 @@ def test_a_yield_with_a_slipped_digit_or_in_another_unit(cells, factor):
         return yields
 
     assert "yield_out_of_scale" in codes(harvests(spoil=spoil))
+
+
+def test_fixes_on_one_day_are_no_copies_and_the_remedy_is_named(api):
+    tracks = api.upload(shared_path("data", "hazard", "hurdat2_atlantic_1970_2018.txt"))
+    payout = {"kind": "step", "points": [[137, 100]]}
+    job = api.calibrate("index_trigger", tracks, index="wind", payout=payout, years=49)
+    (said,) = [one["message"] for one in job["warnings"] if one["code"] == "repeated_events"]
+    assert "798 events" in said and "Name 'storm' in `event`" in said

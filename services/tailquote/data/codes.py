@@ -30,7 +30,7 @@ Range = tuple[float, float]
 
 _NINES = {
     float("9" * whole + "." + "9" * decimals) for whole in range(2, 11) for decimals in range(4)
-} | {8888.0}
+} | {9.99, 8888.0}
 # The ends of 16-bit and 32-bit integers, and the fill values of climate models and of netCDF.
 _FILL_VALUES = {32767.0, 65535.0, 2147483647.0, 1e20, 1e30, 1e36, 9.96921e36, 9.969209968386869e36}
 _ONLY_NEGATIVE = {1, 9, 9.9, 9.99, 777, 888, 998, 999.25, 6999, 7777, 9990, 9998, 32768, 2**31}
@@ -55,6 +55,7 @@ _FAR_BELOW, _BELOW = 2, 1.25
 # However narrow the spread, a value is near the others until it is this multiple of the greatest.
 _LEAST_RATIO = 1.5
 _LEAST_RATIO_OF_LOSSES = 3
+_NOTICEABLE_GAP = 0.1
 
 
 class Verdict(Enum):
@@ -80,16 +81,25 @@ def judge(value: float, others: Range | None, *, column: str = "", repeats: int 
         if value <= -99 or value >= 1e20:
             return Verdict.CODE
         return Verdict.DOUBTFUL if value > 999 and not names_money(column) else Verdict.REAL
-    if -99 < value < 0:
-        return _judge_small(value, *others, column=column)
+    if -99 < value < 10:
+        return _judge_small(value, *others, column=column, repeats=repeats)
     if value < 0:
         return _judge_below(value, others[0])
     return _judge_above(value, *others, money=names_money(column), repeats=repeats)
 
 
-def _judge_small(value: float, least: float, greatest: float, *, column: str) -> Verdict:
-    """-9.9 is also a winter's day, and -1 a score, so their column must rule that out."""
+def _judge_small(
+    value: float, least: float, greatest: float, *, column: str, repeats: int
+) -> Verdict:
+    """-9.9 is also a winter's day, -1 a score and 9.99 a price. Their column must rule that out."""
     if least < 0:
+        # An index of anomalies lies within a few units of zero, and writes ±9.99 for no value.
+        is_apart = max(least - value, value - greatest) > greatest - least
+        if not is_apart or value == -1 or greatest <= 0:
+            return Verdict.REAL
+        is_spelt_as_a_code = abs(value) == 9.99 or (value == -9.9 and repeats > 1)
+        return Verdict.CODE if is_spelt_as_a_code else Verdict.DOUBTFUL
+    if value > 0:
         return Verdict.REAL
     if _NEVER_NEGATIVE.search(column) and not _DEPARTURE.search(column):
         # Some services write -1 for a trace.
@@ -107,10 +117,12 @@ def _judge_above(
     value: float, least: float, greatest: float, *, money: bool, repeats: int
 ) -> Verdict:
     gap, spread = value - greatest, (greatest - least) or abs(greatest)
+    # Few readings are 999.9 to the digit, so it need not lie as far out.
+    is_unlikely = not money and value > 999 and not float(value).is_integer()
     if value < (_LEAST_RATIO_OF_LOSSES if money and repeats == 1 else _LEAST_RATIO) * greatest:
-        return Verdict.REAL
-    if not money and value > 999 and not float(value).is_integer():
-        # Few readings are 999.9 to the digit, so it need not lie as far out.
+        stands_out = is_unlikely and repeats > 1 and gap > _NOTICEABLE_GAP * spread
+        return Verdict.DOUBTFUL if stands_out else Verdict.REAL
+    if is_unlikely:
         return Verdict.CODE
     if gap <= spread:
         return Verdict.REAL

@@ -7,9 +7,12 @@ import numpy as np
 import polars as pl
 
 from tailquote.errors import Notice
-from tailquote.records import Floats, Ints
+from tailquote.records import Bools, Floats, Ints
 from tailquote_app.datasets.reading.column import Column
 from tailquote_app.datasets.reading.raw import spread
+
+_REFERENCE = r"^\S*[0-9]\S*$"
+_PERIOD = r"^(?:[A-Z]{2})?(?:19|20)[0-9]{2}(?:[-/][0-9]{2})?$"
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,24 @@ class Body:
             cells = column.values if column.type == "text" else column.stray
             if cells is not None:
                 yield cells
+
+    def without_references(self) -> Bools | None:
+        """Where the first column holds references such as C-1009, the rows with other words there.
+
+        None where it holds something else, or no likely total is among those rows.
+        """
+        cells = self.columns[0].values
+        if self.columns[0].type != "text":
+            return None
+
+        def odd(cells: pl.Series) -> Bools:
+            is_reference = cells.str.contains(_REFERENCE) & ~cells.str.contains(_PERIOD)
+            return (~is_reference).fill_null(False).to_numpy()
+
+        if not odd(cells.gather(self.likeliest_totals())).any():
+            return None
+        found = odd(cells)
+        return found if 2 * found.sum() < cells.count() else None
 
     def likeliest_totals(self) -> list[int]:
         """If any rows are totals, one is at an end or is the largest amount."""

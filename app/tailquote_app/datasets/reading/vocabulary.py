@@ -69,6 +69,16 @@ _SUMMARISES = (
 )
 STATISTIC_WITHIN = rf"(?i)^\W*(?:\w+\W+){{0,3}}{_SUMMARISES}(?:\W+\w+){{0,4}}\W*$"
 """Such as "Average excl. 2012". A record may have these words too, so they prove nothing alone."""
+RUNNING_TOTAL = (
+    r"(?i)^\W*(?:balance\W+)?(?:(?:carried|brought)\W+(?:forward|fwd|over|down)|[bc]/(?:f|fwd|d)"
+    r"|cumul(?:ative)?|running|übertrag|à reporter|suma y sigue)(?:\W+\w+){0,3}\W*$"
+)
+"""Such as "Carried forward", at the foot of a page."""
+NOT_A_LOSS = (
+    r"(?i)^\W*(?:\w+\W+){0,2}(?:polic(?:y|ies)|premiums?|limits?|sums? insured|exposure|budget"
+    r"|deductible|retention)\b"
+)
+"""Such as "Premium 2019", whose amount may stand in the column of losses."""
 SEASON_LABEL = (
     r"(?i)^\W*(?:yr|winter|spring|summer|autumn|fall|djf|mam|jja|jjas|son|ond|[qh][1-4]"
     r"|[a-z]{3,9} ?[-–] ?[a-z]{3,9})\W*$"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailquote.data.columns import Cells, Table, find_column
+from tailquote.data.columns import Cells, Table, find_column, times_of
 from tailquote.data.dating import Dating
 from tailquote.data.grouping import RESTART_DAYS, Grouping, label_codes
 from tailquote.data.recognising import find_id, find_samples, find_valuation, holds_draws
@@ -56,7 +56,9 @@ def ungrouped_repeats(
     grouping = Grouping.by_id(label_codes(data, column, "event", rows), sets, dating)
     if len(grouping) == len(rows):
         return []
-    if wrong_to_add := _wrong_to_add(data, rows, column, grouping):
+    wrong_to_add = _wrong_to_add(data, rows, column, grouping)
+    # A few copies must not hide that the other repeats are the parts of events.
+    if wrong_to_add and _explain_all(data, rows, grouping):
         return wrong_to_add
     message = (
         f"{in_words(data, rows, column, grouping.sizes > 1, grouping)}: {len(rows):,} rows hold "
@@ -64,7 +66,13 @@ def ungrouped_repeats(
         f"is {len(rows) / len(grouping):.3g} times too high, and no event reaches a layer with "
         f"all its parts together. Name {column!r} in `event`."
     )
-    return [Notice(code="repeated_events", message=message)]
+    return [Notice(code="repeated_events", message=message), *wrong_to_add]
+
+
+def _explain_all(data: Table, rows: Ints, grouping: Grouping) -> bool:
+    """Whether valuations, or copies of whole rows, account for the ids that repeat."""
+    repeats = len(rows) - len(grouping)
+    return bool(revalued(data, rows, grouping)) or len(copied_rows(data, rows, grouping)) == repeats
 
 
 def grouped_repeats(
@@ -224,6 +232,10 @@ def _copies(data: Table, rows: Ints, *, all_repeat: bool = False) -> Grouping | 
             codes = label_codes(data, column, "event", rows) + 1
         except InputError:
             continue
+        if (times := times_of(data, column)) is not None:
+            # A storm has several fixes on one date.
+            instants = np.unique(times[rows - 1], return_inverse=True)[1]
+            codes = np.unique(codes * (instants.max() + 1) + instants, return_inverse=True)[1]
         _, alike, sizes = np.unique(
             alike * (codes.max() + 1) + codes, return_inverse=True, return_counts=True
         )

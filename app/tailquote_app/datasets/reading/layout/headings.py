@@ -16,7 +16,9 @@ from tailquote_app.datasets.reading.layout.shape import (
     ROWS_SAMPLED,
     Shape,
     has_empty_cells,
+    is_identifier,
     may_be_layout,
+    pattern_of,
 )
 from tailquote_app.datasets.reading.raw import RawColumn, RawTable, Row, quoted, spread
 from tailquote_app.datasets.reading.vocabulary import HEADING, NOT_YET_KNOWN, TOTAL_WITHIN
@@ -92,8 +94,8 @@ class _Peers:
             # Headings of three cells may have been sampled as records.
             captions=2 * sum(1 for cell in cells if HEADING.match(cell)) > len(cells),
             years=any(map(_year, cells)),
-            identifiers=all(map(_is_identifier, cells)),
-            patterns=set(map(_pattern, cells)),
+            identifiers=all(map(is_identifier, cells)),
+            patterns=set(map(pattern_of, cells)),
         )
 
 
@@ -126,14 +128,6 @@ def _judge(row: Row, above: Row, shape: Shape, columns: Sequence[_Peers]) -> _Ve
         return _Verdict.FILLER if is_a_description else _Verdict.RECORD
     # Alone in the first column, it is a heading or the name of an event with nothing else known.
     if peers.identifiers:
-        is_a_period = (_year(lead) or _quarter(lead)) and _pattern(lead) not in peers.patterns
-        return _Verdict.RECORD if _is_identifier(lead) and not is_a_period else _Verdict.FILLER
+        is_a_period = (_year(lead) or _quarter(lead)) and pattern_of(lead) not in peers.patterns
+        return _Verdict.RECORD if is_identifier(lead) and not is_a_period else _Verdict.FILLER
     return _Verdict.UNCLEAR if lacking > 1 else _Verdict.RECORD
-
-
-def _is_identifier(cell: str) -> bool:
-    return " " not in cell and any(map(str.isdecimal, cell))
-
-
-def _pattern(cell: str) -> str:
-    return re.sub("[0-9]+", "9", cell)

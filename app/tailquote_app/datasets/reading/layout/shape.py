@@ -1,5 +1,6 @@
 """What the records of a table look like, against which any other row is judged."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -50,6 +51,32 @@ class Shape:
             for at, usual in self.usual.items()
             if usual in (Kind.NUMBER, Kind.DATE)
         )
+
+    def has_own_id(self, row: Row) -> bool:
+        """Whether the row bears a reference such as the records have, as C-1009 or 24/00317."""
+        for at in self.usual:
+            ids = [record[at] for record in self.records if record[at]]
+            are_ids = all(map(_is_reference, ids)) and len(set(ids)) > 1
+            if are_ids and pattern_of(row[at]) in map(pattern_of, ids):
+                return True
+        return False
+
+    def names_an_event(self, row: Row) -> bool:
+        """Whether it has a date or a reference, and an amount. A line of a summary has neither."""
+        kinds = set(map(kind, row))
+        return Kind.NUMBER in kinds and (Kind.DATE in kinds or self.has_own_id(row))
+
+
+def _is_reference(cell: str) -> bool:
+    return kind(cell) is Kind.TEXT and is_identifier(cell)
+
+
+def is_identifier(cell: str) -> bool:
+    return " " not in cell and any(map(str.isdecimal, cell))
+
+
+def pattern_of(cell: str) -> str:
+    return re.sub("[0-9]+", "9", cell)
 
 
 def numbers_in(column: RawColumn) -> Floats:

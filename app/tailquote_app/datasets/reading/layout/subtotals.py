@@ -1,12 +1,14 @@
 """Finds rows inside a table that add up the group of rows above or below them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from tailquote.errors import Notice
 from tailquote.records import Bools, Floats, Ints
 from tailquote_app.datasets.reading.body import Body, last_place
+from tailquote_app.datasets.reading.column import Column
 from tailquote_app.datasets.reading.layout.margins import rows_named
 from tailquote_app.datasets.reading.vocabulary import CALENDAR_NAME, PERIOD_LABEL, TOTAL_WITHIN
 
@@ -15,22 +17,59 @@ _WHOLE_GROUP = rf"{PERIOD_LABEL}|(?i)^(?:all(?: \w+)?|overall|combined|national)
 
 
 def without_subtotals(body: Body) -> Body:
-    count = len(body.lines)
-    if count < 4:
+    if len(body.lines) < 4:
         return body
     for marked, labelled in _marked_rows(body):
         for column in body.numbers:
-            values = column.values.fill_null(0).to_numpy()
-            rows = _group_sums(values, marked, labelled)
-            if not len(rows):
-                rows = np.sort(count - 1 - _group_sums(values[::-1], marked[::-1], labelled))
-            if len(rows):
+            if len(rows := _subtotals(column, marked, labelled)):
                 message = (
                     f"Subtotals were left out at {rows_named(body.lines[rows])}: in "
                     f"{column.name!r}, they equal the sum of the group of rows beside them."
                 )
                 return body.without(rows, Notice(code="subtotal_rows_left_out", message=message))
+    return _without_one_level(body)
+
+
+def _without_one_level(body: Body) -> Body:
+    """Where only the sums are named in the first column, each amount stands twice.
+
+    Sums that have dates are claims, with their parts below. Other sums are of groups of claims.
+    """
+    first = body.columns[0].values
+    if 2 * first.null_count() < len(first):
+        return body
+    named = first.is_not_null().to_numpy()
+    for column in body.numbers:
+        if not len(rows := _subtotals(column, named, labelled=False)):
+            continue
+        dated = [one.values.is_not_null().to_numpy() for one in body.columns if one.type == "date"]
+        if any(own[~named].any() for own in dated):
+            what = "Subtotals"
+        elif any(own[named].any() for own in dated):
+            what, rows = "The parts of claims", np.flatnonzero(~named)
+        else:
+            message = (
+                f"In {column.name!r}, some rows equal the sum of the group beside them: "
+                f"{rows_named(body.lines[rows])} of the file. All were kept, so each amount may "
+                "count twice. Keep either the sums or their parts with `where`."
+            )
+            doubt = Notice(code="possible_summary_rows", message=message)
+            return replace(body, columns=[one.doubting(doubt) for one in body.columns])
+        message = (
+            f"{what} were left out at {rows_named(body.lines[rows])}: in {column.name!r}, the rows "
+            "that are named in the first column equal the sum of those beside them."
+        )
+        return body.without(rows, Notice(code="subtotal_rows_left_out", message=message))
     return body
+
+
+def _subtotals(column: Column, marked: Bools, labelled: bool) -> Ints:
+    """The marked rows, if they sum the groups above them, or else those below."""
+    values = column.values.fill_null(0).to_numpy()
+    rows = _group_sums(values, marked, labelled)
+    if len(rows):
+        return rows
+    return np.sort(len(values) - 1 - _group_sums(values[::-1], marked[::-1], labelled))
 
 
 def _marked_rows(body: Body) -> Iterator[tuple[Bools, bool]]:
@@ -44,6 +83,9 @@ def _marked_rows(body: Body) -> Iterator[tuple[Bools, bool]]:
         names_rows = position == 0 or CALENDAR_NAME.fullmatch(column.name)
         if names_rows and column.values.gather(probes).has_nulls():
             yield column.values.is_null().to_numpy(), False
+    # As in a pivot table, whose first column holds years or causes above their claims.
+    if (odd := body.without_references()) is not None:
+        yield odd, False
 
 
 def _group_sums(values: Floats, marked: Bools, labelled: bool) -> Ints:

@@ -103,7 +103,8 @@ def _certain(table: RawTable, column: RawColumn, labels: pl.Series) -> Bools:
         if (labels == label).sum() == 1:
             is_spelt_out = len(label.split()) > 1 and bool(re.search(STATISTIC_LABEL, label))
             agrees = any(_is_a_statistic(values[at], values[~marked]) for values in numbers)
-            certain[at] = is_spelt_out or not shape.fits(row) or (agrees and not _is_dated(row))
+            is_unlike = not shape.fits(row) or (agrees and not _is_dated(row))
+            certain[at] = is_spelt_out or (is_unlike and not shape.has_own_id(row))
     return certain
 
 

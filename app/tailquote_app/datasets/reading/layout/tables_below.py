@@ -89,7 +89,11 @@ def _role(block: _Block, table: RawTable, main: Ints, shape: Shape) -> _Role:
     several = sum(not _has(TOTAL_WITHIN, row) for row in block.sample) > 1
     suspect = headed or titled or (several and block.after_a_gap)
     adds_up = suspect and _adds_up(table, main, block.rows)
-    if (titled and (headed or unlike or adds_up)) or (adds_up and (headed or unlike)):
+    if adds_up and (titled or headed or unlike):
+        return _Role.SUMMARY
+    # "Machinery breakdown" and "Late advices by cedant" head claims, so a title proves nothing.
+    lists_events = 2 * sum(map(shape.names_an_event, block.sample)) > len(block.sample)
+    if titled and (headed or unlike) and (not lists_events or _are_listed(table, main, block)):
         return _Role.SUMMARY
     if several and unlike and all(map(_sums_up, block.sample)):
         return _Role.SUMMARY
@@ -117,6 +121,21 @@ def _repeats(table: RawTable, main: Ints, block: _Block) -> bool:
         return False
     records = {tuple(row) for row in table.rows(main)}
     return all(tuple(row) in records for row in table.rows(block.rows[len(block.leads) :]))
+
+
+def _are_listed(table: RawTable, main: Ints, block: _Block) -> bool:
+    """Whether each of its rows has two of one record's figures, such as its date and amount."""
+    if len(main) > _MOST_ROWS_COMPARED:
+        return False
+    records = [set(row) for row in table.rows(main)]
+    return all(
+        any(sum(cell in record for cell in set(row) if _tells(cell)) > 1 for record in records)
+        for row in block.sample
+    )
+
+
+def _tells(cell: str) -> bool:
+    return any(map(str.isdecimal, cell))
 
 
 def _blocks(table: RawTable) -> Iterator[_Block]:

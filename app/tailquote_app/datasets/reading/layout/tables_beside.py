@@ -7,7 +7,7 @@ import numpy as np
 
 from tailquote.errors import Notice, listing
 from tailquote.records import Ints
-from tailquote_app.datasets.reading.cells.kinds import filled
+from tailquote_app.datasets.reading.cells.kinds import Kind, filled, kind
 from tailquote_app.datasets.reading.layout.margins import is_margin
 from tailquote_app.datasets.reading.raw import RawColumn, RawTable, quoted, spread
 
@@ -37,7 +37,7 @@ def without_tables_beside(table: RawTable) -> RawTable:
         if part is not main and any(_names(part)) and _names(part) == _names(main):
             table = table.doubting(_repeated(part))
         elif part is not main and _has_other_rows(part, main):
-            table = _reporting(table, part, may_be_the_main=2 * own_size > size)
+            table = _reporting(table, part, may_be_data=2 * own_size > size or _lists_events(part))
             continue
         kept += part.columns
     return replace(table, columns=kept)
@@ -66,6 +66,13 @@ def _has_other_rows(part: RawTable, main: RawTable) -> bool:
     return is_block or len(beyond) > 1
 
 
+def _lists_events(part: RawTable) -> bool:
+    """Whether most rows have a date and an amount, as more claims would and a summary does not."""
+    used = _rows_used(part)
+    kinds = [set(map(kind, row)) for row in part.rows(used[spread(len(used))])]
+    return 2 * sum({Kind.DATE, Kind.NUMBER} <= own for own in kinds) > len(kinds)
+
+
 def _repeated(part: RawTable) -> Notice:
     message = (
         f"The columns {listing([repr(name) for name in _names(part)])} stand more than once side "
@@ -75,13 +82,13 @@ def _repeated(part: RawTable) -> Notice:
     return Notice(code="possible_second_table", message=message)
 
 
-def _reporting(table: RawTable, part: RawTable, *, may_be_the_main: bool) -> RawTable:
+def _reporting(table: RawTable, part: RawTable, *, may_be_data: bool) -> RawTable:
     opening = next(filter(any, [_names(part), *part.rows(_rows_used(part)[:1])]))
     message = (
         f"Another table beside the main one was left out: {quoted(opening)}. To read other cells, "
         "set the option `range`."
     )
-    if may_be_the_main:
+    if may_be_data:
         return table.doubting(Notice(code="second_table_left_out", message=message))
     note = Notice(code="side_table_left_out", message=message)
     return replace(table, warnings=[*table.warnings, note])

@@ -18,7 +18,9 @@ from tailquote_app.datasets.reading.vocabulary import (
     CALENDAR_NAME,
     HEADING,
     IDENTIFIER_NAME,
+    NOT_A_LOSS,
     NOT_YET_KNOWN,
+    RUNNING_TOTAL,
     STATISTIC_WITHIN,
     TOTAL_ALONE,
     TOTAL_WITHIN,
@@ -32,12 +34,14 @@ _MOST_LAST_ROWS = 40
 # "2021*" and "2022 (part)" are years, but "2010-2021" and "Last 5" are not.
 _ONE_PERIOD = r"^\D*[0-9]{4}\D*$|^[0-9]{4}[-/][0-9]{2}\D*$|^[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]"
 
+_ONE_YEAR = r"^(?:\w{1,12} ){0,2}(?:19|20)[0-9]{2}(?:[-/][0-9]{2})?$"
+
 
 def without_unlike_rows(body: Body) -> Body:
     found = _Unlike.of(body)
     if found is None:
         return body
-    summaries = found.plainly & found.labelled(STATISTIC_WITHIN)
+    summaries = found.plainly & found.labelled(f"{STATISTIC_WITHIN}|{RUNNING_TOTAL}")
     totals = found.rows & found.labelled(TOTAL_WITHIN)
     # One total at an end has a step of its own, which says more about it.
     is_lone_total = totals.sum() == 1 and (totals[0] or totals[-1])
@@ -56,9 +60,10 @@ def without_unlike_rows(body: Body) -> Body:
 
 def doubting_unlike_rows(body: Body) -> Body:
     """The rows that may still be summaries are kept, and every price on the table says so."""
-    doubtful = _unmatched_totals(body)
+    doubtful = _unmatched_totals(body) | _worded_among_references(body)
     if found := _Unlike.of(body):
-        labelled = found.labelled(f"{STATISTIC_WITHIN}|{TOTAL_WITHIN}|^(?:{HEADING.pattern})")
+        words = (STATISTIC_WITHIN, TOTAL_WITHIN, RUNNING_TOTAL, NOT_A_LOSS)
+        labelled = found.labelled(f"{'|'.join(words)}|^(?:{HEADING.pattern})")
         last = np.logical_and.accumulate(found.plainly[::-1])[::-1]
         # Where records elsewhere lack as much, the last ones are nothing special.
         stands_out = last.sum() <= _MOST_LAST_ROWS and not (found.plainly & ~last & ~labelled).any()
@@ -68,11 +73,23 @@ def doubting_unlike_rows(body: Body) -> Body:
     if not doubtful.any():
         return body
     message = (
-        f"Kept as records, although they may sum up other rows: {rows_named(body.lines[doubtful])} "
-        "of the file. If so, leave them out with `where` or the option `range`."
+        "Kept as records, although they may be totals or headings: "
+        f"{rows_named(body.lines[doubtful])} of the file. If so, leave them out with `where` or "
+        "the option `range`."
     )
     doubt = Notice(code="possible_summary_rows", message=message)
     return replace(body, columns=[column.doubting(doubt) for column in body.columns])
+
+
+def _worded_among_references(body: Body) -> Bools:
+    """Rows with an amount, and a year or such words as `Premium` in the place of a reference."""
+    odd = body.without_references()
+    if odd is None or not body.numbers:
+        return np.zeros(len(body.lines), dtype=bool)
+    words = f"{_ONE_YEAR}|{NOT_A_LOSS}|{RUNNING_TOTAL}|{TOTAL_WITHIN}"
+    worded = body.columns[0].values.str.contains(words).fill_null(False).to_numpy()
+    amounts = [one.values.fill_null(0).to_numpy() != 0 for one in body.numbers]
+    return np.asarray(odd & worded & np.any(amounts, axis=0))
 
 
 def _unmatched_totals(body: Body) -> Bools:
