@@ -22,7 +22,7 @@ from tailquote.layer import Layer
 from tailquote.loading import Loading
 from tailquote.payouts import Payouts
 from tailquote.period import CoverPeriod, Dates, period_not_checked
-from tailquote.records import Floats, Ints, Record
+from tailquote.records import Floats, Record
 from tailquote.scope import Scope
 from tailquote.source import Source
 from tailquote.uncertainty import Uncertainty
@@ -290,14 +290,6 @@ class Contract(Shown, Record):
     def simulated(self) -> SimulatedPayouts | None:
         """Given by the contract that `covering` gave, where it is priced on copies of events."""
         return None
-
-    def worst_cases(self) -> tuple[Ints, Floats]:
-        """The numbers of the catalogue's events that pay, ascending, and the most that each does.
-
-        They are the real events and their shifted copies, numbered alike for every quote. Ask the
-        contract that `covering` gave.
-        """
-        return np.empty(0, dtype=np.intp), np.empty(0)
 
     @property
     def period_payouts(self) -> Floats | None:

@@ -1,11 +1,15 @@
 """How much of each publication's capacity is used."""
 
+from typing import Literal
+
 import sqlalchemy as sa
 from fastapi import APIRouter
 
 from tailquote.records import Record
 from tailquote_app.ids import now
 from tailquote_app.selling.capacity import most_in_force
+from tailquote_app.selling.event_capacity import dearest_event
+from tailquote_app.service import Service
 from tailquote_app.storage.tables import contracts
 from tailquote_app.web.calls import ReaderCall
 from tailquote_app.web.lists import Page
@@ -26,25 +30,39 @@ class CapacityUsed(Record):
     name: str | None
     method: str
     currency: str | None
+    kind: Literal["capacity", "event_capacity"]
     capacity: float
     used: float
-    """The most share × limit that is in force at any time from now on."""
+    """At any time from now on: the most share × limit that is in force, or the most that one
+    event would cost. A simulated storm that crosses distant places can pass `event_capacity`."""
 
 
 @router.get("/capacity")
 def get_portfolio_capacity(call: ReaderCall) -> Page[CapacityUsed]:
-    """Every published contract that has a `capacity`."""
+    """Each `capacity` and `event_capacity` of the published contracts."""
     with call.database.read() as connection:
-        found = [
-            CapacityUsed(
-                contract_id=row.id,
-                name=row.name,
-                method=row.method,
-                currency=row.currency,
-                capacity=row.publication["capacity"] * row.unit,
-                used=most_in_force(connection, row.id, now()),
-            )
-            for row in connection.execute(_PUBLISHED).all()
-            if row.publication.get("capacity")
-        ]
+        published = connection.execute(_PUBLISHED).all()
+    found = [
+        CapacityUsed(
+            contract_id=row.id,
+            name=row.name,
+            method=row.method,
+            currency=row.currency,
+            kind=kind,
+            capacity=row.publication[kind] * row.unit,
+            used=_used(call.service, row.id, kind),
+        )
+        for row in published
+        for kind in ("capacity", "event_capacity")
+        if row.publication.get(kind)
+    ]
     return Page[CapacityUsed](data=found, has_more=False)
+
+
+def _used(service: Service, contract_id: str, kind: str) -> float:
+    if kind == "capacity":
+        with service.database.read() as connection:
+            return most_in_force(connection, contract_id, now())
+    contract = service.contracts.load(contract_id)
+    with service.database.read() as connection:
+        return contract.unit * dearest_event(connection, contract_id, contract, now())

@@ -63,13 +63,13 @@ def in_force_beside(quote: QuoteRow) -> list[sa.ColumnElement[bool]]:
 
     Nobody knows when a cover with no period ends, so it is taken to be in force from now on.
     """
-    found = [_unexpired(quote.contract_id, quote.inception or quote.decided_at)]
+    found = [unexpired(quote.contract_id, quote.inception or quote.decided_at)]
     if quote.expiry:
         found.append(quotes.c.inception.is_(None) | (quotes.c.inception < quote.expiry))
     return found
 
 
-def _unexpired(contract_id: str, moment: datetime | None) -> sa.ColumnElement[bool]:
+def unexpired(contract_id: str, moment: datetime | None) -> sa.ColumnElement[bool]:
     """Picks the contract's bound quotes that end after `moment`, or have no end."""
     # Each branch is whole, so that SQLite reads both from the index.
     bound = (quotes.c.contract_id == contract_id) & (quotes.c.status == "bound")
@@ -79,7 +79,7 @@ def _unexpired(contract_id: str, moment: datetime | None) -> sa.ColumnElement[bo
 def notices(connection: sa.Connection, contract_id: str, moment: datetime) -> list[Notice]:
     """Warns of bound covers that no capacity can count, because they have no limit."""
     query = sa.select(sa.func.count()).where(
-        _unexpired(contract_id, moment), quotes.c.book_limit.is_(None)
+        unexpired(contract_id, moment), quotes.c.book_limit.is_(None)
     )
     if not (count := connection.execute(query).scalar_one()):
         return []
@@ -92,7 +92,7 @@ def notices(connection: sa.Connection, contract_id: str, moment: datetime) -> li
 
 def most_in_force(connection: sa.Connection, contract_id: str, moment: datetime) -> float:
     """The largest total of the contract's limits at any time from `moment` on, in whole units."""
-    return _peak(_lines(connection, [_unexpired(contract_id, moment)]))
+    return _peak(_lines(connection, [unexpired(contract_id, moment)]))
 
 
 def _lines(connection: sa.Connection, where: list[sa.ColumnElement[bool]]) -> list[_Line]:

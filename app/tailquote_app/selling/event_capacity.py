@@ -1,28 +1,35 @@
 """Keeps what one storm or earthquake would cost within the publication's `event_capacity`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import sqlalchemy as sa
 
 from tailquote import Contract, Terms
+from tailquote.catastrophe.contract import PlacedContract
+from tailquote.catastrophe.geometry.sphere import EARTH_RADIUS_KM
 from tailquote.errors import amount
 from tailquote.pricing.cover import Cover
-from tailquote.records import Floats, Ints
+from tailquote.records import Bools, Floats, Ints
 from tailquote_app.errors import ConflictError
 from tailquote_app.ids import now
 from tailquote_app.roles import Caller
 from tailquote_app.selling import standing
-from tailquote_app.selling.capacity import ALWAYS_BEFORE, ROUNDING, in_force_beside
+from tailquote_app.selling.capacity import ALWAYS_BEFORE, ROUNDING, in_force_beside, unexpired
 from tailquote_app.storage.database import Database
 from tailquote_app.storage.rows import Json, QuoteRow
 from tailquote_app.storage.tables import quotes
 
+NEIGHBOURS_KM = 100
+"""Covers whose rings come this close to each other are neighbours."""
+
 _CONTRACTS_REMEMBERED = 16
 _READ_AT_A_TIME = 200
+_PERIODS = sa.select(*quotes.c["id", "inception", "expiry"])
 
 
 @dataclass(frozen=True)
@@ -31,21 +38,44 @@ class _Costs:
 
     events: Ints
     amounts: Floats
+    are_real: Bools
+    centres: Floats
+    """Sites × 3, as unit vectors; none for an area."""
+    radius_km: float
+    """Of its widest ring."""
 
     @classmethod
     def of(cls, contract: Contract, stored: Json) -> Self:
         terms = Terms.model_validate(stored)
         placed = contract.covering(terms.exposure)
-        cover, (events, payouts) = Cover.of(placed, terms), placed.worst_cases()
+        if not isinstance(placed, PlacedContract):
+            raise TypeError("only a hurricane or earthquake contract has an event capacity")
+        cover, worst, target = Cover.of(placed, terms), placed.worst_cases, placed.rule.target()
         # Earlier events may have used up an aggregate deductible, so it earns no credit.
-        amounts = terms.share * np.minimum(cover.layer.recover(payouts), cover.cap)
-        return cls(events[amounts > 0], amounts[amounts > 0])
+        amounts = terms.share * np.minimum(cover.layer.recover(worst.payouts), cover.cap)
+        pays, radius_km = amounts > 0, max(target.radii_km, default=0)
+        return cls(
+            worst.events[pays], amounts[pays], worst.are_real[pays], target.centres, radius_km
+        )
 
     def on(self, events: Ints) -> Floats:
         if not len(self.events):
             return np.zeros(len(events))
         at = self.events.searchsorted(events).clip(max=len(self.events) - 1)
         return np.where(self.events[at] == events, self.amounts[at], 0.0)
+
+    def beside(self, new: Self) -> Floats:
+        """What counts against the `new` quote on each of its events.
+
+        Some copy crosses almost any two places on a coast, so if all counted, one full city
+        would close the whole ocean. Between distant covers only the real events do.
+        """
+        amounts = self.on(new.events)
+        if not (len(self.centres) and amounts.any()):
+            return amounts
+        reach_km = self.radius_km + new.radius_km + NEIGHBOURS_KM
+        are_near = (self.centres @ new.centres.T).max() >= np.cos(reach_km / EARTH_RADIUS_KM)
+        return amounts if are_near else amounts * new.are_real
 
 
 @lru_cache(_CONTRACTS_REMEMBERED)
@@ -64,7 +94,7 @@ def prepare(database: Database, quote: QuoteRow, contract: Contract) -> None:
             return
         from_now_on = replace(quote, decided_at=now(), inception=None, expiry=None)
         ids = connection.scalars(sa.select(quotes.c.id).where(*in_force_beside(from_now_on)))
-        needed = _costs(connection, quote, contract, [quote.id, *ids])
+        needed = _costs(connection, quote.contract_id, contract, [quote.id, *ids])
     remembered = _remembered(quote.contract_id)
     for ended in remembered.copy().keys() - needed.keys():
         remembered.pop(ended, None)
@@ -78,18 +108,12 @@ def require_room(
     The caller holds the contract's lock. Events that do not pay this quote are not looked at, so
     a place that is over its capacity closes no other.
     """
-    query = sa.select(*quotes.c["id", "inception", "expiry"]).where(*in_force_beside(quote))
-    lines = connection.execute(query).all()
-    costs = _costs(connection, quote, contract, [quote.id, *(line.id for line in lines)])
+    lines = connection.execute(_PERIODS.where(*in_force_beside(quote))).all()
+    costs = _costs(connection, quote.contract_id, contract, [quote.id, *(one.id for one in lines)])
     own = costs[quote.id]
-    # An end sorts before a start at the same instant, so a renewal does not count twice.
-    steps: list[tuple[datetime, int, str]] = [
-        *((line.inception or ALWAYS_BEFORE, 1, line.id) for line in lines),
-        *((line.expiry, -1, line.id) for line in lines if line.expiry),
-    ]
     total, peak = np.zeros((2, len(own.events)))
-    for _, sign, quote_id in sorted(steps):
-        total += sign * costs[quote_id].on(own.events)
+    for sign, quote_id in _starts_and_ends(lines):
+        total += sign * costs[quote_id].beside(own)
         np.maximum(peak, total, out=peak)
     worst = float((peak + own.amounts).max(initial=0))
     if worst > capacity * (1 + ROUNDING):
@@ -97,10 +121,35 @@ def require_room(
         raise _exhausted(caller, capacity, worst, fitting)
 
 
+def dearest_event(
+    connection: sa.Connection, contract_id: str, contract: Contract, moment: datetime
+) -> float:
+    """The most that one event, real or a copy, would cost at any time from `moment` on."""
+    lines = connection.execute(_PERIODS.where(unexpired(contract_id, moment))).all()
+    costs = _costs(connection, contract_id, contract, [line.id for line in lines])
+    total = np.zeros(max((one.events.max(initial=0) for one in costs.values()), default=0) + 1)
+    dearest = 0.0
+    for sign, quote_id in _starts_and_ends(lines):
+        own = costs[quote_id]
+        total[own.events] += sign * own.amounts
+        dearest = float(total[own.events].max(initial=dearest))
+    return dearest
+
+
+def _starts_and_ends(lines: Sequence[sa.Row[Any]]) -> list[tuple[int, str]]:
+    """In order of time: 1 and a quote's id where it starts, and −1 where it ends."""
+    # An end sorts before a start at the same instant, so a renewal does not count twice.
+    steps: list[tuple[datetime, int, str]] = [
+        *((line.inception or ALWAYS_BEFORE, 1, line.id) for line in lines),
+        *((line.expiry, -1, line.id) for line in lines if line.expiry),
+    ]
+    return [(sign, quote_id) for _, sign, quote_id in sorted(steps)]
+
+
 def _costs(
-    connection: sa.Connection, quote: QuoteRow, contract: Contract, ids: list[str]
+    connection: sa.Connection, contract_id: str, contract: Contract, ids: list[str]
 ) -> dict[str, _Costs]:
-    remembered = _remembered(quote.contract_id)
+    remembered = _remembered(contract_id)
     found = {one: costs for one in ids if (costs := remembered.get(one))}
     missing = [one for one in ids if one not in found]
     for start in range(0, len(missing), _READ_AT_A_TIME):

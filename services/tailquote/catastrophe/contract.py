@@ -8,6 +8,7 @@ import numpy as np
 
 from tailquote.catastrophe import figures, notices
 from tailquote.catastrophe.catalogue import Catalogue
+from tailquote.catastrophe.footprint import WorstCases
 from tailquote.catastrophe.inputs import refuse_low_tables
 from tailquote.catastrophe.quakes.catalogue import QuakeCatalogue
 from tailquote.catastrophe.quakes.rule import EarthquakeRule
@@ -26,7 +27,7 @@ from tailquote.laws import DiscreteLaw
 from tailquote.layer import Layer
 from tailquote.loading import FlatLoading
 from tailquote.period import CoverPeriod, Dates
-from tailquote.records import Floats, Ints
+from tailquote.records import Floats
 
 # A storm can be seen coming for about two weeks, and aftershocks are likeliest in as long.
 WAITING_DAYS = 14
@@ -211,14 +212,14 @@ class PlacedContract(CatastropheContract):
             real_payouts=footprint.history.payouts,
         )
 
-    def worst_cases(self) -> tuple[Ints, Floats]:
+    @property
+    def worst_cases(self) -> WorstCases:
         hazard, footprint = self.uncertainty.catalogue, self.uncertainty.footprint
         shifted = len(hazard.ids) + footprint.events * hazard.shift_count + footprint.shifts
         # No table falls with severity, so a copy's largest size pays most at every site at once.
-        return (
-            np.append(footprint.history.events, shifted),
-            np.append(footprint.history.payouts, footprint.payouts[:, -1]),
-        )
+        payouts = np.append(footprint.history.payouts, footprint.payouts[:, -1])
+        events = np.append(footprint.history.events, shifted)
+        return WorstCases(events, payouts, are_real=events < len(hazard.ids))
 
     def figures(self) -> tuple[Figure, ...]:
         region = self.uncertainty

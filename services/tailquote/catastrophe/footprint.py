@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from tailquote.records import Floats, Ints
+from tailquote.records import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class Support:
     """How much of the record lies behind each site's price. It is filled in site by site."""
 
     shares: Floats
-    """The sum over events of the mean share that their copies pay there."""
+    """The sum over events of the mean share that their copies pay there, token shares aside."""
     squares: Floats
     """The sum of those shares' squares."""
     largest: Floats
@@ -46,6 +46,18 @@ class History:
     events: Ints
     """Positions in the catalogue's `ids`."""
     payouts: Floats
+
+
+@dataclass(frozen=True)
+class WorstCases:
+    """The most that a cover pays on each of a catalogue's events; only those that pay."""
+
+    events: Ints
+    """Ascending, and numbered alike for every quote on one contract."""
+    payouts: Floats
+    """At 100%, before the quote's terms."""
+    are_real: Bools
+    """False for a simulated copy."""
 
 
 @dataclass(frozen=True)

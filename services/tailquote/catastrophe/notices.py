@@ -32,7 +32,7 @@ def thin_record(footprint: Footprint, sites: Sequence[Site] | None, fewest: floa
         return []
     worst = thin[support.events[thin].argmin()]
     why = _rests_on(support.events[worst], fewest)
-    if not support.shares[worst]:
+    if not support.largest[worst]:
         why = "no event would pay there (west and south are negative)"
     elif not few.any():
         why = "no event would pay even half of the table's most"

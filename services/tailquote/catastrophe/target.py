@@ -11,12 +11,14 @@ from tailquote.catastrophe.geometry.area import Area
 from tailquote.catastrophe.geometry.sphere import EARTH_RADIUS_KM, PointIndex, unit_vectors
 from tailquote.errors import InputError
 from tailquote.exposure import Ring, Site
+from tailquote.laws.base import ROUNDING
 from tailquote.payout_table import TriggerPayout, TriggerSchedule
 from tailquote.records import Floats, Ints
 
 # Counted in pairs of a site and a nearby point, times the copies and rings that each is tried in.
 _BATCH_WORK = 400_000
 _MOST_WORK = 1_000_000_000
+_TOKEN_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +77,15 @@ class Target:
         if self.floors is None:
             return shares
         return np.asarray(np.maximum(shares.T - self.floors[sites], 0).T)
+
+    def telling(self, sites: Ints, shares: Floats) -> Floats:
+        """`above_floors`, without payouts that are a token beside the most that a site can get.
+
+        Those say nothing of how often the cover pays in earnest, however many they are.
+        """
+        left = self.above_floors(sites, shares)
+        most = self.above_floors(sites, np.full(len(sites), self.largest_share))
+        return np.where(_TOKEN_SHARE * most <= left.T * (1 + ROUNDING), left.T, 0).T
 
     @cached_property
     def _key(self) -> tuple[object, ...]:

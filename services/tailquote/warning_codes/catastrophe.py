@@ -21,6 +21,7 @@ CAUTIONS = {
     "magnitude_law_misfit": "The catalogue has plainly more large shocks than the fitted law.",
     "magnitudes_missing": "Earthquakes with no magnitude were left out.",
     "rows_not_located": "Rows with no time or no position were left out.",
+    "storm_of_another_basin": "A settled storm is of an ocean that the cover was not priced on.",
     "storms_without_wind": "Many storms have no wind, or lose it while they are strong.",
     "thin_record": "Too few events lie near a site to stand behind its price.",
     "tracks_cut_by_filter": "`where` keeps part of some tracks, and settlement pays on the rest.",

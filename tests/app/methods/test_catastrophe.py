@@ -31,14 +31,13 @@ def contract_id(api):
 
 
 def test_miami_is_full_while_tampa_is_open(api, contract_id):
-    """A few shifted storms cross both cities at full strength, which leaves Tampa 50."""
     api.publish(contract_id, event_capacity=250)
     broker = api.with_role("broker")
     steps = [
         broker.step(broker.quote(contract_id, sites=[site(place, size)]), "bind").status_code
-        for place, size in ((MIAMI, 100), (MIAMI, 100), (MIAMI, 100), (TAMPA, 100), (TAMPA, 50))
+        for place, size in ((MIAMI, 100), (MIAMI, 100), (MIAMI, 100), (TAMPA, 200), (TAMPA, 100))
     ]
-    assert steps == [200, 200, 409, 409, 200]
+    assert steps == [200, 200, 409, 200, 409]
 
 
 def test_a_cover_settles_from_the_official_file(api, contract_id):

@@ -77,3 +77,29 @@ def test_an_ordinary_attachment_at_a_well_tried_place_is_not_thin():
     for fitted, place in ((atlantic, MIAMI), (world, places.TOKYO)):
         price = quote(fitted().contract, Terms(sites=[site(place)], attachment=10))
         assert "thin_record" not in codes(price)
+
+
+@pytest.mark.parametrize("token", [0.002, 0.02, 0.1, 0.19])
+@pytest.mark.parametrize(
+    ("fitted", "place", "level", "lowest"),
+    [(world, places.ISTANBUL, 7, 6), (atlantic, (42.36, -71.06), 96, 34)],
+)
+def test_a_wide_ring_that_pays_a_token_hides_no_thin_record(fitted, place, level, lowest, token):
+    rings = [ring(50, [[level, 1]]), ring(300, [[lowest, token]])]
+    assert "thin_record" in codes(quote(fitted().contract, Terms(sites=[site(place)], rings=rings)))
+
+
+def test_an_atlantic_cover_says_so_and_doubts_a_pacific_storm():
+    contract = atlantic().contract
+    assert any("storms of the North Atlantic" in one for one in contract.term_sheet().clauses)
+    terms = Terms(sites=[site((16.17, -95.2))], rings=[ring(300, [[64, 1]])])
+    track = places.storm([12, 15, 18], [-94, -95, -97], [80, 90, 25])
+    for name, is_doubted in (("EP052020", True), ("AL052020", False), ("Storm 5", False)):
+        paid = settle(contract, terms, track | {"sid": [name] * 3})
+        assert (paid.payouts.sum(), "storm_of_another_basin" in codes(paid)) == (100, is_doubted)
+
+
+def test_the_public_record_is_not_quietly_called_a_ten_minute_wind():
+    spec = CycloneSpec(first_year=2000, last_year=2025, rings=[ring()], wind_averaging_minutes=10)
+    fitted = calibrate_cyclone_cover(hazard_table("atlantic_tracks.csv"), spec)
+    assert "wind_averaging_unknown" in codes(fitted) - codes(atlantic())

@@ -95,7 +95,7 @@ class QuakeCatalogue(Catalogue):
         history = History(events, np.bincount(places, shares * target.sums[sites]).astype(float))
         if self.law:
             return self._smoothed(target, self.law, support, history)
-        support.add(sites, means=target.above_floors(sites, shares), largest=shares)
+        support.add(sites, means=target.telling(sites, shares), largest=shares)
         shifts, payouts = np.zeros_like(events), history.payouts[:, None]
         return Footprint(events, shifts, payouts, support, history, target.largest_share)
 
@@ -106,7 +106,7 @@ class QuakeCatalogue(Catalogue):
         tables = [table.pay(law.scale.levels) for table in target.tables]
         shares = np.maximum.accumulate([np.zeros_like(tables[0]), *tables[::-1]])[::-1]
         everywhere = np.broadcast_to(shares, (len(target.sums), *shares.shape))
-        means = target.above_floors(np.arange(len(target.sums)), everywhere) @ law.chances
+        means = target.telling(np.arange(len(target.sums)), everywhere) @ law.chances
         outside = len(tables)
         copies, rings, sums = [], [], []
         for sites, mains, ring in map(self._by_sequence, self._reached(target)):

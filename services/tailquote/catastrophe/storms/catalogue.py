@@ -64,7 +64,7 @@ class StormCatalogue(Catalogue):
             storms, sites = approach.storms_and_sites
             shares = approach.shares(copies)
             history = approach.shares(Copies.real()) if self.smoothing_km else shares
-            means = target.above_floors(sites, shares).mean(axis=1)
+            means = target.telling(sites, shares).mean(axis=1)
             support.add(sites, means=means, largest=shares.max(axis=1))
             sums = target.sums[sites]
             real += np.bincount(storms, history[:, 0] * sums, len(real))

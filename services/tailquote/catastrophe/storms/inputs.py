@@ -1,6 +1,5 @@
 """From a track file to a catalogue of storms."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +10,7 @@ from tailquote.catastrophe import inputs, notices
 from tailquote.catastrophe.columns import STORM_COLUMNS, needed_column, usual_column
 from tailquote.catastrophe.inputs import Reading, RecordRows
 from tailquote.catastrophe.spec import CycloneSpec
-from tailquote.catastrophe.storms import fixes
+from tailquote.catastrophe.storms import basins, fixes
 from tailquote.catastrophe.storms.catalogue import StormCatalogue
 from tailquote.catastrophe.storms.rule import CycloneRule
 from tailquote.catastrophe.storms.tracks import Tracks
@@ -34,7 +33,6 @@ _FIRST_SATELLITE_YEAR = 1966
 _INCOMPLETE_SHARE = 0.8
 # In knots. A long record has a storm above the first, and none has one above the second.
 _PLAUSIBLE_STRONGEST = (85, 195)
-_HURDAT_ID = re.compile(r"(AL|EP|CP)\d{6}")
 
 
 def read_storms(data: Table, spec: CycloneSpec) -> Reading[CycloneRule, StormCatalogue]:
@@ -66,7 +64,10 @@ def read_storms(data: Table, spec: CycloneSpec) -> Reading[CycloneRule, StormCat
         raise inputs.no_events("fix with a wind")
     numbers, firsts, storms = np.unique(tracks.storms, return_index=True, return_inverse=True)
     kept = by_time[numbers]
-    rule = rule.replace(usual_hours=_usual_hours(tracks, rows.times[order]))
+    rule = rule.replace(
+        usual_hours=_usual_hours(tracks, rows.times[order]),
+        basins=basins.of_record(part, rule.event or ""),
+    )
     filled = _filled_winds(tracks, rows.times[order])
     peaks = np.fmax.reduceat(filled, firsts)
     complete_from = _complete_from(spec, rule, peaks[~np.isnan(peaks)])
@@ -120,7 +121,8 @@ def _public_source(data: Table, event: str) -> str | None:
         return "NOAA's International Best Track Archive for Climate Stewardship (IBTrACS)"
     first_row = np.arange(1, min(row_count(data), 1) + 1)
     if any(
-        _HURDAT_ID.fullmatch(str(id_)) for id_ in Cells.of(data, event, "event", first_row).values
+        basins.HURDAT_ID.fullmatch(str(id_))
+        for id_ in Cells.of(data, event, "event", first_row).values
     ):
         return "the best tracks of the US National Hurricane Center (HURDAT2)"
     return None
@@ -226,6 +228,13 @@ def _wind_doubts(spec: CycloneSpec, rule: CycloneRule, peaks: Floats) -> list[No
         message = (
             f"Column {rule.wind!r} holds each agency's own wind, averaged over 1, 3 or 10 minutes, "
             "and the term sheet says 1. Give `wind_averaging_minutes` for this ocean."
+        )
+        found.append(Notice(code="wind_averaging_unknown", message=message))
+    elif rule.is_hurdat and rule.wind_averaging_minutes != 1:
+        message = (
+            "HURDAT2's winds are averaged over 1 minute, and the term sheet says "
+            f"{rule.wind_averaging_minutes}. Nothing is converted, so leave "
+            "`wind_averaging_minutes` out unless the file's winds were."
         )
         found.append(Notice(code="wind_averaging_unknown", message=message))
     return found

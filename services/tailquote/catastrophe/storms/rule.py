@@ -10,7 +10,7 @@ from tailquote.catastrophe.columns import UsualNames
 from tailquote.catastrophe.geometry.sphere import EARTH_RADIUS_KM, PointIndex
 from tailquote.catastrophe.rule import CatastropheRule, instant
 from tailquote.catastrophe.spec import WindUnit
-from tailquote.catastrophe.storms import faults, fixes
+from tailquote.catastrophe.storms import basins, faults, fixes
 from tailquote.catastrophe.storms.copies import Copies
 from tailquote.catastrophe.storms.crossings import Approach, approaches
 from tailquote.catastrophe.storms.tracks import Stretches, Tracks
@@ -53,6 +53,12 @@ class CycloneRule(CatastropheRule):
     wind_averaging_minutes: int
     usual_hours: float = 6
     """Between two fixes of the calibration's record."""
+    basins: tuple[str, ...] = ()
+    """The oceans of that record, by their codes in IBTrACS; empty where it did not say."""
+
+    @property
+    def is_hurdat(self) -> bool:
+        return "HURDAT2" in (self.source or "")
 
     def level(self, value: float) -> str:
         return f"a wind of {value:g} {self.wind_unit}"
@@ -101,6 +107,7 @@ class CycloneRule(CatastropheRule):
             *self.other_columns(part, _FIELDS),
             *fixes.other_wind(self.wind, named["wind"]),
             *fixes.doubts(tracks, times[order], part.rows[order]),
+            *basins.paid_elsewhere(part, named["event"], self.basins, amounts > 0),
             *(period.notices(times) if period else ()),
         ]
         if len(order):
@@ -116,7 +123,7 @@ class CycloneRule(CatastropheRule):
             )
             statuses = columns.read_labels(part, "status", "status")[order]
             warnings += faults.against_status(statuses, knots)
-            if self.wind_unit == "kt" and "HURDAT2" in (self.source or ""):
+            if self.wind_unit == "kt" and self.is_hurdat:
                 warnings += faults.other_steps(knots)
         return Payouts(amounts, tuple(warnings), grouping.events, tuple(readings))
 
@@ -135,6 +142,7 @@ class CycloneRule(CatastropheRule):
         place = "the area" if self.area else "a ring around a site"
         clauses = [
             self.source_clause(),
+            *basins.clauses(self.basins),
             f"The wind is the storm's highest sustained wind, in {fixes.UNIT_NAMES[self.wind_unit]}"
             f" ({self.wind_unit}), as a {self.wind_averaging_minutes}-minute average. It is not "
             "the wind measured at the place insured.",

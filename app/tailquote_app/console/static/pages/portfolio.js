@@ -102,7 +102,7 @@ function capacityCard(contracts) {
   const rows = contracts.map((one) => [
     link(`contracts/${one.contract_id}`, one.name ?? label(one.method)),
     money(one.used, one),
-    money(one.capacity, one),
+    money(one.capacity, one) + (one.kind === "event_capacity" ? " an event" : ""),
     bar(one.used / one.capacity),
   ]);
   const shown = rows.length > 0 && table(["Contract", "Used", "Capacity", ""], rows);
