@@ -1,7 +1,8 @@
 """Portfolio."""
 
 NOTES: dict[str, str] = {
-    "correlation_assumed": "Groups that share nothing are joined by the stated `correlation`.",
+    "correlation_assumed": "Says where the stated `correlation` was used, or where shared years "
+    "lowered it.",
     "currency_assumed": "No contract has a currency, so the one asked for is taken as theirs.",
     "fewer_years_drawn": "A contract has so many events that fewer years were drawn for it.",
     "one_period_a_year": "A quote that is priced per period counts once in the book's year.",
@@ -22,7 +23,7 @@ CAUTIONS: dict[str, str] = {
     "quote_never_pays": "No year that was rolled up reaches a quote.",
     "quotes_left_out": "Quotes that are priced per event have no year, and are in no figure.",
     "rough_simulation": "Too few years were drawn for the CVaR to be within 5%.",
-    "short_overlap": "Contracts share too few years to show how they go together.",
+    "short_overlap": "Contracts share too few years with a payout to show how they go together.",
     "unlimited_heavy_tail": "An unlimited cover has no variance, so the CVaR's error is a guide.",
     "years_partly_shared": "Contracts that could be joined in full have different spans.",
 }

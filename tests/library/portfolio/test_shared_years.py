@@ -75,3 +75,21 @@ def test_a_winter_is_compared_with_the_year_that_it_mostly_lies_in():
 def test_a_pair_with_no_shared_years_is_tied_through_a_third():
     root = loadings(np.array([[1, 0.9, np.nan], [0.9, 1, 0.8], [np.nan, 0.8, 1]]), 0)
     assert (root @ root.T)[0] == pytest.approx([1, 0.9, 0.72])
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("paying_from", [-9, 1.2])
+def test_a_higher_assumption_never_lowers_the_correlation(seed, paying_from):
+    series = np.maximum(normals(np.random.default_rng(seed), 0.3 * (seed % 2), 58), paying_from)
+    pair = Overlap.of(*(Scores.of(np.unique(one, return_inverse=True)[1]) for one in series))
+    used = [credible([pair], 2, assumed)[0] for assumed in np.linspace(0, 1, 21)]
+    assert used[-1] >= used[0] - 1e-9 and np.diff(used).min() > -0.05
+
+
+def test_covers_that_seldom_pay_show_little_and_a_stress_says_what_it_left():
+    quiet = np.zeros((2, 58))
+    quiet[0, [3, 20, 41]] = quiet[1, [9, 30, 50]] = [1, 2, 3]
+    lines = station("a", quiet[0]), station("b", quiet[1])
+    plain, stressed = roll(*lines), roll(*lines, correlation=1)
+    assert "short_overlap" in codes(plain) and "correlation_assumed" not in codes(plain)
+    assert stressed.result.cvar > plain.result.cvar and "correlation_assumed" in codes(stressed)

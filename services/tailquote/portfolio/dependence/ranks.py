@@ -60,6 +60,13 @@ class Overlap:
         return cls(years, float(first.values @ second.values) / years, curve)
 
     @property
+    def telling_years(self) -> float:
+        """As many years with no ties would show the correlation as well as these do."""
+        middle = len(_GRID) // 2
+        slope = (self.curve[middle + 1] - self.curve[middle - 1]) / (2 * _GRID[middle + 1])
+        return float(self.years * slope**2)
+
+    @property
     def observed(self) -> float:
         """The copula's correlation, with no allowance for noise."""
         return float(np.interp(self.seen, self.curve, _GRID))
@@ -76,9 +83,17 @@ def credible(overlaps: Sequence[Overlap], records: int, assumed: float) -> list[
     seen = float(np.average([one.seen for one in overlaps], weights=weights))
     expected = float(np.interp(assumed, _GRID, curve))
     # Fisher's variance of the mean correlation among several series.
-    spread = (1 - expected) * (1 + (records - 1) * expected)
-    common = _shrunk(seen, expected, spread**2 / weights.sum())
+    level = min(expected, max(seen, 0))
+    variance = ((1 - level) * (1 + (records - 1) * level)) ** 2 / weights.sum()
+    if seen > expected:
+        common = _shrunk(seen, expected, variance)
+    else:
+        # Years that speak against the assumption lower it only to the most that they leave
+        # likely. A higher assumption then never gives a lower correlation.
+        common = min(expected, seen + variance**0.5)
     centre = assumed if common == expected else float(np.interp(common, curve, _GRID))
+    if len(overlaps) == 1:
+        return [centre]
     found = []
     for one in overlaps:
         expected = float(np.interp(centre, _GRID, one.curve))

@@ -14,6 +14,9 @@ from tailquote.portfolio.result import Bond, PortfolioRiskResult, QuoteGroup, Ye
 from tailquote.portfolio.roll_up import GroupRun, RollUp
 
 SHORT_OVERLAP = 20
+# Covers that seldom pay can share many years, and have these show no more than a few would.
+_FEWEST_TELLING_YEARS = 15
+_NOTICEABLY = 0.05
 _MOST_LINKS = 100
 # Two records of their own rank this many years so alike less than once in a thousand times.
 _FEWEST_YEARS_ALIKE, _ALIKE = 8, 0.95
@@ -62,6 +65,7 @@ def group_notices(
     rolled: RollUp, result: PortfolioRiskResult, correlation: float
 ) -> Iterator[Notice]:
     yield from _independence(rolled, result, correlation)
+    yield from _assumption_lowered(rolled, correlation)
     yield from _short_overlaps(rolled)
     yield from _unmatched(rolled)
     yield from _other_catalogues(rolled)
@@ -95,13 +99,34 @@ def _independence(
         yield Notice(code="independence_assumed", message=" ".join(parts))
 
 
+def _assumption_lowered(rolled: RollUp, correlation: float) -> Iterator[Notice]:
+    lowered = [
+        f"{link.first.name} and {link.second.name} ({link.correlation:.2f})"
+        for run in rolled.groups
+        for link in run.group.links
+        if link.correlation < correlation - _NOTICEABLY
+    ]
+    if correlation and lowered:
+        at_worst = sum(one.cvar for run in rolled.groups for one in run.blocks)
+        yield Notice(
+            code="correlation_assumed",
+            message=f"The stated `correlation` of {correlation:g} is not used for "
+            f"{listing(lowered, most=3)}, whose shared years show less. If all bad years "
+            f"coincided, the CVaR would be {amount(at_worst)}.",
+        )
+
+
+def _says_little(overlap: Overlap) -> bool:
+    return overlap.years < SHORT_OVERLAP or overlap.telling_years < _FEWEST_TELLING_YEARS
+
+
 def _short_overlaps(rolled: RollUp) -> Iterator[Notice]:
     pairs, now, at_worst = [], 0.0, 0.0
     for run in rolled.groups:
         short = [
             f"{link.first.name} and {link.second.name} ({link.overlap.years} years)"
             for link in run.group.links
-            if link.overlap and link.overlap.years < SHORT_OVERLAP
+            if link.overlap and _says_little(link.overlap)
         ]
         if short:
             pairs += short
@@ -109,8 +134,9 @@ def _short_overlaps(rolled: RollUp) -> Iterator[Notice]:
     if pairs:
         yield Notice(
             code="short_overlap",
-            message=f"Few years are shared by {listing(pairs, most=3)}. They show little of how "
-            "bad years go together, so only the part of each correlation that stands out from "
+            message=f"Few years, or few with a payout, are shared by {listing(pairs, most=3)}. "
+            "They show little of how bad years go together, so only the part of each "
+            "correlation that stands out from "
             f"chance is used. Their groups' CVaR is {amount(now)}, and would be "
             f"{amount(at_worst)} if the bad years coincided. Calibrate on longer records, or give "
             "a `correlation` to fall back on.",
