@@ -9,6 +9,7 @@ NOTES: dict[str, str] = {
 
 CAUTIONS: dict[str, str] = {
     "as_of_before_season": "`as_of` is before the season, so its rows were not read.",
+    "backup_biased": "A `backup` column reads plainly higher or lower than the one it replaces.",
     "few_seasons": "The price rests on fewer than 20 seasons.",
     "jump_in_record": "The record has a step, as when a station moves.",
     "many_days_filled": "Over a tenth of a phase's days are filled in with mean days.",

@@ -73,7 +73,7 @@ def calibrate_weather_cover(
         seed=spec.seed,
     )
     law = climate.payout_law(spec.index_law, rule.season_payouts)
-    paid = rule.season_payouts(climate.restated.T)
+    paid = rule.season_payouts(climate.burnt(spec.index_law).T)
     progress(0.8)
     contract = WeatherContract(
         rule=rule,
@@ -84,6 +84,7 @@ def calibrate_weather_cover(
         observed=DiscreteLaw.of(paid),
         record=_record(rule, history.seasons, paid),
         past=past,
+        catalogue=spec.catalogue,
         source=Source(detrended=True) if climate.slopes.any() else None,
         currency=spec.currency,
         unit=spec.unit,
@@ -207,7 +208,8 @@ def _result(
     draws: list[Floats],
 ) -> WeatherCoverResult:
     rule, price = contract.rule, quote(contract)
-    paid, actual = rule.season_payouts(climate.restated.T), rule.season_payouts(climate.indices.T)
+    paid = rule.season_payouts(climate.burnt(contract.past.index_law).T)
+    actual = rule.season_payouts(climate.indices.T)
     filled = missing_counts(history, history.lines)
     start, end = rule.calendar.span(rule.season)
 

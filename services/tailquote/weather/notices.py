@@ -95,6 +95,16 @@ def _cut_by_the_file(history: WeatherHistory) -> Bools:
     )
 
 
+def _biased_backups(label: str, offsets: dict[str, float]) -> Iterator[Notice]:
+    for name, offset in offsets.items():
+        yield Notice(
+            code="backup_biased",
+            message=f"In {label}, the backup {name!r} reads {abs(offset):.3g} "
+            f"{'higher' if offset > 0 else 'lower'} on average than the column that it stands in "
+            "for, and was used as it is. Check that it measures the same thing in the same unit.",
+        )
+
+
 def filling_notices(found: Seasons, lines: Ints, gone: int = SLOTS) -> Iterator[Notice]:
     """Names the days that were backed up or filled in the first `gone` slots of these lines."""
     grid = found.grid
@@ -110,6 +120,7 @@ def filling_notices(found: Seasons, lines: Ints, gone: int = SLOTS) -> Iterator[
                     message=f"In {label}, `backup` readings stood in on {used.sum():,} days: "
                     f"{name_days(np.unique(grid.days[used]).tolist())}.",
                 )
+                yield from _biased_backups(label, phase.readings.offsets)
         if not phase.allowance:
             continue
         at, slots = np.nonzero(phase.missing[lines] & (np.array(window) < gone))

@@ -7,9 +7,9 @@ import numpy as np
 
 from tailquote.errors import Notice, amount, listing
 from tailquote.numerics.trend import LinearTrend
+from tailquote.records import Floats
 from tailquote.weather.agreement import WeatherAgreement
 from tailquote.weather.law.climate import Climate
-from tailquote.weather.law.coarse import as_read
 from tailquote.weather.spec import WeatherCoverSpec
 
 _FEW_SEASONS = 20
@@ -26,7 +26,7 @@ def price_notices(
 ) -> Iterator[Notice]:
     """Caveats on the price, which every quote repeats."""
     yield from _span(climate)
-    yield from _reach(terms, climate, expected)
+    yield from _reach(terms, climate.burnt(spec.index_law), expected)
     yield from _leap_day(terms, climate)
     if spec.detrend == "none":
         yield from _ignored_trend(spec, terms, climate, expected)
@@ -58,10 +58,11 @@ def _span(climate: Climate) -> Iterator[Notice]:
         )
 
 
-def _reach(terms: WeatherAgreement, climate: Climate, expected: float) -> Iterator[Notice]:
-    count = len(climate.seasons)
+def _reach(terms: WeatherAgreement, indices: Floats, expected: float) -> Iterator[Notice]:
+    """`indices` are seasons × phases."""
+    count = len(indices)
     for at, (phase, table) in enumerate(zip(terms.phases, terms.schedules, strict=True)):
-        label, restated = phase.label(at + 1), climate.restated[:, at]
+        label, restated = phase.label(at + 1), indices[:, at]
         paid = terms.phase_payouts(at, restated)
         hits = np.count_nonzero(paid)
         seen = f"its restated index runs from {amount(restated.min())} to {amount(restated.max())}"
@@ -138,15 +139,7 @@ def _ignored_trend(
 
 
 def _broken_ties(terms: WeatherAgreement, climate: Climate, expected: float) -> Iterator[Notice]:
-    """A slight trend moves a count of 10 days to 9.99, or a rainless season to a drizzle."""
-    possible = []
-    for seen, restated, limits in zip(
-        climate.indices.T, climate.restated.T, climate.limits, strict=True
-    ):
-        barely_moved = np.abs(restated - seen) < seen.std() / 2
-        kept = np.where((seen == limits.lowest) & barely_moved, seen, restated)
-        possible.append(np.round(restated) if limits.whole else as_read(kept, seen, limits))
-    other = float(terms.season_payouts(possible).mean())
+    other = float(terms.season_payouts(climate.readable.T).mean())
     if abs(other - expected) > _MATERIAL * max(other, expected):
         yield Notice(
             code="restating_breaks_ties",

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from tailquote.numerics.trend import TrendKind
-from tailquote.records import Column, Confidence, LoadingRate, Positive
+from tailquote.records import Column, Confidence, LoadingRate, Positive, Text
 from tailquote.span import FIRST_YEAR, LAST_YEAR
 from tailquote.specs import Conditions, CurrencyCode, Spec
 from tailquote.weather.terms import (
@@ -84,6 +84,8 @@ class WeatherCoverSpec(DailySpec):
     """Of the premium's interval."""
     one_per_period: Literal[True] = True
     """A weather cover always pays once a season, and is priced `per_period`."""
+    catalogue: Text | None = None
+    """A label for the record, as on every calibration. Seasons are shared by their years."""
     currency: CurrencyCode | None = None
     """ISO 4217 code."""
     unit: Annotated[float, Field(strict=True, gt=0, le=1e15)] = 1

@@ -11,6 +11,7 @@ from tests.support.weather import (
     HEATING,
     RAIN,
     cover,
+    days,
     one_day_seasons,
     phase,
     rainy,
@@ -137,6 +138,9 @@ def test_a_slight_trend_does_not_make_a_rainless_season_free():
     table, rainless = one_day_seasons(rain=rain), phase([[0, 100]], kind="step") | ONE_DAY
     assert cover(table, rainless).result.expected_payout == pytest.approx(40, rel=0.05)
     assert warning(cover(table, rainless, index_law="empirical"), "restating_breaks_ties")
+    fitted = cover(table, rainless)
+    assert fitted.result.burn_cost == quote(fitted.contract).burn_cost == 40
+    assert not warning(fitted, "phase_never_paid")
 
 
 def test_a_cover_beyond_the_record_says_so_and_its_interval_has_no_end():
@@ -238,3 +242,15 @@ def test_a_winter_day_that_stays_at_freezing_is_no_failed_logger():
     table |= {name: np.where(day, 0, table[name]) for name in ("TMAX", "TMIN")}
     winter = HEATING | {"index": HEATING["index"] | {"below": 18}}
     assert not warning(cover(table, winter), "possible_missing_value_code")
+
+
+@pytest.mark.parametrize(("offset", "is_doubted"), [(0.5, False), (4, True)])
+def test_a_backup_that_reads_otherwise_is_doubted(offset, is_doubted):
+    dates = days("1991-01-01", "2020-12-31")
+    heat = np.random.default_rng(0).normal(20, 5, len(dates))
+    own = np.where(np.arange(len(dates)) % 9, heat, np.nan)
+    index = {"kind": "mean", "columns": ["own"], "backup": ["near"]}
+    table = {"date": dates, "own": own, "near": heat + offset}
+    fitted = cover(table, phase([[20, 0], [18, 100]], index), catalogue="North")
+    assert bool(warning(fitted, "backup_biased")) == is_doubted
+    assert fitted.contract.catalogue == "North"

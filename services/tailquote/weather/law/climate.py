@@ -45,6 +45,26 @@ class Climate:
         """Seasons × phases: each index moved along the trend to `season`, within its limits."""
         return np.asarray(self._restate(self.slopes[None])[0])
 
+    @cached_property
+    def readable(self) -> Floats:
+        """`restated`, at values that could be read.
+
+        A slight trend moves a count of 10 days to 9.99, or a rainless season to a drizzle. Left
+        there, the seasons that sat on a step of the table would all stop paying.
+        """
+        phases = []
+        for seen, restated, limits in zip(
+            self.indices.T, self.restated.T, self.limits, strict=True
+        ):
+            barely_moved = np.abs(restated - seen) < seen.std() / 2
+            kept = np.where((seen == limits.lowest) & barely_moved, seen, restated)
+            phases.append(np.round(restated) if limits.whole else as_read(kept, seen, limits))
+        return np.column_stack(phases)
+
+    def burnt(self, law: WeatherLaw) -> Floats:
+        """Seasons × phases: the indices behind the burn. The empirical law is the burn itself."""
+        return self.restated if law == "empirical" else self.readable
+
     def _restate(self, slopes: Floats) -> Floats:
         """Scenarios × seasons × phases, from scenarios × phases of slopes."""
         moved = self.indices + slopes[:, None, :] * (self.season - self.seasons)[:, None]
