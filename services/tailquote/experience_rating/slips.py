@@ -22,10 +22,11 @@ _NEAREST = 20
 _MISSING = 20
 # A smallest loss within this multiple of the threshold may be no more than rounding.
 _CLOSE = 1.25
+_FAR_AHEAD = 5
 
 
 def slip_notices(spec: ExperienceRatingSpec, run: LossRun) -> Iterator[Notice]:
-    of_the_request = (_exposure_jumps, _development_unusual, _open_is_closed, _trend_stops_short)
+    of_the_request = (_exposure_jumps, _development_unusual, _open_is_closed, _trend_ends_oddly)
     for check in (*of_the_request, _threshold_too_low, _year_out_of_scale):
         if notice := check(spec, run):
             yield notice
@@ -95,10 +96,16 @@ def _year_out_of_scale(spec: ExperienceRatingSpec, run: LossRun) -> Notice | Non
     return None
 
 
-def _trend_stops_short(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:
+def _trend_ends_oddly(spec: ExperienceRatingSpec, run: LossRun) -> Notice | None:
     if spec.trend is None or not len(run.years):
         return None
     to, last = spec.trend.to, int(run.years[-1])
+    if spec.trend.to_year > last + _FAR_AHEAD:
+        return Notice(
+            code="trend_far_ahead",
+            message=f"`trend` restates the losses to {to}, and the run ends in {last}. Check `to`. "
+            "If it is right, the price rests on the trend more than on the losses.",
+        )
     if spec.trend.to_year > last:
         return None
     return Notice(

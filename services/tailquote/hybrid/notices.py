@@ -12,6 +12,8 @@ from tailquote.hybrid.solver.design import NEAR, Outcome, Setting
 
 FEW_EXCEEDANCES = 30
 EXCEEDANCES_PER_COEFFICIENT = 10
+# In the share of the loss that is paid, or as a share of the money at risk.
+_NOTICEABLY_BETTER = 5e-4
 
 
 def price_notices(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
@@ -97,11 +99,28 @@ def design_notices(setting: Setting, outcome: Outcome, result: HybridResult) -> 
     if result.objective != "share" and result.recommendation and result.recommended != "hybrid":
         yield Notice(code="capped_indemnity_better", message=result.recommendation.reason)
     yield from _budget(setting, outcome, result)
+    yield from _better_on_the_frontier(setting, result)
     yield from shape_notices(setting, outcome, result)
     yield from _money_uncovered(outcome, result)
     yield from _overpayment(result)
     yield from _blind_trigger(result)
     yield from fit_notices(setting)
+
+
+def _better_on_the_frontier(setting: Setting, result: HybridResult) -> Iterator[Notice]:
+    """The frontier's own searches may reach a higher peak than the main one did."""
+    if setting.spec.theta:
+        return
+    no_dearer = [one.theta for one in result.frontier if one.premium <= result.premium]
+    own, *others = setting.criterion()(np.array([result.theta, *no_dearer])).equivalent
+    if others and max(others) > own + _NOTICEABLY_BETTER:
+        theta = ", ".join(f"{value:.10g}" for value in no_dearer[int(np.argmax(others))])
+        yield Notice(
+            code="better_payout_found",
+            message="The search stopped at a lesser peak: a payout on the `frontier` scores better "
+            "for no more premium, and may pay large events quite differently. The price is right "
+            f"for this payout. To price that one, give `theta` [{theta}].",
+        )
 
 
 def _budget(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:

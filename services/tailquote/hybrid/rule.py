@@ -1,7 +1,5 @@
 """What a hybrid cover pays, and the term sheet that says so."""
 
-from itertools import product
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -183,27 +181,34 @@ class HybridRule(Rule):
     def _schedule(self) -> TermTable:
         index = self._table_points()
         paid, _ = self.settle(np.full(len(index), np.inf), index)
-        rows = np.column_stack([index, paid]).tolist()
+        # Adding 0 turns −0 into 0.
+        rows = (np.column_stack([index, paid]) + 0.0).tolist()
         return TermTable(header=(*self.columns, "Payout"), rows=tuple(map(tuple, rows)))
 
     def _table_points(self) -> Floats:
         """Rows × columns of index values. Each column goes from its mild end to its severe one."""
         senses = [-1 if slope < 0 else 1 for slope in self.slopes]
         if len(self.index) == 1:
-            return self._marks_with_corners()[:: senses[0], None]
+            return self._last_marks(_STEPS_ALONE)[:: senses[0], None]
         marks = [c.marks(_STEPS_IN_A_GRID)[::by] for c, by in zip(self.index, senses, strict=True)]
         if len(marks) == 2:
-            return np.array(list(product(*marks)))
+            lasts = [self._last_marks(_STEPS_IN_A_GRID, self.slopes[0] * one) for one in marks[0]]
+            pairs = zip(marks[0], lasts, strict=True)
+            return np.array([(first, last) for first, own in pairs for last in own[:: senses[1]]])
         # A grid of more columns would be too long to read, so they all grow severe together.
         shares = np.linspace(0, 1, _STEPS_IN_A_GRID + 1)
         return np.column_stack([m[np.rint(shares * (len(m) - 1)).astype(int)] for m in marks])
 
-    def _marks_with_corners(self) -> Floats:
-        """The one column's marks, and where the formula leaves the floor and meets the maximum."""
-        (column,), (slope,), formula = self.index, self.slopes, self.formula
-        marks, width = column.marks(_STEPS_ALONE), column.highest - column.lowest
+    def _last_marks(self, steps: int, before: float = 0) -> Floats:
+        """The last column's marks, and where the formula leaves the floor and meets the maximum.
+
+        `before` is what any earlier column adds to θ·w.
+        """
+        column, slope, formula = self.index[-1], self.slopes[-1], self.formula
+        marks, width = column.marks(steps), column.highest - column.lowest
         if not slope:
             return marks
         heights = formula.height_of([1, self.maximum_payout / self.threshold])
-        corners = (formula.score_at(self.theta, heights) / slope).round(4 - int(np.log10(width)))
+        corners = (formula.score_at(self.theta, heights) - before) / slope
+        corners = corners.round(4 - int(np.log10(width)))
         return np.union1d(marks, corners[np.abs(corners - marks.mean()) < width])

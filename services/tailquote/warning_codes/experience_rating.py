@@ -16,5 +16,6 @@ CAUTIONS: dict[str, str] = {
     "reporting_threshold_too_low": "The losses start well above the stated reporting threshold.",
     "exposure_jumps": "The exposure changes fourfold in a year, as it would with a wrong unit.",
     "development_unusual": "The development factors look like shares or percentages.",
+    "trend_far_ahead": "The trend restates the losses to over five years after the run ends.",
     "trend_stops_short": "The trend restates the losses to a date before the year of cover.",
 }

@@ -12,6 +12,7 @@ NOTES: dict[str, str] = {
 }
 
 CAUTIONS: dict[str, str] = {
+    "better_payout_found": "A payout on the frontier scores better, for no more premium.",
     "budget_exceeded": "The given payout costs more than the budget.",
     "capped_indemnity_better": "Out of sample, the hybrid does not clearly beat capped indemnity "
     "at the same premium.",

@@ -204,6 +204,7 @@ def test_a_column_of_status_reads_as_its_flags_do():
         ({"development": by_year([1] * 9 + [0.6])}, "development_unusual", "for 2024 is 0.6"),
         ({"development": by_year(105)}, "development_unusual", "105"),
         ({"trend": TREND | {"to": 2024}}, "trend_stops_short", "to 2024"),
+        ({"trend": TREND | {"to": 2035}}, "trend_far_ahead", "to 2035"),
         ({"reporting_threshold": 0.002}, "reporting_threshold_too_low", "smallest is 2.0"),
         ({"reporting_threshold": by_year(1.5)}, "reporting_threshold_too_low", "1.33"),
     ],

@@ -147,6 +147,7 @@ def test_the_term_sheets_table_is_what_settlement_pays(columns, trigger):
     rows = dict(zip(index, values, strict=True)) | {"loss": np.full(len(amounts), 1e7)}
     assert rule.pay(rows).amounts.tolist() == amounts.tolist()
     assert (amounts[0], amounts[-1]) == approx((amounts.min(), amounts.max()))
+    assert "-0.0," not in str(schedule.rows)
 
 
 def test_the_nearly_flat_payout_on_hurricanes_is_told():
@@ -201,3 +202,13 @@ def test_the_study_against_a_cap_takes_the_objective():
     result = hybrid_vs_capped(DATA, spec).result
     assert all(pair.hybrid_cvar < pair.capped_cvar for pair in result.pairs)
     assert "3 of 3" in result.conclusion
+
+
+@pytest.mark.parametrize(("seed", "is_lesser"), [(0, True), (1, False)])
+def test_a_search_that_stops_at_a_lesser_peak_says_so(seed, is_lesser):
+    spec = {"loss": "loss", "index": ["rating", "log_area"], "years": 8, "seed": seed}
+    fitted = calibrate(table("tornadoes.csv"), spec | FOR_A_BUYER)
+    result = fitted.result
+    best = min(one.criterion for one in result.frontier if one.premium <= result.premium)
+    assert (best < 0.999 * result.criterion) == is_lesser
+    assert ("better_payout_found" in codes(fitted)) == is_lesser

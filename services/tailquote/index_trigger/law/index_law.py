@@ -166,7 +166,8 @@ def _choose_threshold(severity: Floats, spec: IndexTriggerSpec) -> float:
         "too_few_exceedances",
         f"The {spec.index_law} index law needs at least {FEWEST_EXCEEDANCES} rows beyond its "
         f"threshold, not all equal, and some short of it; {problem}. Change `threshold` or "
-        "`tail_count`, add rows, or set `index_law` to `empirical`.",
+        "`tail_count`, add rows, or set `index_law` to `empirical`. If the worst rows all sit at "
+        "the end of the index, such as no rain, give `bounds`.",
         field=field,
         column=spec.index[0],
     )
