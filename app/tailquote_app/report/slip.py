@@ -28,6 +28,8 @@ _STANDINGS = {
     "withdrawn": "This offer was withdrawn. It cannot be bound, and gives no cover.",
 }
 _SPANS = {"per_year": "a year", "per_period": "the period", "per_event": "one event"}
+_EACH = {"per_year": "for each event", "per_period": "in the period", "per_event": "for that event"}
+_LARGE = 10_000
 _OWN_SUMS = "Those that the carrier holds for this contract, at all its places"
 _PARTS_OF_THE_LAYER = {0: " or less", 0.25: "", 0.5: "", 0.75: "", 1: " or more"}
 
@@ -57,7 +59,9 @@ class _Money:
     def __call__(self, amount: float) -> str:
         """In whole units of the currency, as a client counts money."""
         if (exact := payable(amount, self.currency, self.unit)) is None:
-            return f"{amount * self.unit:,.12g}"
+            # With no currency there is no minor unit to round to.
+            size = amount * self.unit
+            return f"{size:,.6g}" if abs(size) < _LARGE else f"{round(size, 2):,.15g}"
         whole = Decimal(exact)
         return f"{self.currency} {whole:,.0f}" if whole == int(whole) else self.exactly(exact)
 
@@ -94,11 +98,11 @@ def gather(service: Service, row: QuoteRow) -> Slip:
         title=(publication.title or name["name"]) if publication else None,
         parties={name: value for name, value in parties.items() if value},
         premium=_premium(quote, money),
-        cover=_cover(contract, terms, cover, money),
+        cover=_cover(contract, row.basis, terms, cover, money),
         term_sheet=_for_zones(contract.term_sheet(), terms),
         money_unit=row.currency and money_unit(row.currency, row.unit),
         insured_things=_insured_things(terms, money),
-        payments=_payments(terms, cover, money),
+        payments=_payments(contract, terms, cover, money),
         warnings=[one["message"] for one in quote["warnings"] if one["code"] == "zone_never_pays"],
     )
 
@@ -123,11 +127,13 @@ def _premium(quote: Json, money: _Money) -> dict[str, str]:
     return figures
 
 
-def _cover(contract: Contract, terms: Terms, cover: Cover, money: _Money) -> dict[str, str]:
-    basis = contract.frequency.basis
-    each = "in the period" if basis == "per_period" else "for each event"
+def _cover(
+    contract: Contract, basis: str, terms: Terms, cover: Cover, money: _Money
+) -> dict[str, str]:
+    each = _EACH[basis]
     rates, states_sums = terms.reinstatements, terms.sums_insured or terms.sites
     lines = {
+        "Events covered": basis == "per_event" and "One only: the first in the period of cover",
         "Limit": f"{money(terms.limit)} {each}" if terms.limit else "None beyond the terms below",
         "In excess of": cover.layer.attachment and f"{money(cover.layer.attachment)} {each}",
         "Aggregate deductible": cover.deductible and money(cover.deductible),
@@ -148,13 +154,15 @@ def _reinstatements(rates: tuple[float, ...] | None) -> str:
     return f"{len(rates)}, at {shown} of the premium, pro rata to the amount"
 
 
-def _payments(terms: Terms, cover: Cover, money: _Money) -> TermTable | None:
+def _payments(contract: Contract, terms: Terms, cover: Cover, money: _Money) -> TermTable | None:
     if terms.limit is None:
         return None
     insured = sum(site.sum_insured for site in terms.sites or ())
     insured += sum((terms.sums_insured or {}).values())
-    # A limit above the sums insured can never be reached, and must not look as if it could.
-    width = min(cover.layer.limit, insured - cover.layer.attachment if insured else math.inf)
+    # A limit above the sums insured or the rule's most must not look as if it could be reached.
+    # The contract's own sums are the carrier's book, and stay off the slip.
+    most = insured or (contract.most_payable if contract.sums_insured is None else math.inf)
+    width = min(cover.layer.limit, most - cover.layer.attachment)
     if width <= 0:
         return None
     rows = []

@@ -55,9 +55,8 @@ class Desk:
             raise referral.refusal(reasons)
 
         quote_id, created_at = new_id(PREFIX)
-        # A broker is stopped at the bind. Staff may mean to book a cover that has begun.
-        if not rules and contract.fixed_period and contract.fixed_period.inception < created_at:
-            price = price | {"warnings": [*price["warnings"], periods.HAS_BEGUN.model_dump()]}
+        if not rules and (told := periods.staff_notices(contract, publication, period, created_at)):
+            price = price | {"warnings": [*price["warnings"], *(one.model_dump() for one in told)]}
         unit, line = contract.unit, limits.line(contract, terms)
         return QuoteRow(
             id=quote_id,

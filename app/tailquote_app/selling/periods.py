@@ -10,10 +10,16 @@ from tailquote_app.selling.instants import a_year_after, spelt
 from tailquote_app.selling.publication import Publication
 from tailquote_app.storage.rows import QuoteRow
 
-HAS_BEGUN = Notice(
+_HAS_BEGUN = Notice(
     code="period_has_begun",
     message="The season that this contract covers has begun, or is over, and the price ignores "
     "what is known of it. To sell a later one, calibrate with that `season`.",
+)
+_TAKEN_AS_YEAR = Notice(
+    code="period_taken_as_year",
+    message="The price is for one of the data's periods, and the cover was given a year from its "
+    "`inception`. If those periods are shorter, publish the contract with `period_start` and "
+    "`period_end`, which then hold for every quote.",
 )
 
 
@@ -33,6 +39,19 @@ def asked_for(
             field="inception",
         )
     return fixed or (_year_from(inception) if inception else None)
+
+
+def staff_notices(
+    contract: Contract,
+    publication: Publication | None,
+    period: CoverPeriod | None,
+    moment: datetime,
+) -> list[Notice]:
+    """What staff are told of a quote's period. A broker is stopped at the bind instead."""
+    if contract.fixed_period and contract.fixed_period.inception < moment:
+        return [_HAS_BEGUN]
+    is_assumed = period and not _fixed(contract, publication)
+    return [_TAKEN_AS_YEAR] if is_assumed and contract.frequency.basis == "per_period" else []
 
 
 def at_bind(

@@ -1,27 +1,26 @@
 """What is wrong with a publication, and what its underwriter should be told of it."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
-import numpy as np
-
-from tailquote import Contract, InputError, Notice, TailquoteError, Terms, quote
-from tailquote.errors import listing
-from tailquote.laws import DiscreteLaw
-from tailquote.layer import Layer
+from tailquote import Contract, InputError, Notice, Terms
+from tailquote.errors import amount, listing
 from tailquote.pricing import notices as pricing_notices
 from tailquote.pricing import percentages
 from tailquote.pricing.cover import quoted_frequency
-from tailquote.pricing.terms import ContractPrinciple, CostOfCapital, ProportionalHazard
 from tailquote.span import FIRST_YEAR
-from tailquote_app.selling import periods, referral
+from tailquote_app.selling import periods, referral, trials
 from tailquote_app.selling.publication import Publication
 
 _NEED_A_LIMIT = ("max_limit", "capacity", "capacity_per_broker", "minimum_rate_on_line")
-# A contract's own loading is tried on the layer from 0 to the payout with this chance.
-_TRIAL_CHANCE = 0.001
-# Ordinary layers end at the payouts that have these chances.
-_ORDINARY_CHANCES = (0.1, 0.01)
-_ROUNDING = 1e-9
+# An amount that is this many times a large payout was probably typed without the contract's unit.
+_OUT_OF_SCALE = {
+    "minimum_premium": 10,
+    "max_limit": 200,
+    "capacity": 5000,
+    "capacity_per_broker": 5000,
+}
+_LEAST_UNIT = 1000
+_LONGEST_PERIOD = timedelta(days=400)
 # The public records give positions to about 10 km, so they cannot price a smaller ring.
 _USUAL_RADII_KM = (10.0, 300.0)
 
@@ -117,7 +116,7 @@ def notices(contract: Contract, publication: Publication, moment: datetime) -> l
     found = percentages.of_principle(publication)
     highest = publication.max_reinstatement_rate
     found += percentages.of_reinstatements("max_reinstatement_rate", highest)
-    if not _has_margin(contract, publication):
+    if not trials.has_margin(contract, publication):
         message = (
             "The premium has no margin: after expenses and brokerage it only meets the expected "
             "payout. Give a `principle` with a loading."
@@ -131,7 +130,7 @@ def notices(contract: Contract, publication: Publication, moment: datetime) -> l
         remedy = "an `event_capacity`" if contract.has_hazard else "a `capacity`"
         message = f"Nothing bounds the total that brokers can bind. Give {remedy}."
         found.append(Notice(code="no_capacity", message=message))
-    if codes := _always_referred_for(contract, publication):
+    if codes := trials.always_referred_for(contract, publication):
         message = (
             f"Even the plainest covers on this contract are referred, for {listing(codes)}. Quote "
             "one yourself to read why. `accepted_warnings` can waive some such warnings."
@@ -140,7 +139,30 @@ def notices(contract: Contract, publication: Publication, moment: datetime) -> l
     if unwaived := sorted(referral.NEVER_WAIVED.intersection(publication.accepted_warnings)):
         message = f"These warnings refer a quote even when they are accepted: {listing(unwaived)}."
         found.append(Notice(code="warning_not_waived", message=message))
-    return found + _stale_trend(contract, moment) + _period_notices(contract, publication, moment)
+    found += _out_of_scale(contract, publication) + _stale_trend(contract, moment)
+    return found + _period_notices(contract, publication, moment)
+
+
+def _out_of_scale(contract: Contract, publication: Publication) -> list[Notice]:
+    """Amounts typed in the currency itself, where the contract counts in thousands or millions."""
+    doubted = {}
+    # Sums insured are the broker's to choose, so the contract's own payouts give no scale.
+    has_scale = contract.unit >= _LEAST_UNIT and contract.sums_insured is None
+    if has_scale and (large := trials.large_payout(contract)) > 0:
+        for name, most in _OUT_OF_SCALE.items():
+            if (getattr(publication, name) or 0) > most * large:
+                doubted[name] = f"far above a large payout on this contract, {amount(large)}"
+    largest = publication.max_limit or publication.max_sum_insured
+    if largest and publication.minimum_premium > largest:
+        doubted["minimum_premium"] = f"more than the largest cover on offer, {amount(largest)}"
+    return [
+        Notice(
+            code="amount_out_of_scale",
+            message=f"`{name}` is {amount(getattr(publication, name))}, which is {why}. Amounts "
+            f"are in the data's unit, where 1 stands for {amount(contract.unit)}. Check it.",
+        )
+        for name, why in doubted.items()
+    ]
 
 
 def _stale_trend(contract: Contract, moment: datetime) -> list[Notice]:
@@ -155,53 +177,6 @@ def _stale_trend(contract: Contract, moment: datetime) -> list[Notice]:
     return [Notice(code="trend_stops_short", message=message)]
 
 
-def _always_referred_for(contract: Contract, publication: Publication) -> list[str]:
-    """The codes that refer each of a few ordinary covers; none if a broker can quote any."""
-    if contract.ring_radii_km:
-        # That depends on each quote's sites.
-        return []
-    trials = [Terms(principle=publication.principle)]
-    if contract.takes_layers:
-        start = contract.default_attachment
-        sizes = contract.law.exceeded(np.array(_ORDINARY_CHANCES)) - start
-        trials += [trials[0].replace(limit=size) for size in sizes.tolist() if size > 0]
-    codes: set[str] = set()
-    for terms in trials:
-        try:
-            price = quote(contract, terms).model_dump(mode="json")
-        except TailquoteError:
-            # Such as an unlimited cover with no finite price, or one that needs sites.
-            continue
-        if not (found := referral.reasons(contract, publication, terms, price)):
-            return []
-        codes.update(notice.code for notice in found)
-    return sorted(codes)
-
-
-def _has_margin(contract: Contract, publication: Publication) -> bool:
-    match publication.principle:
-        case ContractPrinciple():
-            return _has_own_margin(contract)
-        case ProportionalHazard(risk_aversion=risk_aversion):
-            return risk_aversion > 1
-        case CostOfCapital(rate=rate):
-            return rate > 0
-        case other:
-            return other.loading > 0
-
-
-def _has_own_margin(contract: Contract) -> bool:
-    law, layer = contract.law, Layer()
-    if law.upper_bound == 0:
-        # As with sites, the payout has no law until a quote says what is insured.
-        law = DiscreteLaw.of([1.0])
-    # A limit keeps both figures finite under a heavy tail.
-    if contract.takes_layers and law.upper_bound == np.inf:
-        layer = Layer(limit=float(law.exceeded(np.array([_TRIAL_CHANCE]))[0]) or 1.0)
-    expected = layer.mean(law)
-    return contract.loading.premium(law, layer) > expected + _ROUNDING * abs(expected)
-
-
 def _period_notices(contract: Contract, publication: Publication, moment: datetime) -> list[Notice]:
     found = []
     period, close = publication.period, publication.sales_close
@@ -209,9 +184,22 @@ def _period_notices(contract: Contract, publication: Publication, moment: dateti
     if contract.frequency.basis == "per_period" and not is_dated:
         message = (
             "This cover is for one period, and could be bought once its outcome can be foreseen. "
-            "Give `period_start`, `period_end` and `sales_close`."
+            "With no dates it runs for a year. Give `period_start`, `period_end` and `sales_close`."
         )
         found.append(Notice(code="no_period", message=message))
+    if period and not contract.fixed_period and period.expiry - period.inception > _LONGEST_PERIOD:
+        message = (
+            f"The cover runs {period}, and its price is for one of the data's periods. Unless "
+            "those are as long, correct `period_start` or `period_end`."
+        )
+        found.append(Notice(code="period_too_long", message=message))
+    if contract.frequency.basis == "per_event":
+        message = (
+            "This contract does not know how often events happen, so brokers will be charged for "
+            "one event, and can bind that for a year. To sell a year's cover, calibrate it again "
+            "with `years`, or with `date` and a span."
+        )
+        found.append(Notice(code="sold_per_event", message=message))
     has_begun = period and period.inception < periods.earliest_start(publication, moment)
     if has_begun or (close and close < moment):
         why = "the period starts too soon, or has begun" if has_begun else "`sales_close` is past"

@@ -9,6 +9,7 @@ from tailquote.contract import Contract, Payouts
 from tailquote.data import Table
 from tailquote.errors import InputError, Notice
 from tailquote.exposure import EventReading
+from tailquote.frequency import Basis
 from tailquote.period import CoverPeriod, Dates
 from tailquote.pricing.cover import Cover
 from tailquote.pricing.interim import Interim
@@ -63,9 +64,10 @@ def settle(
     paying, doubts = settled.payouts != 0, []
     if dates is not None and period is None and years is None:
         doubts = _several_years(dates[paying])
-    elif period is not None and contract.frequency.basis == "per_period":
+    elif period is not None:
         events = np.arange(len(paying)) if paid.events is None else paid.events
-        doubts = _several_periods(events[paying])
+        basis = "per_year" if terms.events_per_year else contract.frequency.basis
+        doubts = _paid_more_than_once(basis, len(np.unique(events[paying])))
     settled = settled.replace(warnings=(*settled.warnings, *doubts))
     if paid.outlook is None:
         return settled
@@ -95,9 +97,16 @@ def _several_years(dates: Dates) -> list[Notice]:
     return [Notice(code="several_years_settled", message=message)]
 
 
-def _several_periods(events: Ints) -> list[Notice]:
-    if (count := len(np.unique(events))) < 2:
+def _paid_more_than_once(basis: Basis, count: int) -> list[Notice]:
+    """`count` events paid on a cover whose premium may be for only one."""
+    if count < 2 or basis == "per_year":
         return []
+    if basis == "per_event":
+        message = (
+            f"The premium was for one event, and {count:,} were each paid in full. Only the first "
+            "event of the period is covered, so settle that one alone."
+        )
+        return [Notice(code="several_events_settled", message=message)]
     message = (
         f"The cover is for one period, and {count:,} rows or events were each paid as a whole "
         "period, with the limits to itself. If they are parts of one season, such as its months, "

@@ -1,12 +1,15 @@
 """Selling."""
 
 NOTES: dict[str, str] = {
+    "period_taken_as_year": "A cover that is priced for one period was given a year from its "
+    "`inception`.",
     "warning_not_waived": "`accepted_warnings` names a code that refers a quote all the same.",
 }
 
 CAUTIONS: dict[str, str] = {
     "period_has_begun": "The season of a staff quote has begun, or is over.",
     "always_referred": "Even the plainest covers on a publication are referred.",
+    "amount_out_of_scale": "A publication's amount looks as if it were typed in another unit.",
     "mostly_unpriced": "Most of what a referred cover can pay lies above every payout to which "
     "the model gives a chance.",
     "no_capacity": "A publication does not bound the total that brokers can bind.",
@@ -16,9 +19,12 @@ CAUTIONS: dict[str, str] = {
     "nothing_payable": "A referred cover's premium is zero or less, once it is rounded.",
     "period_not_checked": "A settlement has no dates, so it cannot tell whether its rows lie in "
     "the period of cover.",
+    "period_too_long": "A cover that is priced for one period is published for well over a year.",
     "premium_below_cost": "An underwriter approved a premium that does not meet the expected "
     "payout.",
     "several_years_settled": "A cover for one year, with no period, paid on rows of several.",
+    "several_events_settled": "A cover that was priced for one event paid on several.",
+    "sold_per_event": "A contract that is priced for one event is offered to brokers.",
     "quote_not_bound": "The quote that was settled is not bound, so nothing is owed under it.",
     "reinstatement_rate_too_high": "A referred cover has a reinstatement rate above the "
     "publication's `max_reinstatement_rate`.",
