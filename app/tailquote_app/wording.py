@@ -13,6 +13,7 @@ _SPELLINGS = {"cvar": "CVaR", "gpd": "GPD", "id": "ID", "lundberg": "Lundberg", 
 _SHARE = re.compile(
     r"(^|_)(share|probability|coverage|confidence|loading|reduction|wins)$|share_of_"
     r"|(compensation|covered|loss|expense)_ratio$|(premium|payout)_rate$|^brokerage$"
+    r"|^lundberg_bound$"
 )
 
 

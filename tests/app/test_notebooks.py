@@ -81,6 +81,9 @@ def test_a_list_is_an_iterator_and_becomes_a_frame(client, job):
     frame = client.quotes(reference="frame", limit=1).to_frame()
     assert frame.terms_limit.tolist() == [2, 1]
     assert frame.premium.tolist() == [quotes[1].premium, quotes[0].premium]
+    assert client.portfolio(reference="frame").to_frame()["count"].tolist() == [2]
+    made = client.events(type="quote.created", created_after=quotes[0].created_at).to_frame()
+    assert quotes[1].id in made.data_id.tolist()
 
 
 def test_answers_still_compare_copy_and_pickle(api, client, job, fitted):

@@ -45,5 +45,14 @@ def test_a_year_that_was_cut_is_left_out_and_repeated_ids_are_one_event(suggeste
     assert found["experience_rating"] == expected | {"first_year": 2019, "last_year": 2023}
 
 
+@pytest.mark.parametrize(
+    ("file", "zone", "period"),
+    [("corn_belt.csv", "state", "year"), ("marsabit_livestock.csv", "zone", "period")],
+)
+def test_a_panel_is_offered_a_design_for_its_zones(suggested, file, zone, period):
+    fields = suggested(shared_path("data", file))["zone_index"]
+    assert (fields["zone"], fields["period"]) == (zone, period)
+
+
 def test_a_table_of_text_suits_nothing(suggested):
     assert suggested({"cause": ["fire", "flood"]}) == {}

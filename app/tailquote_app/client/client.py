@@ -13,7 +13,7 @@ from rich.progress import Progress
 
 from tailquote_app.client.feed import Feed
 from tailquote_app.client.frames import to_parquet
-from tailquote_app.client.listing import Listing, ResourceT
+from tailquote_app.client.listing import Listing, ResourceT, Rows
 from tailquote_app.client.models import (
     ApiError,
     Contract,
@@ -181,7 +181,7 @@ class Client:
         priced = self.post("/v1/quotes/batch", quotes=_batch(contract, layers, terms), preview=True)
         return [ApiError(one) if "code" in one else self._as(Quote, one) for one in priced["data"]]
 
-    def by_year(self, quote: Quote) -> list[dict[str, Any]]:
+    def by_year(self, quote: Quote) -> Rows:
         """What a quote or a preview would have paid in each real year of its contract."""
         query = {"expand": "by_year"}
         if quote.id:
@@ -192,7 +192,7 @@ class Client:
             answer = self._transport.send("POST", path, params=query, json=asked).json()
         if answer["by_year"] is None:
             raise ValueError("This contract does not know its years. Calibrate it with `date`.")
-        return list(answer["by_year"])
+        return Rows(answer["by_year"])
 
     def approve(self, quote: Quote | str, *, premium: float | None = None) -> Quote:
         """Opens a referred quote, by default at the model's premium."""
@@ -228,17 +228,17 @@ class Client:
         given = {"dataset_id": rows.id} if isinstance(rows, Dataset) else {"rows": rows}
         return dict(self.post(path, **given, **({"as_of": as_of} if as_of else {})))
 
-    def portfolio(self, **filters: Any) -> list[dict[str, Any]]:
+    def portfolio(self, **filters: Any) -> Rows:
         """The totals of the quotes that match. It also takes `group_by`."""
-        return list(self.get("/v1/portfolio", **_json(_quote_filters(filters)))["data"])
+        return Rows(self.get("/v1/portfolio", **_json(_quote_filters(filters)))["data"])
 
     def portfolio_risk(self) -> dict[str, Any]:
         """The latest roll-up of the whole book. `analyse("portfolio_risk")` makes a new one."""
         return dict(self.get("/v1/portfolio/risk"))
 
-    def capacity(self) -> list[dict[str, Any]]:
+    def capacity(self) -> Rows:
         """How much of each publication's capacity is used."""
-        return list(self.get("/v1/portfolio/capacity")["data"])
+        return Rows(self.get("/v1/portfolio/capacity")["data"])
 
     def report(self, cover: Quote | Job | Contract | str, file: _File = None) -> str:
         """The printable HTML of a quote, contract or job. Each document is saved to any `file`."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from tailquote_app.client.listing import Rows
 from tailquote_app.client.models import Event
 
 
@@ -26,3 +27,7 @@ class Feed:
             self.cursor = page["next_cursor"]
             if not page["has_more"]:
                 return
+
+    def to_frame(self) -> Any:
+        """A pandas frame of the events since the last loop. It moves `cursor`, as a loop does."""
+        return Rows(event.model_dump() for event in self).to_frame()

@@ -24,3 +24,13 @@ class Listing(Iterator[ResourceT]):
 
     def __repr__(self) -> str:
         return "<Listing: iterate over it, or call to_frame()>"
+
+
+class Rows(list[dict[str, Any]]):
+    """A short table that came whole, as a plain list."""
+
+    def to_frame(self) -> Any:
+        """A pandas frame, with nested fields under joined names."""
+        import pandas as pd
+
+        return pd.json_normalize(list(self), sep="_")

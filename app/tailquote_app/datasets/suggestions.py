@@ -18,6 +18,8 @@ from tailquote.registry import methods
 from tailquote_app.datasets.reading import ColumnProfile, StoredTable
 
 _LOSS = re.compile(r"loss|claim|incurred|paid|damage|amount|cost|size", re.IGNORECASE)
+_PERIOD = re.compile(r"period|season|year|quarter", re.IGNORECASE)
+_ZONE = re.compile(r"zone|state|county|district|region|province|location|area", re.IGNORECASE)
 _CALENDAR = ("year", "month", "day")
 _FEWEST_DAYS = 730
 _MOSTLY = 0.8
@@ -159,5 +161,15 @@ def _others(shape: _Shape) -> Iterator[tuple[str, Fields]]:
         yield "index_trigger", shape.record
     if len(shape.numbers) > 1:
         yield from ((method, fields) for method in ("hybrid", "ruin_reinsurance"))
-        if shape.labels and shape.dating and shape.dating.days is None:
-            yield "zone_index", loss | {"period": shape.dating.column}
+        if panel := _panel(shape):
+            yield "zone_index", loss | panel
+
+
+def _panel(shape: _Shape) -> Fields:
+    """`zone` and `period`, where the table may have a row for each zone in each period."""
+    by_year = shape.dating.column if shape.dating and shape.dating.days is None else None
+    period = by_year or next(filter(_PERIOD.fullmatch, shape.labels), None)
+    others = [name for name in shape.labels if name != period]
+    if not (period and others):
+        return {}
+    return {"period": period, "zone": next(filter(_ZONE.search, others), None)}

@@ -4,11 +4,11 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from tailquote.errors import listing
+from tailquote.errors import Notice, listing
 from tailquote.registry import methods
 from tailquote_app.charts import sources
 from tailquote_app.jobs import store
-from tailquote_app.report import text
+from tailquote_app.report import text, verdict
 from tailquote_app.report.parts import ResultSummary
 from tailquote_app.storage.database import Database
 
@@ -19,7 +19,7 @@ class AnalysisReport:
     title: str
     method: str
     question: str
-    warnings: list[str]
+    warnings: list[Notice]
     summary: ResultSummary
     charts: list[dict[str, Any]]
     provenance: dict[str, str]
@@ -39,7 +39,7 @@ def of_analysis(database: Database, job_id: str, summary: ResultSummary) -> Anal
         title=job.name or method.title,
         method=method.title,
         question=method.question,
-        warnings=[notice["message"] for notice in job.warnings],
+        warnings=verdict.by_severity(job.warnings),
         summary=summary,
         charts=sources.of_job(database, "analysis", job_id),
         provenance={"Made": f"{made.day} {made:%B %Y, %H:%M} UTC", "By": job.key_id, **settings},

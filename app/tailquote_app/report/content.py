@@ -7,12 +7,12 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from tailquote import Contract, Price, TailquoteError, Terms, by_year
+from tailquote import Contract, Notice, Price, TailquoteError, Terms, by_year
 from tailquote.contract import TermSheet
 from tailquote.errors import amount
 from tailquote.registry import methods
 from tailquote_app.charts import sources
-from tailquote_app.report import places, text
+from tailquote_app.report import places, text, verdict
 from tailquote_app.report.parts import ResultSummary, SummaryFigure, SummaryTable
 from tailquote_app.report.summary import summarise
 from tailquote_app.selling.publication import Publication
@@ -43,7 +43,7 @@ class Report:
     price_figures: list[SummaryFigure]
     """None where the cover has no finite price."""
     price_tables: list[SummaryTable]
-    warnings: list[str]
+    warnings: list[Notice]
     summary: ResultSummary
     charts: list[dict[str, Any]]
     provenance: dict[str, str]
@@ -88,7 +88,7 @@ def gather(service: Service, contract_id: str, quote: Row | None = None) -> Repo
         sites=places.site_table(terms),
         price_figures=list(_price_figures(price, contract["currency"])) if price else [],
         price_tables=[*_price_tables(price), *_workings(price), *years] if price else [],
-        warnings=list(dict.fromkeys(notice["message"] for notice in notices)),
+        warnings=verdict.by_severity(notices),
         summary=summarise(contract["method"], job["result"], money),
         charts=charts,
         provenance=_provenance(contract, data or None, quote),

@@ -98,5 +98,5 @@ def _summary(call: Call, kind: JobKind, job_id: str) -> ResultSummary:
         if contract.price:
             summary = lead_with_price(summary, contract.price)
     has_table = job_store.value(call.database, kind, job_id, jobs.c.download.is_not(None))
-    lead = f"{advice} {verdict.on_cautions(job.warnings)}".strip()
+    lead = f"{verdict.of_choice(job.result)} {advice} {verdict.on_cautions(job.warnings)}".strip()
     return summary.replace(verdict=lead or None, has_download=has_table)

@@ -1,6 +1,6 @@
 """The sentence that leads a result: what to do, and how sure that is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from tailquote import Notice
@@ -11,6 +11,13 @@ from tailquote_app.wording import BASES
 Row = Mapping[str, Any]
 
 _SCALES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
+_CHOICES = {
+    "none": "no reinsurance",
+    "indemnity": "indemnity reinsurance",
+    "index": "the index cover",
+    "hybrid": "the hybrid",
+    "capped_indemnity": "capped indemnity",
+}
 
 
 def money(value: float, currency: str | None, unit: float = 1) -> str:
@@ -44,6 +51,16 @@ def of_contract(price: Row | None, currency: str | None, unit: float, *, takes_s
     return f"{advice} The data allow {lower} to {upper}, with {confidence} confidence."
 
 
+def of_choice(result: Row) -> str:
+    """Which cover to buy, where the method compares some; else nothing."""
+    choice, reasons = result.get("recommended"), result.get("recommendation")
+    if not (choice in _CHOICES and reasons):
+        return ""
+    if reasons["conclusive"]:
+        return f"Buy {_CHOICES[choice]}."
+    return f"On these data, buy {_CHOICES[choice]}, though they cannot tell it from the next best."
+
+
 def of_book(result: Row) -> str:
     cvar, premium = (money(result[name], result["currency"]) for name in ("cvar", "premium"))
     return (
@@ -60,6 +77,12 @@ def of_analysis(summary: ResultSummary) -> str:
         return "This study gives no single figure: compare the cases below."
     first = summary.headlines[0]
     return f"{first.label}: {first.value}{f' ({first.interval})' if first.interval else ''}."
+
+
+def by_severity(warnings: Iterable[Row]) -> list[Notice]:
+    """Each message once, with the cautions first."""
+    notices = {one["message"]: Notice.model_validate(one) for one in warnings}
+    return sorted(notices.values(), key=lambda notice: notice.severity != "caution")
 
 
 def on_cautions(warnings: Sequence[Row]) -> str:

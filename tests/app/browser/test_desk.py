@@ -53,6 +53,7 @@ def test_a_referral_is_approved_bound_and_cancelled(console, api, contract_id):
     console.field("Capacity").fill("100m")
     console.press("Publish")
     console.shows(".warnings", "Give a Largest limit")
+    expect(console.field("Brokerage").first).to_have_value("10")
 
     broker = api.with_role("broker")
     console.sign_in(broker.key).open(f"contracts/{contract_id}")

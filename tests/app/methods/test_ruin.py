@@ -25,6 +25,8 @@ def test_florida_meets_the_reference_then_quotes_settles_and_simulates(api, stor
         for name, value in figures.items():
             assert covers[cover][name] == pytest.approx(value, rel=expected["tolerance"])
     assert "data_cannot_tell" in codes(job)
+    verdict = body(api.get(f"/v1/calibrations/{job['id']}/summary"))["verdict"]
+    assert verdict.startswith("On these data, buy ") and "cannot tell" in verdict
 
     index = covers["index"]
     assert api.quote(contract_id)["premium"] == pytest.approx(index["premium_per_event"] * 170 / 22)

@@ -34,7 +34,7 @@ export function numberInput(schema) {
     if (typed === undefined) return undefined;
     const value = parseNumber(typed);
     if (Number.isFinite(value)) return value;
-    throw refuse(path, "Write a number, with a point for decimals: 1500, 0.25 or 25%.");
+    throw refuse(path, "Write a number, with a point for decimals: 1500 or 0.25.");
   }
   return { ...control, read };
 }

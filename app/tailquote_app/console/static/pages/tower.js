@@ -6,6 +6,7 @@ import { schemaForm } from "../forms/form.js";
 import { exactMoney, layer, money, percent } from "../format.js";
 import { card, go, heading, link, note, warnings } from "../views/parts.js";
 import { table } from "../views/tables.js";
+import { startingCharges } from "../views/terms.js";
 import { nameOf } from "./contracts.js";
 
 const PAUSE_MILLISECONDS = 300;
@@ -44,6 +45,7 @@ export async function towerPage({ id }) {
     onsubmit: store,
     onchange: schedule,
   });
+  form.set(startingCharges(contract, CHARGES));
   const waiting = h("p.empty", "Give each layer a limit to see the tower.");
   const panel = h("section.card.price", { "aria-label": "Prices", "aria-live": "polite" }, waiting);
 

@@ -5,7 +5,7 @@ import { fill, h } from "../dom.js";
 import { schemaForm } from "../forms/form.js";
 import { action, card, go, note } from "./parts.js";
 import { priceView } from "./price.js";
-import { takesSites, zonesOf } from "./terms.js";
+import { startingCharges, takesSites, zonesOf } from "./terms.js";
 
 const PAUSE_MILLISECONDS = 200;
 const FIRST = ["sites", "sums_insured", "attachment", "limit", "share"];
@@ -109,7 +109,8 @@ export async function pricer(contract, values) {
 
   const offer = may("underwrite") ? {} : contract.publication;
   const needed = firstNeeded(contract, offer);
-  form.set(values ?? { limit: offer.max_limit, sites: takesSites(contract) ? [{}] : null });
+  const sites = takesSites(contract) ? [{}] : null;
+  form.set(values ?? { ...startingCharges(contract), limit: offer.max_limit, sites });
   if (values || !needed) schedule();
   else fill(panel, h("p.empty", `Give ${needed} to see a price.`));
   const about = note("Amounts are for 100% of the cover. You can write 20m or 750k.");

@@ -5,14 +5,13 @@ import { fill, h, prose } from "../dom.js";
 import { schemaForm } from "../forms/form.js";
 import { label, layer, money, words } from "../format.js";
 import { action, card, fold, lines, note, warnings } from "./parts.js";
-import { chargeLines, offerLines, takesSites, zonesOf } from "./terms.js";
+import { chargeLines, CHARGES, offerLines, pick, takesSites, zonesOf } from "./terms.js";
 
 const STATES = {
   draft: "Brokers cannot see this contract. Publishing lets them quote it on terms that you fix.",
   published: "Brokers see its term sheet and their premium, and nothing of the data or the model.",
   withdrawn: "Brokers cannot see it, and its open quotes cannot be bound. Bound quotes stand.",
 };
-const CHARGES = ["principle", "expense_ratio", "brokerage", "minimum_premium"];
 const SIZES = ["max_limit", "max_sum_insured"];
 const LIMITS = [...SIZES, "capacity", "capacity_per_broker", "event_capacity"];
 const PERIOD = ["period_start", "period_end", "sales_close"];
@@ -23,7 +22,6 @@ const WORDING = {
   capacity: { description: "The most that may be in force at once, over all brokers." },
 };
 const PAUSE_MILLISECONDS = 300;
-const pick = (values, names) => Object.fromEntries(names.map((name) => [name, values[name]]));
 
 // What the service said of the last publication, kept while the page is drawn again.
 let lastWarned = {};

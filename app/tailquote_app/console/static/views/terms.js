@@ -1,11 +1,20 @@
 // A contract's term sheet, and the terms of a quote or a publication.
 
+import { may } from "../api.js";
 import { h, prose } from "../dom.js";
 import { count, exact, exactMoney, exactPercent, label, moment, period, words } from "../format.js";
 import { fold, note } from "./parts.js";
 import { table } from "./tables.js";
 
 const LONGEST_OPEN_SCHEDULE = 16;
+
+export const CHARGES = ["principle", "expense_ratio", "brokerage", "minimum_premium"];
+export const pick = (values, names) =>
+  Object.fromEntries(names.map((name) => [name, values[name]]));
+
+/** Staff start from the published charges, or they would undercut their own brokers unawares. */
+export const startingCharges = (contract, names = CHARGES) =>
+  may("underwrite") && contract.publication ? pick(contract.publication, names) : {};
 
 export function termSheet({ summary, clauses, schedule, columns }) {
   return [
