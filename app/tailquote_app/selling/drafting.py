@@ -113,7 +113,10 @@ async def draft(
 ) -> QuoteRow:
     """One order, priced on the event loop where that is quick."""
     contract_id = order.contract_id
-    found = await database.look_up(partial(_standing_for, database, caller, contract_id))
+    found = await database.look_up(
+        partial(_standing_for, database, caller, contract_id),
+        question=("standing", contract_id, caller.is_broker),
+    )
     contract = contracts.parsed.get(contract_id) or await to_thread.run_sync(
         contracts.load, contract_id
     )

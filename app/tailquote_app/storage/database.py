@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +16,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from tailquote_app.errors import NotFoundError, SetupError
 from tailquote_app.ids import is_id
 from tailquote_app.storage import postgres
+from tailquote_app.storage.shared_reads import SharedReads
 
 T = TypeVar("T")
 
@@ -52,6 +53,7 @@ class Database:
             self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         # SQLite has one writer at a time, and sleeps between tries; a lock hands over at once.
         self._turn = threading.Lock() if self.is_sqlite else nullcontext()
+        self._shared = SharedReads()
 
     def read(self) -> sa.Connection:
         """A connection on which each statement sees the latest commit."""
@@ -66,10 +68,17 @@ class Database:
                 limit_idleness(connection, _BUSY_SECONDS)
             yield connection
 
-    async def look_up(self, read: Callable[[], T]) -> T:
-        """Runs a read of one small row from the event loop."""
-        # In WAL mode it waits for nobody, and takes less time than a hop to a thread.
-        return read() if self.is_sqlite else await anyio.to_thread.run_sync(read)
+    async def look_up(self, read: Callable[[], T], *, question: Hashable = None) -> T:
+        """Runs a read of one small row from the event loop.
+
+        Requests that have one `question` at one time may get the same object as their answer.
+        """
+        if self.is_sqlite:
+            # In WAL mode it waits for nobody, and takes less time than a hop to a thread.
+            return read()
+        if question is None:
+            return await anyio.to_thread.run_sync(read)
+        return await self._shared.run(question, read)
 
     @property
     def full_url(self) -> str:

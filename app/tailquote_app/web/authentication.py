@@ -32,7 +32,8 @@ async def identify(service: Service, headers: Headers) -> Caller:
     # A signed token has three parts, and a stored key has one.
     if service.sign_on and secret.count(".") == 2:
         return await service.sign_on.admit(secret)
-    return await service.database.look_up(lambda: _holder(service.database, secret))
+    database = service.database
+    return await database.look_up(lambda: _holder(database, secret), question=("key", secret))
 
 
 def _holder(database: Database, secret: str) -> Caller:
