@@ -75,6 +75,20 @@ def test_a_claim_is_not_added_to_its_own_parts():
     undated = [[row[0], *row[2:]] for row in with_parts(CLAIMS)]
     amounts, doubts = found(undated, ["Claim", "Cause", "Paid"])
     assert (sum(amounts), doubts) == (2 * sum(AMOUNTS), {"possible_summary_rows"})
+    payments = [[row[0], row[1] or "2024-05-05", *row[2:]] for row in with_parts(CLAIMS)]
+    assert found(payments) == (amounts, doubts)
+
+
+def test_groups_that_are_named_only_beside_their_sums():
+    rows = []
+    for year, own in YEARS.items():
+        rows += [[f"Section {year - 2019}", "", "", paid(own)], *(["", *row[1:]] for row in own)]
+    assert found(rows) == (AMOUNTS, set())
+
+
+def test_a_cause_that_sounds_like_a_running_total_is_a_claim():
+    rows = [*CLAIMS[:9], ["", "", "Cumulative trauma", AMOUNTS[9]], *CLAIMS[10:]]
+    assert found(rows)[0] == AMOUNTS
 
 
 @pytest.mark.parametrize(

@@ -71,9 +71,10 @@ STATISTIC_WITHIN = rf"(?i)^\W*(?:\w+\W+){{0,3}}{_SUMMARISES}(?:\W+\w+){{0,4}}\W*
 """Such as "Average excl. 2012". A record may have these words too, so they prove nothing alone."""
 RUNNING_TOTAL = (
     r"(?i)^\W*(?:balance\W+)?(?:(?:carried|brought)\W+(?:forward|fwd|over|down)|[bc]/(?:f|fwd|d)"
-    r"|cumul(?:ative)?|running|übertrag|à reporter|suma y sigue)(?:\W+\w+){0,3}\W*$"
+    r"|cumul(?:ative)?|running (?:balance|sum|total)|übertrag|à reporter|suma y sigue)"
+    r"(?:\W+(?:total|paid|incurred|from|to|date|page|[0-9]+))*\W*$"
 )
-"""Such as "Carried forward", at the foot of a page."""
+"""Such as "Carried forward", at the foot of a page, but not "Cumulative trauma"."""
 NOT_A_LOSS = (
     r"(?i)^\W*(?:\w+\W+){0,2}(?:polic(?:y|ies)|premiums?|limits?|sums? insured|exposure|budget"
     r"|deductible|retention)\b"

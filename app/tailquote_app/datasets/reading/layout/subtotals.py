@@ -33,7 +33,7 @@ def without_subtotals(body: Body) -> Body:
 def _without_one_level(body: Body) -> Body:
     """Where only the sums are named in the first column, each amount stands twice.
 
-    Sums that have dates are claims, with their parts below. Other sums are of groups of claims.
+    The claims are the rows that have dates, be they the sums or their parts.
     """
     first = body.columns[0].values
     if 2 * first.null_count() < len(first):
@@ -43,9 +43,11 @@ def _without_one_level(body: Body) -> Body:
         if not len(rows := _subtotals(column, named, labelled=False)):
             continue
         dated = [one.values.is_not_null().to_numpy() for one in body.columns if one.type == "date"]
-        if any(own[~named].any() for own in dated):
+        sums_have_dates = any(own[named].any() for own in dated)
+        parts_have_dates = any(own[~named].any() for own in dated)
+        if parts_have_dates and not sums_have_dates:
             what = "Subtotals"
-        elif any(own[named].any() for own in dated):
+        elif sums_have_dates and not parts_have_dates:
             what, rows = "The parts of claims", np.flatnonzero(~named)
         else:
             message = (
