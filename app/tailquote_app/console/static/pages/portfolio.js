@@ -100,9 +100,13 @@ function monthsCard(months) {
 
 function capacityCard(contracts) {
   const rows = contracts.map((one) => [
-    link(`contracts/${one.contract_id}`, one.name ?? label(one.method)),
+    h(
+      "div",
+      link(`contracts/${one.contract_id}`, one.name ?? label(one.method)),
+      one.kind === "event_capacity" && note("For one event"),
+    ),
     money(one.used, one),
-    money(one.capacity, one) + (one.kind === "event_capacity" ? " an event" : ""),
+    money(one.capacity, one),
     bar(one.used / one.capacity),
   ]);
   const shown = rows.length > 0 && table(["Contract", "Used", "Capacity", ""], rows);
