@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.support.api import body, problem
+from tests.support.api import problem
 
 # Evenly spread quantiles of a law that ends at 100. The largest is 91.
 LOSSES = stats.genpareto.ppf((np.arange(500) + 0.5) / 500, -0.35, scale=35)
@@ -15,7 +15,8 @@ def bounded(api):
     dataset = api.upload({"loss": LOSSES})
     spec = {"loss": "loss", "years": 50, "tail_model": "gpd", "tail_count": 200}
     contract_id = api.calibrate("excess_layer", dataset, **spec)["contract_id"]
-    body(api.post(f"/v1/contracts/{contract_id}/publish"))
+    # Any caution refers unless it is accepted, and this one must refer even then.
+    api.publish(contract_id, accepted_warnings=["bounded_tail", "model_dependent"])
     return contract_id
 
 

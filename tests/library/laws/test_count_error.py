@@ -41,6 +41,16 @@ def test_a_layer_that_every_loss_uses_up_has_the_interval_of_the_count(method, d
         assert deviance / dispersion == approx(ALLOWED, rel=1e-6)
 
 
+@pytest.mark.parametrize("dispersion", [1, 5])
+def test_an_averaged_law_holds_the_clustered_count_too(dispersion):
+    fields = {"index_law": "averaged", "years": 20, "dispersion": dispersion}
+    contract = trigger({"index": LOSSES}, payout=linear((0, 0), (1, 1)), **fields).contract
+    # Every row pays 1, so only the rate is unsure, and its posterior is a Gamma law.
+    rate = stats.gamma(200 / dispersion, scale=dispersion / 20)
+    lower, upper = ends(quote(contract).interval)
+    assert upper - lower == approx(rate.ppf(0.95) - rate.ppf(0.05), rel=0.1)
+
+
 @pytest.mark.parametrize("method", [sample, excess_layer, index_trigger])
 def test_the_width_is_that_of_a_compound_negative_binomial_sum(method):
     losses = pareto_losses(5000)
