@@ -14,7 +14,7 @@ from tailquote.data.checks import claims
 from tailquote.display import Shown, View, backend
 from tailquote.errors import InputError, Notice
 from tailquote.event_record import EventRecord, OwnYears
-from tailquote.exposure import Exposure, SimulatedPayouts
+from tailquote.exposure import Exposure, SimulatedPayouts, WorstCases
 from tailquote.figures import Figure
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw, Law
@@ -290,6 +290,12 @@ class Contract(Shown, Record):
     def simulated(self) -> SimulatedPayouts | None:
         """Given by the contract that `covering` gave, where it is priced on copies of events."""
         return None
+
+    @property
+    def worst_cases(self) -> WorstCases:
+        """Likewise, the most that it pays on each real event and each copy; else none."""
+        nothing = np.empty(0)
+        return WorstCases(nothing.astype(np.intp), nothing, nothing.astype(bool), nothing, 0)
 
     @property
     def period_payouts(self) -> Floats | None:

@@ -8,7 +8,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from tailquote.payout_table import TriggerPayout
-from tailquote.records import Floats, Ints, NonNegative, Positive, Record, Text, Texts
+from tailquote.records import Bools, Floats, Ints, NonNegative, Positive, Record, Text, Texts
 
 MOST_SITES = 1000
 MOST_RINGS = 10
@@ -94,6 +94,22 @@ class EventReading(Record):
     """The ring that gave the largest share, and the smallest if several did; null for none."""
     payout: float
     """At 100%, before the quote's terms."""
+
+
+@dataclass(frozen=True)
+class WorstCases:
+    """The most that a cover pays on each of a catalogue's events; only those that pay."""
+
+    events: Ints
+    """Ascending, and numbered alike for every quote on one contract."""
+    payouts: Floats
+    """At 100%, before the quote's terms."""
+    are_real: Bools
+    """False for a simulated copy."""
+    centres: Floats
+    """Sites × 3, as unit vectors; none for an area."""
+    reach: float
+    """An angle in radians. Two covers are neighbours where their sites' reaches meet."""
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,6 @@ import numpy as np
 import sqlalchemy as sa
 
 from tailquote import Contract, Terms
-from tailquote.catastrophe.contract import PlacedContract
-from tailquote.catastrophe.geometry.sphere import EARTH_RADIUS_KM
 from tailquote.errors import amount
 from tailquote.pricing.cover import Cover
 from tailquote.records import Bools, Floats, Ints
@@ -23,9 +21,6 @@ from tailquote_app.selling.capacity import ALWAYS_BEFORE, ROUNDING, in_force_bes
 from tailquote_app.storage.database import Database
 from tailquote_app.storage.rows import Json, QuoteRow
 from tailquote_app.storage.tables import quotes
-
-NEIGHBOURS_KM = 100
-"""Covers whose rings come this close to each other are neighbours."""
 
 _CONTRACTS_REMEMBERED = 16
 _READ_AT_A_TIME = 200
@@ -40,22 +35,19 @@ class _Costs:
     amounts: Floats
     are_real: Bools
     centres: Floats
-    """Sites × 3, as unit vectors; none for an area."""
-    radius_km: float
-    """Of its widest ring."""
+    reach: float
+    """These three are as in `WorstCases`."""
 
     @classmethod
     def of(cls, contract: Contract, stored: Json) -> Self:
         terms = Terms.model_validate(stored)
         placed = contract.covering(terms.exposure)
-        if not isinstance(placed, PlacedContract):
-            raise TypeError("only a hurricane or earthquake contract has an event capacity")
-        cover, worst, target = Cover.of(placed, terms), placed.worst_cases, placed.rule.target()
+        cover, worst = Cover.of(placed, terms), placed.worst_cases
         # Earlier events may have used up an aggregate deductible, so it earns no credit.
         amounts = terms.share * np.minimum(cover.layer.recover(worst.payouts), cover.cap)
-        pays, radius_km = amounts > 0, max(target.radii_km, default=0)
+        pays = amounts > 0
         return cls(
-            worst.events[pays], amounts[pays], worst.are_real[pays], target.centres, radius_km
+            worst.events[pays], amounts[pays], worst.are_real[pays], worst.centres, worst.reach
         )
 
     def on(self, events: Ints) -> Floats:
@@ -73,8 +65,7 @@ class _Costs:
         amounts = self.on(new.events)
         if not (len(self.centres) and amounts.any()):
             return amounts
-        reach_km = self.radius_km + new.radius_km + NEIGHBOURS_KM
-        are_near = (self.centres @ new.centres.T).max() >= np.cos(reach_km / EARTH_RADIUS_KM)
+        are_near = (self.centres @ new.centres.T).max() >= np.cos(self.reach + new.reach)
         return amounts if are_near else amounts * new.are_real
 
 

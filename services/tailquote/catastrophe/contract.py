@@ -8,7 +8,7 @@ import numpy as np
 
 from tailquote.catastrophe import figures, notices
 from tailquote.catastrophe.catalogue import Catalogue
-from tailquote.catastrophe.footprint import WorstCases
+from tailquote.catastrophe.geometry.sphere import EARTH_RADIUS_KM
 from tailquote.catastrophe.inputs import refuse_low_tables
 from tailquote.catastrophe.quakes.catalogue import QuakeCatalogue
 from tailquote.catastrophe.quakes.rule import EarthquakeRule
@@ -20,7 +20,7 @@ from tailquote.contract import Contract, Payouts
 from tailquote.data import Selection, Table
 from tailquote.errors import InputError, Notice
 from tailquote.event_record import EventRecord
-from tailquote.exposure import Exposure, SimulatedPayouts
+from tailquote.exposure import Exposure, SimulatedPayouts, WorstCases
 from tailquote.figures import Figure
 from tailquote.frequency import Frequency
 from tailquote.laws import DiscreteLaw
@@ -31,6 +31,8 @@ from tailquote.records import Floats
 
 # A storm can be seen coming for about two weeks, and aftershocks are likeliest in as long.
 WAITING_DAYS = 14
+# Covers whose rings come this close to each other are neighbours.
+_NEIGHBOURS_KM = 100
 
 
 class CatastropheContract(Contract):
@@ -219,7 +221,9 @@ class PlacedContract(CatastropheContract):
         # No table falls with severity, so a copy's largest size pays most at every site at once.
         payouts = np.append(footprint.history.payouts, footprint.payouts[:, -1])
         events = np.append(footprint.history.events, shifted)
-        return WorstCases(events, payouts, are_real=events < len(hazard.ids))
+        target = self.rule.target()
+        reach = (max(target.radii_km, default=0) + _NEIGHBOURS_KM / 2) / EARTH_RADIUS_KM
+        return WorstCases(events, payouts, events < len(hazard.ids), target.centres, reach)
 
     def figures(self) -> tuple[Figure, ...]:
         region = self.uncertainty

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from tailquote.records import Bools, Floats, Ints
+from tailquote.records import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,6 @@ class History:
     events: Ints
     """Positions in the catalogue's `ids`."""
     payouts: Floats
-
-
-@dataclass(frozen=True)
-class WorstCases:
-    """The most that a cover pays on each of a catalogue's events; only those that pay."""
-
-    events: Ints
-    """Ascending, and numbered alike for every quote on one contract."""
-    payouts: Floats
-    """At 100%, before the quote's terms."""
-    are_real: Bools
-    """False for a simulated copy."""
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,8 @@ def paid_elsewhere(
     if not (basins and paid.any()):
         return []
     codes = of_rows(part, event)
-    others = tuple(code for code in _NAMES if code in set(codes[paid]) and code not in basins)
+    unpriced = set(codes[paid]) - set(basins)
+    others = tuple(code for code in _NAMES if code in unpriced)
     if not others:
         return []
     rows = part.rows[paid & np.isin(codes, others)]
