@@ -139,7 +139,11 @@ def calibrate_hybrid(
     return Calibration(
         result=result,
         contract=contract,
-        warnings=(*contract.warnings, *design_notices(setting, outcome, result), *card_warnings),
+        warnings=(
+            *contract.warnings,
+            *design_notices(setting, criterion, outcome, result),
+            *card_warnings,
+        ),
         figures=calibration_figures(setting, outcome, result),
     )
 

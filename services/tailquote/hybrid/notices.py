@@ -8,6 +8,7 @@ from tailquote.errors import Notice, amount
 from tailquote.hybrid.inputs import BUDGET_MULTIPLE
 from tailquote.hybrid.result import HybridIndexTrigger, HybridResult
 from tailquote.hybrid.shape import shape_notices
+from tailquote.hybrid.solver.criterion import Criterion
 from tailquote.hybrid.solver.design import NEAR, Outcome, Setting
 
 FEW_EXCEEDANCES = 30
@@ -94,12 +95,14 @@ def _unpriced_rows(setting: Setting, outcome: Outcome) -> Iterator[Notice]:
         )
 
 
-def design_notices(setting: Setting, outcome: Outcome, result: HybridResult) -> Iterator[Notice]:
+def design_notices(
+    setting: Setting, criterion: Criterion, outcome: Outcome, result: HybridResult
+) -> Iterator[Notice]:
     """Those on whether this is the cover to offer. The price of it stands."""
     if result.objective != "share" and result.recommendation and result.recommended != "hybrid":
         yield Notice(code="capped_indemnity_better", message=result.recommendation.reason)
     yield from _budget(setting, outcome, result)
-    yield from _better_on_the_frontier(setting, result)
+    yield from _better_on_the_frontier(criterion, result)
     yield from shape_notices(setting, outcome, result)
     yield from _money_uncovered(outcome, result)
     yield from _overpayment(result)
@@ -107,12 +110,12 @@ def design_notices(setting: Setting, outcome: Outcome, result: HybridResult) -> 
     yield from fit_notices(setting)
 
 
-def _better_on_the_frontier(setting: Setting, result: HybridResult) -> Iterator[Notice]:
+def _better_on_the_frontier(criterion: Criterion, result: HybridResult) -> Iterator[Notice]:
     """The frontier's own searches may reach a higher peak than the main one did."""
-    if setting.spec.theta:
+    if criterion.spec.theta:
         return
     no_dearer = [one.theta for one in result.frontier if one.premium <= result.premium]
-    own, *others = setting.criterion()(np.array([result.theta, *no_dearer])).equivalent
+    own, *others = criterion(np.array([result.theta, *no_dearer])).equivalent
     if others and max(others) > own + _NOTICEABLY_BETTER:
         theta = ", ".join(f"{value:.10g}" for value in no_dearer[int(np.argmax(others))])
         yield Notice(

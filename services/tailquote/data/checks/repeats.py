@@ -56,23 +56,20 @@ def ungrouped_repeats(
     grouping = Grouping.by_id(label_codes(data, column, "event", rows), sets, dating)
     if len(grouping) == len(rows):
         return []
-    wrong_to_add = _wrong_to_add(data, rows, column, grouping)
+    if revaluations := _revaluations(data, rows, column, grouping):
+        return revaluations
+    extra = copied_rows(data, rows, grouping)
+    copies = _whole_copies(rows, column, extra)
     # A few copies must not hide that the other repeats are the parts of events.
-    if wrong_to_add and _explain_all(data, rows, grouping):
-        return wrong_to_add
+    if len(extra) == len(rows) - len(grouping):
+        return copies
     message = (
         f"{in_words(data, rows, column, grouping.sizes > 1, grouping)}: {len(rows):,} rows hold "
         f"{len(grouping):,} events. Each row is priced as an event of its own, so the frequency "
         f"is {len(rows) / len(grouping):.3g} times too high, and no event reaches a layer with "
         f"all its parts together. Name {column!r} in `event`."
     )
-    return [Notice(code="repeated_events", message=message), *wrong_to_add]
-
-
-def _explain_all(data: Table, rows: Ints, grouping: Grouping) -> bool:
-    """Whether valuations, or copies of whole rows, account for the ids that repeat."""
-    repeats = len(rows) - len(grouping)
-    return bool(revalued(data, rows, grouping)) or len(copied_rows(data, rows, grouping)) == repeats
+    return [Notice(code="repeated_events", message=message), *copies]
 
 
 def grouped_repeats(
@@ -81,8 +78,10 @@ def grouped_repeats(
     """For a spec with `event`: the events whose losses should not have been added up."""
     if len(grouping) == len(rows) or losses is None:
         return []
-    if wrong_to_add := _wrong_to_add(data, rows, column, grouping):
-        return wrong_to_add
+    if revaluations := _revaluations(data, rows, column, grouping):
+        return revaluations
+    if copies := _whole_copies(rows, column, copied_rows(data, rows, grouping)):
+        return copies
     paying = np.bincount(grouping.events, losses > 0, len(grouping)) > 1
     if not paying.any() or grouping.varies(losses)[paying].any():
         return []
@@ -110,8 +109,8 @@ def events_far_apart(
     return [Notice(code="repeated_events", message=message)]
 
 
-def _wrong_to_add(data: Table, rows: Ints, column: str, grouping: Grouping) -> list[Notice]:
-    """A claim listed at each valuation, or a row that stands twice, is no larger for that."""
+def _revaluations(data: Table, rows: Ints, column: str, grouping: Grouping) -> list[Notice]:
+    """A claim that is listed at each valuation is no larger for that."""
     if found := revalued(data, rows, grouping):
         valuation, events = found
         message = (
@@ -121,7 +120,12 @@ def _wrong_to_add(data: Table, rows: Ints, column: str, grouping: Grouping) -> l
             f"high. Keep the last valuation with `where` on {valuation!r}."
         )
         return [Notice(code="repeated_events", message=message)]
-    if not len(extra := copied_rows(data, rows, grouping)):
+    return []
+
+
+def _whole_copies(rows: Ints, column: str, extra: Ints) -> list[Notice]:
+    """`extra` are the rows that repeat an earlier one in every column."""
+    if not len(extra):
         return []
     message = (
         f"{len(extra):,} of {len(rows):,} rows repeat an earlier row in every column, {column!r} "
