@@ -1,7 +1,7 @@
 """Typed columns, with the rows that are still taken for data."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -10,8 +10,8 @@ from tailquote.errors import Notice
 from tailquote.records import Bools, Floats, Ints
 from tailquote_app.datasets.reading.column import Column
 from tailquote_app.datasets.reading.raw import spread
+from tailquote_app.datasets.reading.vocabulary import REFERENCE
 
-_REFERENCE = r"^\S*[0-9]\S*$"
 _PERIOD = r"^(?:[A-Z]{2})?(?:19|20)[0-9]{2}(?:[-/][0-9]{2})?$"
 
 
@@ -29,6 +29,10 @@ class Body:
             (*self.warnings, warning),
         )
 
+    def doubting(self, doubt: Notice) -> "Body":
+        """With a doubt on every column, so that it reaches any price on the table."""
+        return replace(self, columns=[column.doubting(doubt) for column in self.columns])
+
     @property
     def numbers(self) -> list[Column]:
         return [column for column in self.columns if column.type == "number"]
@@ -39,7 +43,7 @@ class Body:
             if cells is not None:
                 yield cells
 
-    def without_references(self) -> Bools | None:
+    def rows_with_no_reference(self) -> Bools | None:
         """Where the first column holds references such as C-1009, the rows with other words there.
 
         None where it holds something else, or no likely total is among those rows.
@@ -49,7 +53,7 @@ class Body:
             return None
 
         def odd(cells: pl.Series) -> Bools:
-            is_reference = cells.str.contains(_REFERENCE) & ~cells.str.contains(_PERIOD)
+            is_reference = cells.str.contains(REFERENCE) & ~cells.str.contains(_PERIOD)
             return (~is_reference).fill_null(False).to_numpy()
 
         if not odd(cells.gather(self.likeliest_totals())).any():

@@ -104,6 +104,8 @@ SIMULATION_NAME = re.compile(r"(?i)(?<![a-z])(sim\w*|trial|iter\w*|run|scenario|
 IDENTIFIER_NAME = re.compile(
     r"(?i:(?<![a-z])(id|no|nr|num|number|ref|code|serial|item|line|s/?n)\W*$)|[a-z]I[dD]$|#"
 )
+REFERENCE = r"^\S*[0-9]\S*$"
+"""One word with a digit, such as C-1009."""
 NOTE = re.compile(
     r"(?i)[*#©†]+ ?\w+ |\(?\d+ (rows?|records?)\b|(sources?|notes?|quelle|hinweis|anmerkung|stand"
     r"|kilde|fuente|fonte|bron|remarque|generated|exported|printed|prepared|created|page|end of"

@@ -1,7 +1,6 @@
 """Finds rows inside a table that add up the group of rows above or below them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -55,8 +54,7 @@ def _without_one_level(body: Body) -> Body:
                 f"{rows_named(body.lines[rows])} of the file. All were kept, so each amount may "
                 "count twice. Keep either the sums or their parts with `where`."
             )
-            doubt = Notice(code="possible_summary_rows", message=message)
-            return replace(body, columns=[one.doubting(doubt) for one in body.columns])
+            return body.doubting(Notice(code="possible_summary_rows", message=message))
         message = (
             f"{what} were left out at {rows_named(body.lines[rows])}: in {column.name!r}, the rows "
             "that are named in the first column equal the sum of those beside them."
@@ -86,7 +84,7 @@ def _marked_rows(body: Body) -> Iterator[tuple[Bools, bool]]:
         if names_rows and column.values.gather(probes).has_nulls():
             yield column.values.is_null().to_numpy(), False
     # As in a pivot table, whose first column holds years or causes above their claims.
-    if (odd := body.without_references()) is not None:
+    if (odd := body.rows_with_no_reference()) is not None:
         yield odd, False
 
 

@@ -91,10 +91,11 @@ def _role(block: _Block, table: RawTable, main: Ints, shape: Shape) -> _Role:
     adds_up = suspect and _adds_up(table, main, block.rows)
     if adds_up and (titled or headed or unlike):
         return _Role.SUMMARY
-    # "Machinery breakdown" and "Late advices by cedant" head claims, so a title proves nothing.
-    lists_events = 2 * sum(map(shape.names_an_event, block.sample)) > len(block.sample)
-    if titled and (headed or unlike) and (not lists_events or _are_listed(table, main, block)):
-        return _Role.SUMMARY
+    if titled and (headed or unlike):
+        # "Machinery breakdown" and "Late advices by cedant" head claims, so a title proves nothing.
+        lists_events = 2 * sum(map(shape.names_an_event, block.sample)) > len(block.sample)
+        if not lists_events or _are_listed(table, main, block):
+            return _Role.SUMMARY
     if several and unlike and all(map(_sums_up, block.sample)):
         return _Role.SUMMARY
     if headed:

@@ -4,7 +4,7 @@ Summaries come in too many wordings to list. What they share is that they are un
 so such a row is left out where its words or its sums confirm that, and is kept in doubt otherwise.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -20,6 +20,7 @@ from tailquote_app.datasets.reading.vocabulary import (
     IDENTIFIER_NAME,
     NOT_A_LOSS,
     NOT_YET_KNOWN,
+    REFERENCE,
     RUNNING_TOTAL,
     STATISTIC_WITHIN,
     TOTAL_ALONE,
@@ -33,7 +34,6 @@ _LEAST_STEPS = 1000
 _MOST_LAST_ROWS = 40
 # "2021*" and "2022 (part)" are years, but "2010-2021" and "Last 5" are not.
 _ONE_PERIOD = r"^\D*[0-9]{4}\D*$|^[0-9]{4}[-/][0-9]{2}\D*$|^[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]"
-
 _ONE_YEAR = r"^(?:\w{1,12} ){0,2}(?:19|20)[0-9]{2}(?:[-/][0-9]{2})?$"
 
 
@@ -77,13 +77,12 @@ def doubting_unlike_rows(body: Body) -> Body:
         f"{rows_named(body.lines[doubtful])} of the file. If so, leave them out with `where` or "
         "the option `range`."
     )
-    doubt = Notice(code="possible_summary_rows", message=message)
-    return replace(body, columns=[column.doubting(doubt) for column in body.columns])
+    return body.doubting(Notice(code="possible_summary_rows", message=message))
 
 
 def _worded_among_references(body: Body) -> Bools:
     """Rows with an amount, and a year or such words as `Premium` in the place of a reference."""
-    odd = body.without_references()
+    odd = body.rows_with_no_reference()
     if odd is None or not body.numbers:
         return np.zeros(len(body.lines), dtype=bool)
     words = f"{_ONE_YEAR}|{NOT_A_LOSS}|{RUNNING_TOTAL}|{TOTAL_WITHIN}"
@@ -183,5 +182,5 @@ def _has_words(key: Column) -> Bools:
 def _is_a_key(first: Column) -> Bools:
     """The cells of the first column of labels that are a number, a date or an id such as C009."""
     cells: pl.Series = first.values
-    is_key = cells.str.contains(r"^\S*[0-9]\S*$") if first.type == "text" else cells.is_not_null()
+    is_key = cells.str.contains(REFERENCE) if first.type == "text" else cells.is_not_null()
     return is_key.fill_null(False).to_numpy()
